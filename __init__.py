@@ -1,0 +1,1 @@
+"""Alinea compiles carbon-crediting methodologies."""

@@ -1,0 +1,1 @@
+"""Passes that turn syntax trees into one typed dependency graph."""

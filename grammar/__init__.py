@@ -1,0 +1,1 @@
+"""Source text, the parser, the syntax tree, diagnostics and the formatter."""

@@ -1,0 +1,1 @@
+"""Renderers of graphs and traces."""

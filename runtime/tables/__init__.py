@@ -1,0 +1,1 @@
+"""Field data: reading tables, and computing over their rows."""

@@ -1,0 +1,18 @@
+"""The closed set of units, and the reading and writing of units, numbers and quantities."""
+
+from .numbers import format_number, parse_number
+from .parsing import Amount, parse_amount, parse_unit
+from .unit import DAY, ONE, PERCENT, Unit, UnitError
+
+__all__ = [
+    "DAY",
+    "ONE",
+    "PERCENT",
+    "Amount",
+    "Unit",
+    "UnitError",
+    "format_number",
+    "parse_amount",
+    "parse_number",
+    "parse_unit",
+]
