@@ -1,0 +1,59 @@
+"""A cell as a file holds it."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+
+Cell = str | int | float | bool | date | datetime | time | timedelta
+"""An empty cell is `""`. Text files hold only text."""
+
+Row = tuple[int, Sequence[Cell]]
+"""A row's number, from 1 as a spreadsheet shows it, and its cells."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+class MergedNumber(float):
+    """A number that a merged cell shows over several rows, in any but the first of them."""
+
+
+class CellError(ValueError):
+    """A cell that cannot be read. If it is `ambiguous`, a setting must settle it: skipping its row would not."""
+
+    def __init__(self, code: str, message: str, hint: str = "", ambiguous: bool = False) -> None:
+        super().__init__(message)
+        self.code, self.message, self.hint, self.ambiguous = code, message, hint, ambiguous
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as text, without stray spaces. A spreadsheet's 1001.0 is 1001, and `="007"` is 007."""
+    if isinstance(cell, str):
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+        text = " ".join(cell.split())
+        if text[:1] in ("=", "'"):
+            text = (kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text.removeprefix("'")).strip()
+        return text
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
+    return str(cell)
+
+
+def folded(text: str) -> str:
+    """Without case, accents, spaces or punctuation: what headings are matched by."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum()) or text
+
+
+def quoted(cell: Cell) -> str:
+    text = text_of(cell)
+    return f'"{text[:60]}{"…" * (len(text) > 60)}"'
+
+
+def column_letters(position: int) -> str:
+    """A for position 0, AA for 26."""
+    before, last = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -1,0 +1,191 @@
+"""The fast path: SQL that types the cells which are spelled plainly, and marks each row that has any other.
+
+It refuses nothing and guesses nothing. A marked row goes to the reader in records.py, which has the last word.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from itertools import islice
+
+from sqlglot import exp
+
+from . import dates, numerals, sql, totals
+from .cells import Cell, Row
+from .columns import Bound, Located, Value
+from .delimited import Delimited
+from .parquet import Parquet
+from .records import Layout
+from .sql import Sql
+from .values import NO, YES
+
+EPOCH = datetime(1970, 1, 1)
+SQL_TYPES = {"number": "DOUBLE", "date": "BIGINT", "boolean": "BOOLEAN", "text": "VARCHAR", "member": "VARCHAR"}
+"""A date is held as microseconds since 1970."""
+
+COMPARISONS = {"<": exp.LT, "<=": exp.LTE, ">": exp.GT, ">=": exp.GTE, "=": exp.EQ, "!=": exp.NEQ}
+
+_SAMPLED_ROWS = 200
+_UNTIDY = r"""[^ -~]|^[ #=']| $|  |\""""
+_PLAIN_NUMBER = r"^-?[0-9]{1,18}(M[0-9]{1,18})?([eE][-+]?[0-9]{1,2})?$"
+_PORTABLE_FORMAT = re.compile(r"(?:%[YymdHMS]|[-/.: T])+")
+_NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL.*")
+
+
+@dataclass(frozen=True)
+class Scan:
+    """How an engine reads a file by itself. The file's columns are named by `raw_name`."""
+
+    separator: str | None
+    """None for Parquet."""
+    skip: int
+    types: tuple[str, ...]
+    values: tuple[Sql, ...]
+    marked: Sql
+
+
+def raw_name(position: int) -> str:
+    return f"raw{position}"
+
+
+def stored(value: Value) -> str | int | float | bool | None:
+    """An exact value as an engine holds it."""
+    if isinstance(value, datetime):
+        return (value - EPOCH) // timedelta(microseconds=1)
+    return float(value) if isinstance(value, Fraction) else value
+
+
+def plan_scan(layout: Layout) -> Scan | None:
+    """None if the file needs the full reader. A column that is not in the file is NULL here."""
+    sheet, grid = layout.sheet, layout.sheet.grid
+    if isinstance(grid, Parquet):
+        separator, types, sample = None, tuple(kind for _, kind in grid.schema), []
+    elif isinstance(grid, Delimited) and len(sheet.header) > 1 and grid.is_plain_through(sheet.header_row):
+        separator, types = grid.separator, ("VARCHAR",) * len(sheet.header)
+        sample = [cells for _, cells in islice(sheet.rows(), _SAMPLED_ROWS)]
+    else:
+        return None
+    values: list[Sql] = []
+    doubts = [_might_be_no_record(layout, types)]
+    for each in layout.located:
+        if each.position is None:
+            values.append(sql.cast(exp.null(), SQL_TYPES[each.column.kind]))
+            continue
+        raw = sql.column(raw_name(each.position))
+        value = _typed(raw, types[each.position], each, [cells[each.position] for cells in sample], layout)
+        if value is None:
+            return None
+        values.append(value)
+        doubts.append(_doubt(raw, types[each.position], sql.column(f"c{len(values) - 1}"), each, layout))
+    return Scan(separator, sheet.header_row, types, tuple(values), sql.any_of(*doubts))
+
+
+def bears_on_plain_cells(layout: Layout, marked: Sequence[Row]) -> bool:
+    """Whether marked rows show a decimal mark or an order of dates that could change what 1.234 or 04/03/2023 means."""
+    for each in layout.located:
+        cells = [row[each.position] for _, row in marked if each.position is not None and each.position < len(row)]
+        if each.column.kind == "number" and not layout.settings.decimal and numerals.marks_shown(cells):
+            sample = [row[each.position or 0] for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS)]
+            if not numerals.marks_shown(cells) <= (numerals.marks_shown(sample) or {(".", "decimal")}):
+                return True
+        if each.column.kind == "date" and not layout.settings.date_format:
+            sample = [row[each.position or 0] for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS)] if cells else []
+            if not dates.orders_shown(sample) <= dates.orders_shown(cells):
+                return True
+    return False
+
+
+def _might_be_no_record(layout: Layout, types: tuple[str, ...]) -> Sql:
+    """An empty row, a totals row or a repeated header."""
+    first = next((place for place, heading in enumerate(layout.sheet.header) if heading.text), 0)
+    raw = sql.column(raw_name(first))
+    doubts = [sql.is_null(raw), *(sql.negated(sql.is_null(sql.column(raw_name(place)))) for place in range(first))]
+    is_typed = any(each.position == first and each.column.kind in ("number", "date") for each in layout.located)
+    if types[first] == "VARCHAR" and not is_typed:
+        doubts.append(sql.apply(exp.EQ, raw, sql.literal(layout.sheet.header[first].text)))
+        doubts.append(_matches(raw, f"{totals.LABEL}|{_UNTIDY}"))
+    return sql.any_of(*doubts)
+
+
+def _typed(raw: Sql, kind: str, located: Located, sample: list[Cell], layout: Layout) -> Sql | None:
+    """The value of a plain cell, and NULL for any other. None if no cell is plain."""
+    match located.column.kind:
+        case "number" if located.unit != located.column.unit:
+            return None
+        case "number" if kind == "VARCHAR":
+            return _number(raw, sample, layout)
+        case "number" if _NUMERIC_TYPE.fullmatch(kind):
+            return sql.cast(sql.cast(raw, "VARCHAR") if kind == "FLOAT" else raw, "DOUBLE")
+        case "date" if kind == "VARCHAR":
+            return _microseconds(_moment(raw, sample, layout.settings.date_format))
+        case "date" if kind == "DATE" or kind.startswith("TIMESTAMP"):
+            return _microseconds(sql.try_cast(raw, "TIMESTAMP"))
+        case "boolean":
+            word = sql.call(exp.Lower, sql.cast(raw, "VARCHAR"))
+            return sql.choose(sql.is_in(word, YES), sql.TRUE, sql.choose(sql.is_in(word, NO), sql.FALSE))
+        case "text" | "member" if kind != "DOUBLE":
+            return sql.cast(raw, "VARCHAR")
+    return None
+
+
+def _number(raw: Sql, sample: list[Cell], layout: Layout) -> Sql:
+    # If this column shows its decimal mark, so that 1.234 is no riddle, a contrary cell further down is marked.
+    marks = numerals.marks_shown(sample)
+    shown = {mark if role == "decimal" else numerals.OTHER[mark] for mark, role in marks}
+    mark = layout.settings.decimal or (shown.pop() if len(shown) == 1 else None)
+    plain = _matches(raw, _PLAIN_NUMBER.replace("M", re.escape(mark or ".")))
+    if mark is None and (marks or layout.sheet.separator == ";" or _has_commas(layout)):
+        plain = sql.all_of(plain, sql.negated(_matches(raw, r"\.[0-9]{3}$")))
+    pointed = exp.Replace(this=raw.copy(), expression=sql.literal(","), replacement=sql.literal("."))
+    return sql.choose(plain, sql.try_cast(pointed if mark == "," else raw, "DOUBLE"))
+
+
+def _has_commas(layout: Layout) -> bool:
+    places = [each.position for each in layout.located if each.column.kind == "number" and each.position is not None]
+    return any("," in str(row[place]) for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS) for place in places)
+
+
+def _moment(raw: Sql, sample: list[Cell], date_format: str | None) -> Sql:
+    if date_format is None and len(orders := dates.orders_shown(sample)) == 1:
+        shown = "/".join("%Y" if letter == "y" else f"%{letter}" for letter in min(orders))
+        date_format = shown if any(re.fullmatch(r"\d\d?/\d\d?/\d{4}", str(cell)) for cell in sample) else None
+    if date_format is None:
+        day = sql.apply(exp.Like, raw, sql.literal("____-__-__"))
+        moment = _matches(
+            raw, r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T]([01][0-9]|2[0-3]):[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?Z?$"
+        )
+        as_day = sql.cast(sql.try_cast(raw, "DATE"), "TIMESTAMP")
+        return sql.choose(day, as_day, sql.choose(moment, sql.try_cast(raw, "TIMESTAMP")))
+    if _PORTABLE_FORMAT.fullmatch(date_format):
+        return exp.StrToTime(this=raw.copy(), format=sql.literal(date_format), safe=True)
+    return sql.cast(exp.null(), "TIMESTAMP")
+
+
+def _microseconds(moment: Sql) -> Sql:
+    return exp.UnixMicros(this=moment)
+
+
+def _doubt(raw: Sql, kind: str, value: Sql, located: Located, layout: Layout) -> Sql:
+    column = located.column
+    doubts = [sql.is_null(value)]
+    bounds = list(column.bounds)
+    if column.kind == "date":
+        bounds += [Bound(">=", datetime(dates.YEARS.start, 1, 1), ""), Bound("<", datetime(dates.YEARS.stop, 1, 1), "")]
+    if column.kind == "number":
+        bounds += [Bound(">", Fraction(-(10**99)), ""), Bound("<", Fraction(10**99), "")]
+    for bound in bounds:
+        limit = sql.literal(stored(bound.limit))
+        doubts.append(sql.negated(sql.apply(COMPARISONS[bound.operator], value, limit)))
+    if column.kind == "text":
+        is_first = located.position == 0 and kind == "VARCHAR" and layout.sheet.header[0].text
+        doubts += [sql.apply(exp.EQ, value, sql.literal("")), sql.FALSE if is_first else _matches(value, _UNTIDY)]
+    if layout.settings.empty:
+        word = sql.call(exp.Lower, sql.cast(raw, "VARCHAR"))
+        doubts.append(sql.is_in(word, [text.strip().casefold() for text in layout.settings.empty]))
+    return sql.all_of(sql.negated(sql.is_null(raw)) if column.optional else sql.TRUE, sql.any_of(*doubts))
+
+
+def _matches(text: Sql, pattern: str) -> Sql:
+    return exp.RegexpLike(this=text.copy(), expression=sql.literal(pattern))

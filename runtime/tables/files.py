@@ -1,0 +1,99 @@
+"""From a path or a pattern to the local files that it names, each once."""
+
+import glob
+import hashlib
+import os
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
+
+MAX_FILES = 100_000
+
+_REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]|[/\\]{2}")
+_WILDCARD = re.compile(r"[*?[]")
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """`name` is the path as the project would write it, with forward slashes."""
+
+    name: str
+    path: Path
+    sha256: str
+    size: int
+    modified: int
+
+    def confirm_unchanged(self) -> None:
+        """The hash in the trace must be that of the bytes that were read."""
+        try:
+            status = self.path.stat()
+            if (status.st_size, status.st_mtime_ns) == (self.size, self.modified):
+                return
+        except OSError:
+            pass
+        message = f"{self.name} changed while it was being read"
+        raise AlineaError(Diagnostic("file-changed", message, hint="run again once nothing is writing to it"))
+
+
+def find_files(patterns: str | list[str], folder: Path) -> list[DataFile]:
+    """In order of name. A file that two patterns or a link reach is listed once."""
+    by_path: dict[Path, str] = {}
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        for name in _names(pattern, folder):
+            by_path.setdefault((folder / name).resolve(), name)
+    return [_described(name, path) for path, name in sorted(by_path.items(), key=lambda found: found[1])]
+
+
+def _names(written: str, folder: Path) -> list[str]:
+    if _REMOTE.match(written.strip()):
+        hint = "copy the file to this computer, beside the project, so that it can be kept as evidence"
+        raise AlineaError(Diagnostic("remote-file", f"{written} is a web address or a network share", hint=hint))
+    pattern = written.replace("\\", "/")
+    if os.path.lexists(folder / pattern):
+        return [pattern]
+    names: list[str] = []
+    if _WILDCARD.search(pattern) and "\0" not in pattern:
+        for name in glob.iglob(_in_any_case(pattern), root_dir=folder, recursive=True):  # noqa: PTH207
+            # Excel leaves a file named ~$… beside each workbook that is open.
+            if not Path(name).name.startswith("~$") and not (folder / name).is_dir():
+                names.append(Path(name).as_posix())
+            if len(names) > MAX_FILES:
+                message = f"{written} matches more than the limit of {MAX_FILES:,} files"
+                raise AlineaError(Diagnostic("limit", message, hint="join the files into fewer"))
+    if names:
+        return sorted(names)
+    beside = [Path(path).name for path in glob.iglob(glob.escape(str((folder / pattern).parent)) + "/*")]  # noqa: PTH207
+    hint = did_you_mean(Path(pattern).name, beside) or "a path is relative to the project file"
+    problem = "matches no file" if _WILDCARD.search(pattern) else "does not exist"
+    raise AlineaError(Diagnostic("no-such-file", f"{written} {problem}", hint=hint))
+
+
+def _in_any_case(pattern: str) -> str:
+    """`*.csv` finds LOG.CSV on Windows, so it must everywhere."""
+
+    def either_case(found: re.Match[str]) -> str:
+        return found[0] if len(found[0]) > 1 else f"[{found[0].lower()}{found[0].upper()}]"
+
+    parts = pattern.split("/")
+    return "/".join(re.sub(r"\[.+?\]|[A-Za-z]", either_case, p) if _WILDCARD.search(p) else p for p in parts)
+
+
+def _described(name: str, path: Path) -> DataFile:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            is_folder = stat.S_ISDIR(status.st_mode)
+            hint = f'for the files in it, write "{name.rstrip("/")}/*.csv"' if is_folder else "give the path of a file"
+            message = f"{name} is {'a folder' if is_folder else 'not an ordinary file'}"
+            raise AlineaError(Diagnostic("unreadable-file", message, hint=hint))
+        with path.open("rb") as stream:
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        hint = "check its permissions, and close any program that has it open"
+        raise AlineaError(
+            Diagnostic("unreadable-file", f"{name} cannot be read: {error.strerror}", hint=hint)
+        ) from None
+    return DataFile(name, path, digest, status.st_size, status.st_mtime_ns)

@@ -1,0 +1,199 @@
+"""Bringing a table's files into an engine: straight where rows are plain, through the full reader where not."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from sqlglot import exp
+
+from . import sql
+from .cells import CellError, Row
+from .columns import Value
+from .delimited import Delimited
+from .direct import SQL_TYPES, Scan, bears_on_plain_cells, plan_scan, raw_name, stored
+from .engine import Engine, UnreadableError
+from .parquet import Parquet
+from .progress import showing
+from .records import Layout, RowReader, conclude
+from .sql import Sql
+from .tally import Tally, rows
+from .values import CellReaders
+
+LOADED = "loaded"
+MAX_ROWS_PICKED = 200_000
+
+FILE, ROW = sql.column("file"), sql.column("row")
+PLAIN, MARKED = 0, -1
+"""`row` holds a row's true number if the full reader read it, and otherwise one of these."""
+
+
+def cell(place: int) -> Sql:
+    return sql.column(f"c{place}")
+
+
+@dataclass(frozen=True)
+class Scanned:
+    """A file that the engine read by itself."""
+
+    first_id: int
+    count: int
+
+
+class Loading:
+    """Fills the table `loaded` with `file`, `row` and a `cell` for each column. Marked rows are not records."""
+
+    def __init__(self, engine: Engine, layouts: Sequence[Layout]) -> None:
+        self._engine, self._layouts = engine, layouts
+        self._columns = [each.column for each in layouts[0].located]
+        self._types = ("INTEGER", "INTEGER", *(SQL_TYPES[column.kind] for column in self._columns))
+        self.tallies = [Tally(layout.sheet) for layout in layouts]
+        self.scanned: dict[int, Scanned] = {}
+        self.respelled: dict[int, dict[str, str]] = {}
+        """For each column of members that the engine read in other spellings, the member for every spelling."""
+
+    def load(self) -> None:
+        names = ["file", "row", *(cell(place).name for place in range(len(self._columns)))]
+        empty = [sql.named(sql.cast(exp.null(), kind), name) for name, kind in zip(names, self._types, strict=True)]
+        self._engine.keep(LOADED, exp.select(*empty).limit(0))
+        alike: dict[Scan | None, list[int]] = {}
+        for index, layout in enumerate(self._layouts):
+            alike.setdefault(plan_scan(layout), []).append(index)
+        for scan, indexes in alike.items():
+            if scan:
+                self._scan(scan, indexes)
+        marked = self._take_stock()
+        self._read({index: self._left_to_read(index, marked.get(index, 0)) for index in range(len(self._layouts))})
+        conclude(self.tallies, self._layouts[0].settings)
+
+    def row_number(self, row_id: int, index: int, row: int) -> int:
+        """The true number of a loaded row."""
+        if row != PLAIN:
+            return row
+        sheet, scanned = self._layouts[index].sheet, self.scanned[index]
+        if isinstance(sheet.grid, Parquet) or self._has_a_line_for_each_row(index):
+            return sheet.header_row + 1 + row_id - scanned.first_id
+        return next(islice(sheet.rows(), row_id - scanned.first_id, None))[0]
+
+    def row_id(self, index: int, row: int) -> int | None:
+        """The id that a row has if the engine read it by itself."""
+        sheet, scanned = self._layouts[index].sheet, self.scanned.get(index)
+        if scanned is None:
+            return None
+        if isinstance(sheet.grid, Parquet) or self._has_a_line_for_each_row(index):
+            return scanned.first_id + row - sheet.header_row - 1
+        return next(
+            (row_id for row_id, (number, _) in enumerate(sheet.rows(), scanned.first_id) if number == row), None
+        )
+
+    def _scan(self, scan: Scan, indexes: list[int]) -> None:
+        def by_file(values: Sequence[object], kind: str) -> Sql:
+            if len(set(values)) == 1:
+                return sql.cast(exp.convert(values[0]), kind)
+            return exp.Bracket(this=exp.convert(list(values)), expressions=[place_of_file], offset=1)
+
+        place_of_file = sql.apply(exp.Add, sql.cast(self._engine.file_index, "BIGINT"), sql.literal(1))
+        values = list(scan.values)
+        for place, column in enumerate(self._columns):
+            if not column.is_in_file:
+                try:
+                    values[place] = by_file([self._constant(index, place) for index in indexes], self._types[place + 2])
+                except CellError:
+                    return
+        source = self._engine.source([self._layouts[index].sheet.file.path for index in indexes], scan)
+        raw = [sql.column(raw_name(position)) for position in range(len(scan.types))]
+        cells = [cell(place) for place in range(len(values))]
+        typed = [sql.named(value, each.name) for value, each in zip(values, cells, strict=True)]
+        inner = sql.select([sql.named(by_file(indexes, "INTEGER"), "file"), *typed, *raw], source)
+        state = sql.choose(scan.marked, sql.literal(MARKED), sql.literal(PLAIN))
+        try:
+            self._engine.append(LOADED, sql.select([FILE, state, *cells], inner))
+        except UnreadableError:
+            if len(indexes) > 1:  # so that one ragged file does not slow down a thousand others
+                self._scan(scan, indexes[: len(indexes) // 2])
+                self._scan(scan, indexes[len(indexes) // 2 :])
+
+    def _constant(self, index: int, place: int) -> object:
+        layout = self._layouts[index]
+        read = CellReaders(layout.sheet, layout.located, layout.settings).readers[place]
+        return stored(read(layout.located[place].constant))
+
+    def _take_stock(self) -> dict[int, int]:
+        """Notes what was scanned, and counts each file's marked rows."""
+        for place, column in enumerate(self._columns):
+            if column.kind == "member":
+                self._match_members(place)
+        is_marked = sql.apply(exp.EQ, ROW, sql.literal(MARKED))
+        values = [FILE, sql.call(exp.Min, self._engine.row_id), sql.count_rows(), sql.count_where(is_marked)]
+        stock = self._engine.run(sql.select(values, LOADED).group_by(FILE))
+        self.scanned = {index: Scanned(first_id, count) for index, first_id, count, _ in stock}
+        return {index: marked for index, _, _, marked in stock}
+
+    def _match_members(self, place: int) -> None:
+        layout = self._layouts[0]
+        read = CellReaders(layout.sheet, layout.located, layout.settings).readers[place]
+        filled = sql.negated(sql.is_null(cell(place)))
+        spellings = self._engine.run(sql.select([cell(place)], LOADED, filled).distinct().limit(MAX_ROWS_PICKED))
+        members: dict[str, str] = {}
+        for (spelling,) in sorted(spellings) if len(spellings) < MAX_ROWS_PICKED else ():
+            try:
+                if isinstance(member := read(spelling), str):
+                    members[spelling] = member
+            except CellError:
+                continue
+        if len(members) < len(spellings):
+            self._mark(sql.all_of(filled, sql.negated(sql.is_in(cell(place), members))))
+        if any(spelling != member for spelling, member in members.items()):
+            self.respelled[place] = members
+
+    def _mark(self, condition: Sql) -> None:
+        marking = exp.EQ(this=ROW.copy(), expression=sql.literal(MARKED))
+        self._engine.run(exp.Update(this=exp.table_(LOADED), expressions=[marking], where=exp.Where(this=condition)))
+
+    def _left_to_read(self, index: int, marked: int) -> Iterable[Row]:
+        layout = self._layouts[index]
+        if index not in self.scanned:
+            return layout.sheet.rows()
+        picked = self._marked_rows(index) if 0 < marked <= MAX_ROWS_PICKED else []
+        if (marked and not picked) or bears_on_plain_cells(layout, picked):
+            self._mark(sql.apply(exp.EQ, FILE, sql.literal(index)))
+            return layout.sheet.rows()
+        self.tallies[index].used = self.scanned[index].count - marked
+        return layout.sheet.padded(picked)
+
+    def _marked_rows(self, index: int) -> list[Row]:
+        """Nothing if they cannot be found without reading every row."""
+        sheet = self._layouts[index].sheet
+        if not (isinstance(sheet.grid, Parquet) or self._has_a_line_for_each_row(index)):
+            return []
+        marked = sql.all_of(sql.apply(exp.EQ, FILE, sql.literal(index)), sql.apply(exp.EQ, ROW, sql.literal(MARKED)))
+        ids = self._engine.run(sql.select([self._engine.row_id], LOADED, marked))
+        first = sheet.header_row + 1 - self.scanned[index].first_id
+        assert isinstance(sheet.grid, Parquet | Delimited)
+        return list(sheet.grid.rows_at(sorted(first + row_id for (row_id,) in ids)))
+
+    def _has_a_line_for_each_row(self, index: int) -> bool:
+        sheet = self._layouts[index].sheet
+        return (
+            isinstance(sheet.grid, Delimited) and sheet.grid.line_count == sheet.header_row + self.scanned[index].count
+        )
+
+    def _read(self, left: dict[int, Iterable[Row]]) -> None:
+        """Passes rows through the full reader, and hands them to the engine as a plain file."""
+
+        def describe() -> str:
+            return f"reading {self._layouts[0].sheet.file.name}: {rows(sum(each.used for each in self.tallies))}"
+
+        path = self._engine.scratch / "read.csv"
+        with path.open("w", encoding="utf-8", newline="") as stream, showing(describe):
+            writer = csv.writer(stream, lineterminator="\n")
+            for index, unread in left.items():
+                writer.writerows([index, row, *map(stored, values)] for row, values in self._records(index, unread))
+        if path.stat().st_size:
+            source = self._engine.source([path], Scan(",", 0, self._types, (), sql.FALSE))
+            self._engine.append(LOADED, sql.select([exp.Star()], source))
+        path.unlink()
+
+    def _records(self, index: int, unread: Iterable[Row]) -> Iterator[tuple[int, list[Value]]]:
+        reader = RowReader(self._layouts[index], self.tallies[index])
+        return ((row, values) for row, cells in unread if (values := reader.read(row, cells)) is not None)

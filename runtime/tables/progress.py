@@ -1,0 +1,37 @@
+"""A line on the terminal while something long runs. Nothing is written to a file or a pipe."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ...grammar.diagnostics import printable
+
+SECONDS_BEFORE_SHOWING = 1.0
+_WIDTH = 78
+
+
+@contextmanager
+def showing(describe: Callable[[], str]) -> Iterator[None]:
+    stream = sys.stderr
+    if stream is None or not stream.isatty():
+        yield
+        return
+    done = threading.Event()
+
+    def draw() -> None:
+        if done.wait(SECONDS_BEFORE_SHOWING):
+            return
+        while True:
+            print(f"\r{printable(describe())[-_WIDTH:]:<{_WIDTH}}", end="", file=stream, flush=True)
+            if done.wait(0.2):
+                break
+        print(f"\r{'':<{_WIDTH}}\r", end="", file=stream, flush=True)
+
+    drawing = threading.Thread(target=draw, daemon=True)
+    drawing.start()
+    try:
+        yield
+    finally:
+        done.set()
+        drawing.join()

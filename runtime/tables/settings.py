@@ -1,0 +1,78 @@
+"""What a project says about its files of records. Light to import: every project with a file loads it."""
+
+import codecs
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
+
+_DATE_LETTERS = {"YYYY": "%Y", "YY": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m", "DD": "%d", "D": "%d"}
+_TIME_LETTERS = {"HH:MM:SS": "%H:%M:%S", "HH:MM": "%H:%M"}
+SECONDS_SINCE_1970 = "%s"
+
+Text = Annotated[str, Field(min_length=1, max_length=4096)]
+
+
+def _date_format(written: str) -> str:
+    letters = _TIME_LETTERS | _DATE_LETTERS
+    pattern = written if "%" in written else re.sub("|".join(letters), lambda word: letters[word[0]], written.upper())
+    directives = re.findall("%(.?)", pattern)
+    complete = all(set(directives) & set(part) for part in ("Yy", "mbB", "d"))
+    known = set(directives) <= set("YymbBdHIMSfpaAz") and len(set(directives)) == len(directives)
+    if pattern != SECONDS_SINCE_1970 and not (complete and known):
+        raise ValueError('it needs a day, a month and a year, once each, such as "%d/%m/%Y" or "%y-%m-%d %H:%M:%S"')
+    return pattern
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".join(codecs.iterdecode([b""], name))
+        "a".encode(name)
+    except (LookupError, ValueError, TypeError, AssertionError):
+        raise ValueError('it must name an encoding, such as "utf-8" or "cp1252"') from None
+    return codecs.lookup(name).name
+
+
+class FileSettings(BaseModel):
+    """Where records are, and how they are spelled where the file itself leaves that open."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    file: Text | Annotated[list[Text], Field(min_length=1)]
+    sheet: Text | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    separator: Literal[",", ";", "\t", "|"] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_format: Annotated[Text, AfterValidator(_date_format)] | None = None
+    empty: list[str] = []
+    bad_rows: Literal["refuse", "skip"] = "refuse"
+
+    @field_validator("sheet", mode="before")
+    @classmethod
+    def _sheet_named_by_a_year(cls, name: object) -> object:
+        return str(name) if type(name) is int else name
+
+    @field_validator("separator", mode="before")
+    @classmethod
+    def _tab_by_name(cls, separator: object) -> object:
+        return "\t" if separator in ("tab", "\\t") else separator
+
+
+class TableSettings(FileSettings):
+    """`[tables.NAME]`. `columns` maps a column of the methodology to its heading, and `units` to its unit."""
+
+    columns: dict[str, Text] = {}
+    units: dict[str, str] = {}
+
+
+class SampleSettings(FileSettings):
+    """A sample in a column of a file. Every name here is a heading of that file."""
+
+    column: Text
+    unit: str | None = None
+    where: dict[str, str | int | bool | list[str | int | bool]] = {}
+    divide_by: Text | None = None
+    divisor_unit: str | None = None
+    sampling_unit: Text | None = None
+    occasion: Text | None = None
+    absent: Literal["zero", "skip"] | None = None

@@ -1,0 +1,64 @@
+"""Named intermediate values of a query, so that no expression is written, or computed, twice."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sqlglot import exp
+
+from . import sql
+from .sql import Sql
+
+
+@dataclass(frozen=True)
+class _Lookup:
+    name: str
+    key: Sql
+    rows: Mapping[str, Sequence[Sql]]
+
+
+class Steps:
+    def __init__(self) -> None:
+        self._names: dict[Sql, str] = {}
+        self._levels: dict[str, int] = {}
+        self._layers: list[list[Sql | _Lookup]] = []
+
+    def name(self, value: Sql) -> Sql:
+        """A column that holds the value."""
+        if isinstance(value, exp.Column | exp.Literal | exp.Boolean | exp.Null):
+            return value
+        if value not in self._names:
+            name = self._names[value] = f"s{len(self._levels)}"
+            self._add(sql.named(value, name), value, [name])
+        return sql.column(self._names[value])
+
+    def look_up(self, key: Sql, rows: Mapping[str, Sequence[Sql]]) -> list[Sql]:
+        """Columns that hold the entry of `rows` for each row's key, or NULL. A join, however many entries there are."""
+        name = f"s{len(self._levels)}"
+        names = [f"{name}_{place}" for place in range(len(next(iter(rows.values()))))]
+        self._add(_Lookup(name, key, rows), key, names)
+        return [sql.column(each) for each in names]
+
+    def over(self, source: Sql | str) -> exp.Select:
+        """The source's rows, with a column for each step."""
+        query = sql.select([exp.Star()], source)
+        for layer in self._layers:
+            query = sql.select([exp.Star(), *(step for step in layer if not isinstance(step, _Lookup))], query)
+            for step in layer:
+                if isinstance(step, _Lookup):
+                    query = _joined(query, step)
+        return query
+
+    def _add(self, step: Sql | _Lookup, needs: Sql, names: Sequence[str]) -> None:
+        level = max((self._levels.get(used.name, -1) for used in needs.find_all(exp.Column)), default=-1) + 1
+        if level == len(self._layers):
+            self._layers.append([])
+        self._layers[level].append(step)
+        self._levels |= dict.fromkeys(names, level)
+
+
+def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:
+    entries = [exp.Tuple(expressions=[sql.literal(key), *(v.copy() for v in row)]) for key, row in lookup.rows.items()]
+    names = [f"{lookup.name}_{place}" for place in ("key", *range(len(entries[0].expressions) - 1))]
+    alias = exp.TableAlias(this=exp.to_identifier(lookup.name), columns=[exp.to_identifier(name) for name in names])
+    on = sql.apply(exp.EQ, lookup.key, sql.column(names[0]))
+    return query.join(exp.Join(this=exp.Values(expressions=entries, alias=alias), side="LEFT", on=on), copy=False)

@@ -1,0 +1,191 @@
+"""A table's records in an engine: in their series, with no key twice, and with what is known of each column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from sqlglot import exp
+
+from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...units import DAY
+from . import scaled, sql
+from .columns import Value
+from .direct import EPOCH, stored
+from .engine import Engine
+from .loading import FILE, LOADED, MARKED, PLAIN, ROW, Loading, cell
+from .records import Layout
+from .scaled import Scaled
+from .sql import Sql
+from .steps import Steps
+from .tally import MAX_SHOWN
+
+ID = sql.column("id")
+MICROSECOND = DAY.scale / 86_400_000_000
+
+_DECIMALS = (0, 3, 6, 9)
+_TICKS = (86_400_000_000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Columns by their place."""
+
+    key: tuple[int, ...] = ()
+    series: tuple[int, ...] = ()
+    order: tuple[int, ...] = ()
+    recalled: tuple[int, ...] = ()
+    """Those whose value in the previous row is needed."""
+
+
+@dataclass(frozen=True)
+class StoredRow:
+    file: str
+    number: int
+    place: str
+    values: tuple[Value, ...]
+    previous: dict[int, Value]
+
+
+def previous_cell(place: int) -> Sql:
+    return sql.column(f"p{place}")
+
+
+class Store:
+    """`rows` is a query with `id`, `file`, `row`, each `cell` and each recalled `previous_cell`."""
+
+    def __init__(self, engine: Engine, layouts: Sequence[Layout], shape: Shape) -> None:
+        self.engine, self.layouts, self.shape = engine, layouts, shape
+        self.columns = [each.column for each in layouts[0].located]
+        self._loading = Loading(engine, layouts)
+        self._loading.load()
+        self.tallies = self._loading.tallies
+        self.count = sum(tally.used for tally in self.tallies)
+        self.rows = self._records()
+        self._refuse_repeated_keys()
+        if shape.recalled:
+            self._put_in_series()
+
+    def _records(self) -> exp.Select:
+        kept = sql.apply(exp.NEQ, ROW, sql.literal(MARKED))
+        steps = Steps()
+        cells = [cell(place) for place in range(len(self.columns))]
+        loaded = sql.select([sql.named(self.engine.row_id, ID.name), FILE, ROW, *cells], LOADED, kept)
+        for place, members in self._loading.respelled.items():
+            (member,) = steps.look_up(cell(place), {text: [sql.literal(name)] for text, name in members.items()})
+            cells[place] = sql.named(member, cell(place).name)
+        return sql.select([ID, FILE, ROW, *cells], steps.over(loaded))
+
+    def _identity(self, place: int) -> Sql:
+        """K-002 and k-002 are one stove."""
+        return sql.call(exp.Lower, cell(place)) if self.columns[place].kind == "text" else cell(place)
+
+    def _refuse_repeated_keys(self) -> None:
+        keys = [self._identity(place) for place in self.shape.key]
+        if not keys or not self.engine.may_repeat(keys, self.rows, self.count):
+            return
+        first, last = (sql.named(sql.call(end, ID), end.key) for end in (exp.Min, exp.Max))
+        groups = self.select([first, last, sql.named(sql.count_rows(), "times")]).group_by(*keys)
+        repeated = groups.having(sql.apply(exp.GT, sql.count_rows(), sql.literal(1)))
+        counted = sql.select([exp.Star(), exp.Window(this=sql.count_rows())], repeated)
+        problems = []
+        found = self.engine.run(counted.order_by(sql.column("min")).limit(MAX_SHOWN))
+        for first_id, last_id, times, repeats in found:
+            earlier, later = self.row(first_id), self.row(last_id)
+            key = " and ".join(f"{self.columns[place].name} {later.values[place]}" for place in self.shape.key)
+            message = f"{key} is listed {'twice' if times == 2 else f'{times:,} times'}"
+            notes = (f"it is first at {earlier.place}",)
+            if len(problems) == MAX_SHOWN - 1:
+                notes += (f"{repeats:,} keys are listed more than once",)
+            hint = "remove the repeat, or correct its key"
+            problems.append(Diagnostic("duplicate-key", message, place=later.place, hint=hint, notes=notes))
+        if problems:
+            raise AlineaError(*problems)
+
+    def _put_in_series(self) -> None:
+        # Rows that tie keep the order of the files.
+        order = exp.Order(
+            expressions=[exp.Ordered(this=v, nulls_first=True) for v in (*map(cell, self.shape.order), ID)]
+        )
+        series = [self._identity(place) for place in self.shape.series]
+        recalled = [
+            sql.named(exp.Window(this=sql.call(exp.Lag, cell(place)), partition_by=series, order=order).copy(), name)
+            for place in self.shape.recalled
+            for name in [previous_cell(place).name]
+        ]
+        self.engine.keep("series", self.select([exp.Star(), *recalled]))
+        self.engine.run(exp.Drop(tables=[exp.table_(LOADED)], kind="TABLE"))
+        self.rows = sql.select([exp.Star()], "series")
+
+    def select(self, values: Sequence[Sql], where: Sql = sql.TRUE) -> exp.Select:
+        return sql.select(values, self.rows.copy(), where)
+
+    def number(self, place: int, held: Sql) -> Scaled:
+        """A number in base units, or a date as the time since 1970. `held` is the cell, or the previous row's."""
+        column, (largest, *misfits) = self.columns[place], self._measures[place]
+        if column.kind == "date":
+            tick = next((tick for tick, misfit in zip(_TICKS, misfits, strict=True) if not misfit), 1)
+            ticks = held if tick == 1 else sql.apply(exp.IntDiv, held, sql.literal(tick))
+            return Scaled(ticks, MICROSECOND * tick, (largest or 0) // tick)
+        largest = largest or 0.0
+        fitting = (d for d, misfit in zip(_DECIMALS, misfits, strict=True) if not misfit and largest * 10**d < 1e15)
+        return scaled.from_double(held, column.unit.scale if column.unit else Fraction(1), largest, next(fitting, None))
+
+    @cached_property
+    def _measures(self) -> dict[int, list[Any]]:
+        """For each column of numbers or dates: its largest size, and for each grain whether any value is finer."""
+        tests: dict[int, list[Sql]] = {}
+        for place, column in enumerate(self.columns):
+            value = cell(place)
+            if column.kind == "date":
+                rests = [sql.apply(exp.Mod, value, sql.literal(tick)) for tick in _TICKS]
+                tests[place] = [sql.apply(exp.NEQ, rest, scaled.ZERO) for rest in rests]
+            elif column.kind == "number":
+                rounded = [sql.apply(exp.Div, scaled.shifted(value, d), sql.literal(10.0**d)) for d in _DECIMALS]
+                tests[place] = [sql.apply(exp.NEQ, each, value) for each in rounded]
+        measured = {place: [sql.call(exp.Abs, cell(place)), *misfits] for place, misfits in tests.items()}
+        answers = iter(self.engine.run(self.select([sql.call(exp.Max, v) for vs in measured.values() for v in vs]))[0])
+        return {place: [next(answers) for _ in values] for place, values in measured.items()}
+
+    def members(self, place: int) -> list[str]:
+        """The members in a column, in the order of their first rows."""
+        query = self.select([cell(place)], sql.negated(sql.is_null(cell(place)))).group_by(cell(place))
+        return [member for (member,) in self.engine.run(query.order_by(sql.call(exp.Min, ID)))]
+
+    def row(self, row_id: int) -> StoredRow:
+        return self.rows_where(sql.apply(exp.EQ, ID, sql.literal(row_id)), 1)[0]
+
+    def rows_with_key(self, key: Sequence[Value]) -> list[StoredRow]:
+        tests = []
+        for place, value in zip(self.shape.key, key, strict=True):
+            wanted = sql.literal(stored(value))
+            wanted = sql.call(exp.Lower, wanted) if self.columns[place].kind == "text" else wanted
+            tests.append(sql.apply(exp.EQ, self._identity(place), wanted))
+        return self.rows_where(sql.all_of(*tests), 1)
+
+    def rows_numbered(self, index: int, number: int) -> list[StoredRow]:
+        row_id = self._loading.row_id(index, number)
+        is_plain = sql.all_of(sql.is_in(ROW, [PLAIN]), sql.is_in(ID, [] if row_id is None else [row_id]))
+        is_read = sql.is_in(ROW, [number] if number > 0 else [])
+        return self.rows_where(sql.all_of(sql.is_in(FILE, [index]), sql.any_of(is_plain, is_read)), 1)
+
+    def rows_where(self, condition: Sql, most: int) -> list[StoredRow]:
+        places, recalled = range(len(self.columns)), self.shape.recalled
+        query = self.select([ID, FILE, ROW, *map(cell, places), *map(previous_cell, recalled)], condition)
+        found = []
+        for row_id, index, row, *held in self.engine.run(query.order_by(ID).limit(most)):
+            sheet, number = self.layouts[index].sheet, self._loading.row_number(row_id, index, row)
+            values = [_exact(value, self.columns[p].kind) for p, value in zip([*places, *recalled], held, strict=True)]
+            previous = dict(zip(recalled, values[len(places) :], strict=True))
+            found.append(
+                StoredRow(sheet.file.name, number, sheet.place(number), tuple(values[: len(places)]), previous)
+            )
+        return found
+
+
+def _exact(held: Any, kind: str) -> Value:
+    if held is None or kind not in ("number", "date"):
+        return held
+    return Fraction(repr(held)) if kind == "number" else EPOCH + timedelta(microseconds=held)
