@@ -9,7 +9,9 @@ from .unit import UnitError
 MAX_DIGITS = 100
 MAX_DECIMAL_EXPONENT = 100
 
-NUMBER = re.compile(r"[-+−]? *(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,_'’]|[ \u00a0\u202f\u2009](?=[0-9]))*(?:[eE][-+−]?[0-9]+)?")
+NUMBER = re.compile(
+    r"[-+−]? *(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,_'’]|[ \u00a0\u202f\u2009](?=[0-9]))*(?:[eE][-+−]?[0-9]+)?"
+)
 _PLAIN = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
 _DECIMAL_COMMA = re.compile(r"[0-9]*,[0-9]+")
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")

@@ -139,7 +139,9 @@ def _symbol(word: str) -> str | None:
         raise UnitError(f"the unit {word} is ambiguous", REFUSED[word.lower()], "ambiguous-unit")
     spelling = _FOLDED.get(word.lower())
     if spelling and spelling[0] == "M" and (word[0] == "m" or spelling == "Mg"):
-        raise UnitError(f"the unit {word} is ambiguous", f"m is milli and M is mega: write {spelling} for mega", "ambiguous-unit")
+        raise UnitError(
+            f"the unit {word} is ambiguous", f"m is milli and M is mega: write {spelling} for mega", "ambiguous-unit"
+        )
     return _SYMBOLS[spelling] if spelling else None
 
 

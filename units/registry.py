@@ -9,8 +9,6 @@ import pint
 from .definitions import DEFINITIONS
 from .unit import Unit
 
-Quantity = pint.Quantity
-
 
 @cache
 def _registry(exact: bool) -> pint.UnitRegistry:

@@ -1,0 +1,70 @@
+"""The files that a methodology may read: those in its own folder, and the bundled ones."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PureWindowsPath
+
+from ..grammar.diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
+from ..grammar.syntax import Word
+from ..grammar.text import decode, read_bytes
+from ..methodologies import BUNDLED, LIBRARY, catalogue
+
+MAX_FILES = 500
+
+
+def is_path(methodology: str) -> bool:
+    return methodology.lower().endswith(".alinea") or "/" in methodology or "\\" in methodology
+
+
+def find_bundled(methodology: str, bundled: Path = BUNDLED, span: Span | None = None) -> Path:
+    known = catalogue(bundled)
+    wanted = "".join(methodology.split()).casefold()
+    for name, path in known.items():
+        if name.casefold() == wanted:
+            return path
+    versions = [name for name in known if name.casefold().partition("@")[0] == wanted.partition("@")[0]]
+    hint = f"name one version: {listed(versions, 'or')}" if versions else did_you_mean(methodology, known)
+    hint = hint or "`alinea list` shows the bundled ones; a file of your own ends in .alinea"
+    raise AlineaError(Diagnostic("unknown-methodology", f"there is no methodology {methodology}", span, hint))
+
+
+@dataclass
+class Files:
+    """Reads for one compilation, and remembers what it read."""
+
+    folder: Path
+    bundled: Path = BUNDLED
+    unsaved: Mapping[Path, str] = field(default_factory=dict)
+    """Text to take in place of what is on disk, by resolved path."""
+    hashes: dict[Path, str] = field(default_factory=dict)
+
+    def read(self, path: Path, named_at: Span | None = None) -> Source:
+        try:
+            if len(self.hashes) >= MAX_FILES:
+                raise AlineaError(Diagnostic("limit", f"a methodology has at most {MAX_FILES} files", hint="join some"))
+            data = self.unsaved[path].encode() if path in self.unsaved else read_bytes(path)
+            name = path.relative_to(self.folder).as_posix() if path.is_relative_to(self.folder) else path.name
+            self.hashes[path] = hashlib.sha256(data).hexdigest()
+            return Source(name, decode(data, name), path)
+        except AlineaError as error:
+            raise AlineaError(*(replace(problem, span=named_at) for problem in error.diagnostics)) from None
+
+    def locate(self, name: Word) -> Path:
+        """The file that a `use`, `revises` or `lookup` names: beside the naming file, or else in the library."""
+        naming = name.span.source.path
+        beside = naming.parent if naming else self.folder
+        root = self.bundled if beside.is_relative_to(self.bundled) else self.folder
+        written = name.text.replace("\\", "/")
+        # Judged by its text first: even looking at a network path would reach the network.
+        if not PureWindowsPath(written).anchor and "\0" not in written:
+            path = Path(os.path.normpath(beside / written))
+            if path.is_relative_to(root) and (path := Path(os.path.realpath(path))).is_relative_to(root):
+                in_library = self.bundled / LIBRARY / written
+                is_own = path in self.unsaved or os.path.lexists(path)
+                return in_library if not is_own and "/" not in written and os.path.lexists(in_library) else path
+        hint = "copy the file into the methodology's folder, and name it by a relative path"
+        raise AlineaError(
+            Diagnostic("outside-folder", f"{written} is outside the methodology's folder", name.span, hint)
+        )

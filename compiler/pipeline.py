@@ -1,0 +1,106 @@
+"""From a methodology's files to its graph."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
+from ..methodologies import BUNDLED
+from .citations import check_citations
+from .clauses import check_clauses
+from .declare import declare_values
+from .draft import Draft
+from .examples import compile_examples
+from .exhaustiveness import prove_branches
+from .flatten import flatten
+from .graph import Equation, Graph
+from .indexes import declare_indexes
+from .loading import Files, find_bundled, is_path
+from .lookups import read_lookups
+from .misprints import confirm_misprints
+from .ordering import order_nodes
+from .resolve import resolve_names
+from .typecheck import check_types
+
+PASSES = (
+    check_clauses,
+    check_citations,
+    declare_indexes,
+    declare_values,
+    read_lookups,
+    resolve_names,
+    order_nodes,
+    check_types,
+    prove_branches,
+    confirm_misprints,
+    compile_examples,
+)
+"""After `flatten`. Each adds to the draft and yields what it finds wrong; all of them run, whatever came before."""
+
+
+def load(methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED) -> Graph:
+    """Compile a bundled id, or a path relative to `folder`. Raises `AlineaError` with every error found."""
+    if isinstance(methodology, str) and not is_path(methodology) and not os.path.isfile(folder / methodology):  # noqa: PTH113
+        path = find_bundled(methodology, bundled)
+    else:
+        path = folder / methodology
+    graph, problems = analyse(path, bundled)
+    if graph is None or any(problem.severity == "error" for problem in problems):
+        raise AlineaError(*problems)
+    return graph
+
+
+def analyse(
+    path: Path, bundled: Path = BUNDLED, unsaved: Mapping[Path, str] | None = None
+) -> tuple[Graph | None, list[Diagnostic]]:
+    """As much of the graph as could be built, and every error and warning. A graph with errors must not be run."""
+    path = Path(os.path.realpath(path))
+    problems: list[Diagnostic] = []
+    try:
+        draft, problems = flatten(path, Files(path.parent, bundled.resolve(), unsaved or {}))
+        for each_pass in PASSES:
+            problems.extend(each_pass(draft))
+    except AlineaError as error:
+        return None, _in_reading_order([*problems, *error.diagnostics])
+    headline = _headline(draft, problems)
+    problems = _in_reading_order(problems)
+    return _graph(draft, headline, problems), problems
+
+
+def _in_reading_order(problems: list[Diagnostic]) -> list[Diagnostic]:
+    unique = {(each.code, each.message, each.span): each for each in problems}.values()
+    return sorted(unique, key=lambda each: (each.span.source.name, each.span.start) if each.span else ("", 0))
+
+
+def _headline(draft: Draft, problems: list[Diagnostic]) -> str:
+    results = {name: node for name, node in draft.nodes.items() if isinstance(node, Equation) and node.kind == "result"}
+    if (clause := draft.header.first("headline")) is None:
+        return next((name for name in draft.order if name in results), "")
+    word = clause.names[0]
+    if word.text not in results and word.text not in draft.broken_names:
+        hint = did_you_mean(word.text, results) or "name something declared with `result`"
+        problems.append(Diagnostic("unknown-name", f"there is no result {word.text}", word.span, hint))
+    return word.text
+
+
+def _graph(draft: Draft, headline: str, problems: list[Diagnostic]) -> Graph:
+    header = draft.header
+    return Graph(
+        name=header.name.text,
+        version=header.argument.text if header.argument else "",
+        title=header.text_of("title") or header.description,
+        status=header.text_of("status"),
+        source=header.text_of("source"),
+        headline=headline,
+        nodes=draft.nodes,
+        order=tuple(draft.order),
+        indexes=draft.indexes,
+        lists=draft.lists,
+        dimensions=draft.dimensions,
+        provisions=tuple(draft.provisions),
+        examples=tuple(draft.examples),
+        declarations=(header, *draft.declarations),
+        files=draft.files.hashes,
+        retired=frozenset(draft.earlier_inputs - draft.nodes.keys()),
+        warnings=tuple(problem for problem in problems if problem.severity == "warning"),
+    )

@@ -1,0 +1,80 @@
+"""Citations: where in the source document a thing comes from."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from .diagnostics import NOWHERE, AlineaError, Diagnostic, Span, did_you_mean, listed
+
+KINDS = ("para", "section", "eq", "footnote", "table", "annex", "step", "convention")
+_SUBDIVIDED = re.compile(r"(.+?)\s*(?:\([^()]*\)|\.[^.()]+)")
+
+
+class Place(NamedTuple):
+    """One part of a citation, such as `para 7(a)`."""
+
+    kind: str
+    label: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.label}".strip()
+
+    def ancestors(self) -> list["Place"]:
+        """`para 7(a)(i)` gives `para 7(a)`, then `para 7`."""
+        found, label = [], self.label
+        while match := _SUBDIVIDED.fullmatch(label):
+            found.append(Place(self.kind, label := match[1]))
+        return found
+
+
+@dataclass(frozen=True, slots=True)
+class Citation:
+    places: tuple[Place, ...]
+    document: str = ""
+    span: Span = field(default=NOWHERE, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        is_ours = all(place.kind == "convention" for place in self.places)
+        return f"{'' if is_ours else self.document} {', '.join(map(str, self.places))}".strip()
+
+    def renumbered(self, moves: Mapping[Place, Place]) -> "Citation":
+        return replace(self, places=tuple(_moved(place, moves) for place in self.places))
+
+
+CONVENTION = Citation((Place("convention", ""),))
+
+
+def _moved(place: Place, moves: Mapping[Place, Place]) -> Place:
+    for whole in (place, *place.ancestors()):
+        if whole in moves:
+            return Place(moves[whole].kind, moves[whole].label + place.label[len(whole.label) :])
+    return place
+
+
+def parse_place(text: str, span: Span) -> Place:
+    kind, _, label = " ".join(text.split()).partition(" ")
+    if kind.lower() not in KINDS:
+        suggestion = did_you_mean(kind.rstrip(".")[:4], KINDS) or did_you_mean(kind, KINDS)
+        hint = suggestion or f"start each part with {listed(KINDS, 'or')}, such as: @ para 7(a), eq 2"
+        raise AlineaError(Diagnostic("bad-citation", f'"{text.strip()}" is not a citation', span, hint))
+    if len(label) > 200:
+        raise AlineaError(Diagnostic("limit", "a citation's label is limited to 200 characters", span, "shorten it"))
+    if not label and kind.lower() != "convention":
+        raise AlineaError(Diagnostic("bad-citation", f"{kind} lacks its number", span, f"write it like: {kind} 7"))
+    return Place(kind.lower(), label)
+
+
+def parse_citation(span: Span) -> Citation:
+    return Citation(tuple(parse_place(part, span) for part in span.text[1:].split(",")), span=span)
+
+
+def parse_renumbering(span: Span) -> tuple[tuple[Place, Place], ...]:
+    moves = []
+    for part in span.text.split(","):
+        old, found, new = part.partition(" to ")
+        if not found:
+            hint = "write it like: renumber para 5 to para 11"
+            raise AlineaError(Diagnostic("bad-citation", f'"{part.strip()}" does not say where it moved', span, hint))
+        moves.append((parse_place(old, span), parse_place(new, span)))
+    return tuple(moves)

@@ -1,0 +1,99 @@
+"""Text to syntax tree. A file with mistakes gives what could be read, and an error for each broken declaration."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, UnexpectedInput
+from lark.lexer import PatternRE, PatternStr, TerminalDef
+
+from .builder import MAX_DEPTH, Builder, reading
+from .diagnostics import AlineaError, Diagnostic, Source, Span
+from .syntax import Declaration, File
+from .syntax_errors import DECLARATION_KEYWORDS, explain_syntax_error
+
+MAX_SYNTAX_ERRORS = 100
+
+_LANDMARKS = re.compile(r'"(?:[^"\\\n]|\\.)*"?|@[^\n#"]*|#[^\n]*|[(\[]+|[)\]]+')
+_DECLARATION = re.compile(rf"^[^\S\n]*(?:replace +)?(?:{'|'.join(DECLARATION_KEYWORDS)})(?= +[\w\"@])", re.MULTILINE)
+_DECLARED_NAME = re.compile(r"^(?:replace +)?\w+ +(\w+)|\b(?:option|member|column) +(\w+)", re.MULTILINE)
+
+
+def _match_whole_words(terminal: TerminalDef) -> None:
+    words = terminal.pattern.value
+    if isinstance(terminal.pattern, PatternStr) and words[0].isalpha():
+        terminal.pattern = PatternRE(words.replace(" ", r"[ \t]+") + r"(?![\w.])", raw=words)
+        terminal.priority = 2 + words.count(" ")
+
+
+def build_parser(**options: Any) -> Lark:
+    grammar = Path(__file__).with_name("alinea.lark").read_text(encoding="utf-8")
+    return Lark(
+        grammar,
+        parser="lalr",
+        keep_all_tokens=True,
+        maybe_placeholders=False,
+        edit_terminals=_match_whole_words,
+        transformer=Builder(),
+        **options,
+    )
+
+
+@cache
+def _parser() -> Lark:
+    return build_parser()
+
+
+def parse(source: Source) -> tuple[File, list[Diagnostic]]:
+    try:
+        comments = _comments(source)
+    except AlineaError as error:
+        return File(source, ()), list(error.diagnostics)
+    try:
+        return File(source, tuple(_parse_part(source, 0, len(source.text))), comments), []
+    except AlineaError:
+        return _parse_each_declaration(source, comments)
+
+
+def _comments(source: Source) -> tuple[Span, ...]:
+    """Also refuses runaway brackets, before the parser spends time on them."""
+    comments, open_brackets = [], 0
+    for match in _LANDMARKS.finditer(source.text):
+        found = match[0]
+        if found[0] == "#":
+            comments.append(Span(source, *match.span()))
+        elif found[0] in ")]":
+            open_brackets = max(0, open_brackets - len(found))
+        elif found[0] in "([" and (open_brackets := open_brackets + len(found)) > MAX_DEPTH:
+            message = f"brackets are nested more than {MAX_DEPTH} deep"
+            hint = "close the brackets, or split the expression into several equations"
+            raise AlineaError(Diagnostic("limit", message, Span(source, *match.span()), hint))
+    return tuple(comments)
+
+
+def _parse_part(source: Source, start: int, end: int) -> list[Declaration]:
+    reading.source, reading.offset = source, start
+    try:
+        return _parser().parse(source.text[start:end])  # pyright: ignore[reportReturnType]
+    except UnexpectedInput as error:
+        raise AlineaError(explain_syntax_error(error, _parser(), Span(source, start, end))) from None
+
+
+def _parse_each_declaration(source: Source, comments: tuple[Span, ...]) -> tuple[File, list[Diagnostic]]:
+    starts = {0, *(match.start() for match in _DECLARATION.finditer(source.text))}
+    # A misspelt keyword after a blank line starts a declaration too, and should not spoil the one before.
+    starts |= {match.start(1) for match in re.finditer(r"\n *\n(\w+ +\w+ *[\[:=(@])", source.text)}
+    edges = [*sorted(starts), len(source.text)]
+    declarations: list[Declaration] = []
+    problems: list[Diagnostic] = []
+    broken: set[str] = set()
+    for start, end in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+        try:
+            declarations += _parse_part(source, start, end)
+        except AlineaError as error:
+            problems += error.diagnostics
+            broken |= {name or part for name, part in _DECLARED_NAME.findall(source.text[start:end].strip())}
+            if len(problems) >= MAX_SYNTAX_ERRORS:
+                return File(source, ()), problems
+    return File(source, tuple(declarations), comments, frozenset(broken)), problems
