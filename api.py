@@ -1,0 +1,126 @@
+"""The Python API."""
+
+import os
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from .compiler import pipeline
+from .compiler.graph import Graph
+from .grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
+from .reports.explanation import DEFAULT_DEPTH, Explanation, explain
+from .reports.run_json import dump, run_data
+from .runtime.display import show_value
+from .runtime.findings import Finding, Verdict
+from .runtime.project import bind, open_project
+from .runtime.project_file import Document
+from .runtime.run import Run, run_project
+from .runtime.scenario import Cell
+from .units.registry import float_quantity
+
+PathLike = str | os.PathLike[str]
+
+
+class NoSuchValue(AlineaError, KeyError):
+    """Also a KeyError, as callers of a mapping expect."""
+
+
+class Result(Mapping[str, Any]):
+    """A project's results by name, as pint quantities added up over its periods."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._run.verdict
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self._run.findings
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._run.results)
+
+    def __len__(self) -> int:
+        return len(self._run.results)
+
+    def __getitem__(self, name: str) -> Any:
+        """A result; or, in a project of one period, any value of the trace."""
+        if amount := self._run.results.get(Cell.parse(name)):
+            return float_quantity(amount.magnitude, amount.unit)
+        return self.value(name)
+
+    def value(self, name: str, period: str | None = None) -> Any:
+        """Any value of the trace, such as `B_savings[domestic]`, in one period."""
+        traces = [trace for trace in self._run.traces if period in (None, trace.scenario.period.name)]
+        if len(traces) != 1:
+            hint = f"pass one of {[trace.scenario.period.name for trace in self._run.traces]} to value(name, period)"
+            raise NoSuchValue(Diagnostic("unknown-period", f"{name} needs one of the project's periods", hint=hint))
+        step = traces[0].steps.get(Cell.parse(name))
+        if step is None:
+            hint = did_you_mean(name, map(str, traces[0].steps)) or "explain() shows the values that were computed"
+            raise NoSuchValue(Diagnostic("unknown-name", f"this run has no value {name}", hint=hint))
+        return float_quantity(step.value, step.unit) if isinstance(step.value, Fraction) else step.value
+
+    def explain(self, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
+        """One value as a tree, which prints as `alinea explain` does."""
+        return explain(self._run, name, depth, period)
+
+    def to_json(self) -> str:
+        """What `alinea run --json` prints."""
+        return dump(run_data(self._run))
+
+    def __repr__(self) -> str:
+        results = "".join(
+            f"{cell} = {show_value(each.magnitude, each.unit)}, " for cell, each in self._run.results.items()
+        )
+        return f"<Result {self._run.project.graph.id}: {results}verdict {self.verdict}>"
+
+
+class Methodology:
+    """A compiled methodology."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+
+    @property
+    def id(self) -> str:
+        return self._graph.id
+
+    @property
+    def title(self) -> str:
+        return self._graph.title
+
+    def run(
+        self,
+        inputs: Mapping[str, Any],
+        *,
+        periods: Mapping[str, Any] | None = None,
+        tables: Mapping[str, Any] | None = None,
+        deviations: Mapping[str, Any] | None = None,
+        readings: Mapping[str, str] | None = None,
+    ) -> Result:
+        """Each argument has the keys of the project file's section of that name."""
+        sections = {
+            "inputs": inputs,
+            "periods": periods,
+            "tables": tables,
+            "deviations": deviations,
+            "readings": readings,
+        }
+        data = {"methodology": self.id} | {name: each for name, each in sections.items() if each is not None}
+        return Result(run_project(bind(self._graph, Document(data, "Python"))))
+
+    def __repr__(self) -> str:
+        return f"<Methodology {self.id}>"
+
+
+def load(methodology: PathLike) -> Methodology:
+    """Compile a bundled methodology by its id, or an `.alinea` file by its path."""
+    return Methodology(pipeline.load(methodology))
+
+
+def run(project: PathLike) -> Result:
+    """Run a project file."""
+    return Result(run_project(open_project(project)))

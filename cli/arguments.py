@@ -1,0 +1,21 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.", show_default=False)]
+_METHODOLOGY = "A bundled id from `alinea list`, or the path of an .alinea file."
+Methodology = Annotated[str, typer.Argument(metavar="METHODOLOGY", help=_METHODOLOGY, show_default=False)]
+Methodologies = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[METHODOLOGY]...", help=f"{_METHODOLOGY} By default, all the bundled ones.", show_default=False
+    ),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Use this value in place of the project's. May be repeated."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

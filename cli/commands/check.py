@@ -1,0 +1,23 @@
+from typing import Annotated
+
+import typer
+
+from ..arguments import Methodologies
+
+
+def command(
+    methodologies: Methodologies = None,
+    coverage: Annotated[
+        bool, typer.Option("--coverage", help="Account for each provision, and list what no example reaches.")
+    ] = False,
+) -> None:
+    """Compile methodologies, and report every error."""
+    from ...reports.check_summary import check_summary, coverage_summary
+    from ..compiling import each_graph
+    from ..console import report, show
+
+    for graph in each_graph(methodologies):
+        report(graph.warnings)
+        show(check_summary(graph))
+        if coverage:
+            show(coverage_summary(graph))

@@ -1,0 +1,32 @@
+from typing import Annotated
+
+import typer
+
+from ..arguments import Overrides, ProjectPath
+
+
+def command(
+    project: ProjectPath,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="A value or rule, such as ER or B_savings[domestic].")
+    ] = None,
+    depth: Annotated[int, typer.Option(min=0, metavar="N", help="How many levels to open.")] = 3,
+    period: Annotated[str | None, typer.Option(metavar="P", help="Only this period.")] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Show one value as a tree: equation, numbers put in, citation and origin."""
+    from rich.text import Text
+
+    from ...reports.explanation import explain
+    from ...runtime.project import open_project
+    from ...runtime.run import run_project
+    from ..console import show_unwrapped
+
+    text = Text(str(explain(run_project(open_project(project, overrides or ())), name, depth, period)))
+    is_cut = " …  " in text.plain
+    text.highlight_regex(r"(?m)(?<=─ )\S+|\A\S+", "bold")
+    text.highlight_regex(r"(?m)^[│├└─ ]+", "dim")
+    text.highlight_regex(r"(?m)(?<=[^\s│])  +\S.*$", "cyan")
+    if is_cut:
+        text.append("\n\nA value with … opens further: name it, or raise --depth.", "dim")
+    show_unwrapped(text)

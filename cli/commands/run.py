@@ -1,0 +1,29 @@
+from typing import Annotated
+
+import typer
+
+from ..arguments import AsJson, Overrides, ProjectPath
+
+
+def command(
+    project: ProjectPath,
+    as_json: AsJson = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 for an open requirement too.")] = False,
+    overrides: Overrides = None,
+    everything: Annotated[bool, typer.Option("--all", help="List every finding in full.")] = False,
+) -> None:
+    """Compute a project's results, verdict and findings."""
+    from ...runtime.project import open_project
+    from ...runtime.run import run_project
+
+    run = run_project(open_project(project, overrides or ()))
+    if as_json:
+        from ...reports.run_json import dump, run_data
+
+        print(dump(run_data(run)))
+    else:
+        from ...reports.run_summary import summary
+        from ..console import show
+
+        show(summary(run, everything))
+    raise typer.Exit(int(run.verdict == "fail" or (strict and run.verdict == "open")))

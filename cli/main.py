@@ -1,0 +1,62 @@
+"""The `alinea` command. Exit 0: done. Exit 1: a requirement, example or claim failed. Exit 2: bad input."""
+
+import os
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated
+
+import typer
+
+from ..grammar.diagnostics import AlineaError
+from . import commands
+from .console import report, tolerate_any_console
+
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"alinea {version('alinea')}")
+        raise typer.Exit
+
+
+def _alinea(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Compile carbon-crediting methodologies, run projects, and trace each value to its paragraph."""
+
+
+def build_app(only: str = "") -> typer.Typer:
+    """With all commands, or with `only` if that is one, so that the others cost no time."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_alinea)
+    names = [module.name for module in iter_modules(commands.__path__)]
+    for name in [only] if only in names else names:
+        app.command(name)(import_module(f"{commands.__name__}.{name}").command)
+    return app
+
+
+def main() -> None:
+    tolerate_any_console()
+    try:
+        try:
+            build_app(*sys.argv[1:2])(prog_name="alinea")
+        except AlineaError as error:
+            report(error.diagnostics)
+            sys.exit(2)
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except OSError as error:
+        # Python flushes standard output once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(PIPE_CLOSED)
+        print(f"error[system]: {error.strerror}{f': {error.filename}' * bool(error.filename)}", file=sys.stderr)
+        sys.exit(2)

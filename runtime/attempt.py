@@ -1,0 +1,168 @@
+"""One attempt at a grounded expression, with the cells that have been evaluated so far."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ..compiler.arithmetic import Undefined
+from ..compiler.inference import type_of
+from ..compiler.types import is_open
+from ..grammar import expressions as x
+from ..units import ONE
+from ..units.registry import quantity
+from . import operations
+from .grounding import NO_ROW, Aggregate, Fold, has_table, is_given
+from .scenario import Cell, Scenario
+from .trace import Aggregated, Lack, Step, Unknown
+
+WAITING = Unknown()
+"""The answer while a cell that is needed has not been evaluated. It is told from other unknowns by identity."""
+
+
+@dataclass
+class Attempt:
+    scenario: Scenario
+    settled: Mapping[Cell, Step | Unknown]
+    aggregate: Callable[[Aggregate], Aggregated | Unknown]
+    explain_fault: Callable[[Undefined, x.Expr], Unknown]
+    waiting_for: list[Cell] = field(default_factory=list)
+    uses: list[Cell] = field(default_factory=list)
+    aggregates: dict[Aggregate, Aggregated] = field(default_factory=dict)
+    is_exact: bool = True
+
+    def value(self, expr: x.Expr) -> Any:
+        """A pint quantity, a truth, a member, a date, or an `Unknown`."""
+        match expr:
+            case x.Ref():
+                cell = self.cell(expr)
+                return cell if isinstance(cell, Unknown) else self.read(cell, expr)
+            case x.Literal(magnitude, unit):
+                return quantity(magnitude, unit)
+            case x.Boolean(value) | x.Date(value) | x.Member(value):
+                return value
+            case x.Logic(operator, operands):
+                return self.connective(operator == "or", operands, self.value)
+            case x.Call("given", (asked,)):
+                return self.given(asked)
+            case Fold():
+                return self.fold(expr)
+            case Aggregate():
+                return self.over_table(expr)
+        values = [self.value(child) for child in x.children(expr)]
+        return _unknown_among(values) or self.guarded(expr, lambda: self.operate(expr, values))
+
+    def guarded(self, expr: x.Expr, operation: Callable[[], Any]) -> Any:
+        try:
+            return operation()
+        except Undefined as fault:
+            return self.explain_fault(fault, expr)
+
+    def operate(self, expr: x.Expr, values: list[Any]) -> Any:
+        match expr:
+            case x.Arithmetic(_, operators):
+                total = values[0]
+                for operator, value in zip(operators, values[1:], strict=True):
+                    total = operations.combine(operator, total, value)
+                return total
+            case x.Compare(operator):
+                return operations.compare(operator, *values)
+            case x.Is(negated=negated):
+                return (values[0] in values[1:]) != negated
+            case x.In(_, index, negated):
+                return (values[0] in self.scenario.members.get(index, ())) != negated
+            case x.Not():
+                return not values[0]
+            case x.Negate():
+                return -values[0]
+        answer, is_exact = (
+            operations.call(expr.function, values) if isinstance(expr, x.Call) else operations.raise_to(*values)
+        )
+        self.is_exact &= is_exact
+        return answer
+
+    def cell(self, ref: x.Ref) -> Cell | Unknown:
+        members = [self.value(subscript) for subscript in ref.subscripts]
+        return _unknown_among(members) or Cell(ref.name, tuple(members))
+
+    def read(self, cell: Cell, ref: x.Ref) -> Any:
+        step = self.settled.get(cell)
+        if step is None:
+            if fault := self.unlisted(cell):
+                return self.explain_fault(fault, ref)
+            self.waiting_for.append(cell)
+            return WAITING
+        if isinstance(step, Unknown):
+            return step
+        self.uses.append(cell)
+        self.is_exact &= step.is_exact
+        return quantity(step.value, step.unit) if isinstance(step.value, Fraction) else step.value
+
+    def unlisted(self, cell: Cell) -> Undefined | None:
+        for index, member in zip(self.scenario.graph.nodes[cell.name].indexes, cell.key, strict=True):
+            if member != NO_ROW and not self.scenario.lists(index, member):
+                return Undefined(f"the project does not list {member} under [inputs.{index}]", "not-listed")
+        return None
+
+    def given(self, asked: x.Expr) -> bool | Unknown:
+        if isinstance(asked, x.Current):
+            return has_table(asked.index, self.scenario)
+        assert isinstance(asked, x.Ref)
+        cell = self.cell(asked)
+        return cell if isinstance(cell, Unknown) else is_given(cell, self.scenario)
+
+    def connective(self, decisive: bool, operands: Sequence[Any], truth: Callable[[Any], Any]) -> bool | Unknown:
+        """`or` if `decisive` is true, else `and`: left to right, and settled by one operand whatever is unknown."""
+        unknowns: list[Unknown] = []
+        for operand in operands:
+            answer = truth(operand)
+            if answer is decisive or answer is WAITING:
+                return answer
+            if isinstance(answer, Unknown):
+                if answer.faults and not unknowns:
+                    return answer
+                # Behind an unknown guard, a fault may be just what the guard is there to prevent.
+                unknowns.append(Unknown(answer.lacks))
+        return Unknown.merged(unknowns) if unknowns else not decisive
+
+    def fold(self, fold: Fold) -> Any:
+        graph = self.scenario.graph
+        empty = [name for name in fold.reduction.indexes if not self.scenario.members.get(name)]
+        if lacking := [Lack(Cell(name)) for name in empty if not graph.indexes[name].may_be_empty]:
+            return Unknown(tuple(lacking))
+        kept = [self.value(condition) for condition in fold.conditions] or [True] * len(fold.terms)
+        members = [member for member, keep in zip(fold.members, kept, strict=True) if keep is not False]
+        values = [
+            self.value(term) if keep is True else keep
+            for term, keep in zip(fold.terms, kept, strict=True)
+            if keep is not False
+        ]
+        unknown = _unknown_among(values)
+        if fold.function in ("all", "any") and unknown is not WAITING and not (unknown and unknown.faults):
+            return self.connective(fold.function == "any", values, lambda value: value)
+        if unknown:
+            return unknown
+        if fold.function == "count":
+            return quantity(Fraction(sum(values)), ONE)
+        if values:
+            return self.guarded(fold, lambda: operations.reduce(fold.function, members, values))
+        if fold.function == "sum" and not is_open(unit := type_of(fold.reduction, graph).unit):
+            return quantity(Fraction(0), unit)
+        return self.explain_fault(Undefined(f"it takes the {fold.function} of nothing"), fold.reduction)
+
+    def over_table(self, aggregate: Aggregate) -> Any:
+        answer = self.aggregate(aggregate)
+        if isinstance(answer, Unknown):
+            return answer
+        self.aggregates[aggregate] = answer
+        self.uses += answer.uses
+        self.is_exact &= answer.is_exact
+        return quantity(answer.value, answer.unit) if isinstance(answer.value, Fraction) else answer.value
+
+
+def _unknown_among(values: list[Any]) -> Unknown | None:
+    """Waiting if any is; else all that is unknown about them, so that everything missing is reported together."""
+    unknowns = [value for value in values if isinstance(value, Unknown)]
+    if any(unknown is WAITING for unknown in unknowns):
+        return WAITING
+    return None if not unknowns else unknowns[0] if len(unknowns) == 1 else Unknown.merged(unknowns)

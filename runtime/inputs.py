@@ -1,0 +1,184 @@
+"""Reads `[inputs]` sections against a methodology, gathering every problem."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, create_model
+
+from ..compiler.graph import Constant, Graph, Index, Input, Reading
+from ..compiler.lookups import spelling
+from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from . import field_data
+from .findings import Finding
+from .input_forms import Entry, form_of, read_entry
+from .project_file import Document, KeyPath, Section, shape_problems
+from .scalars import BadValue, read_member
+from .scenario import Origin
+
+MAX_MEMBERS = 20_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An input as one key gives it, for the members in `selector` and all members of its other indexes."""
+
+    node: Input
+    selector: Mapping[str, str]
+    path: KeyPath
+    entry: Entry | None
+    """None if it was refused."""
+
+
+@dataclass
+class Layer:
+    """The top-level inputs, a period's, or those set on the command line."""
+
+    settings: list[Setting] = field(default_factory=list)
+    members: dict[str, list[str]] = field(default_factory=dict)
+
+
+def describe_input(node: Input) -> str:
+    kind = {"quantity": f"in {node.type}", "boolean": "true or false"}.get(node.type.kind, "")
+    kind = f"a {node.type}" if str(node.type) in ("fraction", "number", "date") else kind
+    return " ".join(filter(None, [f"{node.name}:", node.description, kind and f"({kind})"]))
+
+
+@cache
+def _model(graph: Graph, names: tuple[str, ...]) -> type[BaseModel]:
+    """The model of a section that gives these inputs. Each field is validated as the methodology declares it."""
+
+    def validate(node: Input, written: Any, info: ValidationInfo) -> Entry:
+        read: Callable[[Any, Input], Entry] = info.context  # pyright: ignore[reportAssignmentType]
+        return read(written, node)
+
+    fields: dict[str, Any] = {
+        f"input_{at}": (Annotated[Any, PlainValidator(partial(validate, graph.inputs[name]))], Field(alias=name))
+        for at, name in enumerate(names)
+    }
+    return create_model("Inputs", __base__=Section, **fields)
+
+
+@dataclass
+class InputReader:
+    graph: Graph
+    document: Document
+    problems: list[Diagnostic] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+    spellings: dict[tuple[str, str], str] = field(default_factory=dict)
+    """The first spelling of each member that a project names, which later ones are taken to mean."""
+
+    def layer(self, section: Mapping[str, Any], path: KeyPath) -> Layer:
+        layer = Layer()
+        self._scope(section, path, {}, layer)
+        return layer
+
+    def _scope(self, section: Mapping[str, Any], path: KeyPath, selector: dict[str, str], layer: Layer) -> None:
+        graph, values = self.graph, {}
+        for name, written in section.items():
+            index, node = graph.indexes.get(name), graph.inputs.get(name)
+            if index and not index.table and name not in selector:
+                self._members(index, written, (*path, name), selector, layer)
+            elif node and selector.keys() <= set(node.indexes):
+                values[name] = written
+            elif name in graph.retired:
+                self.notes.append(Finding("note", name, f"Given, but {graph.id} no longer has this input."))
+            else:
+                self.problems.append(self._misplaced(str(name), (*path, str(name)), selector))
+        entries: dict[str, Entry] = {}
+
+        def read(written: Any, node: Input) -> Entry:
+            at = (*path, node.name)
+            origin = Origin("project", self.document.place(at), span=self.document.span(at))
+            try:
+                entries[node.name] = read_entry(written, node, graph, origin, self.document.folder)
+            except AlineaError as error:
+                raise BadValue("", "", "") from error
+            except ValidationError as error:
+                raise BadValue("", "", "") from AlineaError(*shape_problems(error, form_of(written), self.document, at))
+            return entries[node.name]
+
+        try:
+            _model(graph, tuple(values)).model_validate(values, context=read)
+        except ValidationError as error:
+            for each in error.errors():
+                self._refuse(graph.inputs[str(each["loc"][0])], each.get("ctx", {})["error"], path)
+        layer.settings += [Setting(graph.inputs[name], selector, (*path, name), entries.get(name)) for name in values]
+
+    def _refuse(self, node: Input, error: BadValue, path: KeyPath) -> None:
+        if isinstance(error.__cause__, AlineaError):
+            self.problems += error.__cause__.diagnostics
+            return
+        details = {"citation": str(node.citation), "notes": (describe_input(node),)}
+        self.problems.append(
+            self.document.problem(
+                error.code, f"{node.name}: {error.message}", (*path, node.name), error.hint, **details
+            )
+        )
+
+    def _members(self, index: Index, written: Any, path: KeyPath, selector: dict[str, str], layer: Layer) -> None:
+        if isinstance(written, list) and all(isinstance(each, str) for each in written):
+            written = {each: {} for each in written}
+        try:
+            if isinstance(written, Mapping) and isinstance(written.get("file"), str):
+                written = field_data.read_members(self.graph, index.name, written, self.document.folder)
+        except AlineaError as error:
+            self.problems += error.diagnostics
+            return
+        hint = f"write a section for each member, such as [{'.'.join(path)}.NAME], with its inputs under it"
+        if not isinstance(written, Mapping):
+            self.problems.append(self.document.problem("bad-value", f"{index.name} is an index", path, hint))
+            return
+        if len(written) > MAX_MEMBERS:
+            message = f"{index.name} has more than {MAX_MEMBERS:,} members"
+            raise AlineaError(self.document.problem("limit", message, path, "keep so many records in a table"))
+        named: dict[str, str] = {}
+        for name, section in written.items():
+            at = (*path, str(name))
+            try:
+                if not isinstance(section, Mapping) or (
+                    name in self.graph.inputs and index.family not in self.graph.lists
+                ):
+                    raise BadValue("bad-value", f"{name} stands where a member of {index.name} should", hint)
+                member = self.member(str(name), index)
+                if named.setdefault(member, name) != name:
+                    raise BadValue("duplicate", f"{name} and {named[member]} name the same {index.name}", "keep one")
+            except BadValue as error:
+                self.problems.append(self.document.problem(error.code, error.message, at, error.hint))
+                continue
+            layer.members.setdefault(index.name, []).append(member)
+            self._scope(section, at, {**selector, index.name: member}, layer)
+
+    def member(self, written: str, index: Index) -> str:
+        if index.family in self.graph.lists:
+            return read_member(written, index.family, self.graph)
+        if not written.strip() or any(sign in written for sign in "[]"):
+            raise BadValue("bad-name", f'"{written}" cannot name a member', "choose a name without square brackets")
+        return self.spellings.setdefault((index.name, " ".join(written.casefold().split())), written.strip())
+
+    def _misplaced(self, name: str, path: KeyPath, selector: Mapping[str, str]) -> Diagnostic:
+        graph = self.graph
+        node, code = graph.nodes.get(name), "not-an-input"
+        if name in graph.inputs and node:
+            message = f"{name} does not vary with {listed(selector.keys() - set(node.indexes))}"
+            where = "".join(f".{index}.NAME" for index in node.indexes)
+            code, hint = (
+                "index-mismatch",
+                f"move it under [inputs{where}]; a key belongs to the last [section] above it",
+            )
+        elif isinstance(node, Constant):
+            message = f"{name} is a constant of {graph.id}"
+            hint = f'to depart from it, write under [deviations]: {name} = {{ value = "…", reason = "…" }}'
+        elif isinstance(node, Reading):
+            message, hint = f"{name} is a reading", "select its option under [readings]"
+        elif node:
+            message, hint = f"{name} is computed, not given", "give the inputs that it needs, or put it under [claims]"
+        elif name in graph.indexes and graph.indexes[name].table:
+            message, hint = f"{name} is a table", f"name its file under [tables.{name}]"
+        else:
+            known = [*graph.inputs, *graph.indexes]
+            alike = [each for each in known if spelling(each) == spelling(name)]
+            hint = did_you_mean(alike[0] if alike else name, known) or f"`alinea init {graph.id}` lists the inputs"
+            code, message = "unknown-input", f"{graph.id} has no input {name}"
+        return self.document.problem(code, message, path, hint)

@@ -1,0 +1,116 @@
+"""Monitoring periods: their dates, and what may not change or grow old between them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
+from fractions import Fraction
+from itertools import pairwise
+
+from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Input
+from ..grammar.diagnostics import Diagnostic
+from ..units import DAY
+from ..units.registry import magnitude_in, unit_of
+from .display import show_value
+from .evaluator import Evaluator
+from .findings import Finding
+from .project_file import Document, Sections
+from .scenario import Cell, Given, Origin, Period, Scenario
+from .trace import Trace, Unknown
+
+MAX_PERIODS = 1000
+_DAYS_IN_FOUR_YEARS = 1461
+
+
+def read_periods(sections: Sections, document: Document, problems: list[Diagnostic]) -> list[Period]:
+    """In order of time if all have dates, else as written."""
+
+    def refuse(code: str, name: str | None, message: str, hint: str) -> None:
+        problems.append(document.problem(code, message, ("periods", name or ""), hint))
+
+    periods = []
+    for name, section in list(sections.periods.items())[:MAX_PERIODS]:
+        start, end = section.start, section.end
+        if (start is None) != (end is None):
+            refuse("bad-period", name, f"period {name} has only one date", "give both start and end, or neither")
+        elif start and end and end < start:
+            refuse("bad-period", name, f"period {name} ends before it starts", "check start and end")
+        periods.append(Period(name, start, end) if start and end and start <= end else Period(name))
+    if len(sections.periods) > MAX_PERIODS:
+        refuse("limit", None, f"a project has at most {MAX_PERIODS:,} periods", "join some")
+    dated = sorted((period for period in periods if period.start), key=lambda period: period.start or date.min)
+    for earlier, later in pairwise(dated):
+        if earlier.end and later.start and later.start <= earlier.end:
+            hint = f"both first and last days count: {earlier.name} ends on {earlier.end}, so start the next after that"
+            refuse("overlapping-periods", later.name, f"periods {earlier.name} and {later.name} overlap", hint)
+    return (dated if len(dated) == len(periods) else periods) or [Period()]
+
+
+def period_givens(period: Period, document: Document) -> dict[Cell, Given]:
+    if not (period.start and period.end):
+        return {
+            Cell(PERIOD_DAYS): Given(Fraction(period.days), Origin("default", source="A period without dates."), DAY)
+        }
+    origin = Origin("period", document.place(("periods", period.name or "")))
+    return {
+        Cell(PERIOD_DAYS): Given(Fraction(period.days), origin, DAY),
+        Cell(PERIOD_START): Given(datetime.combine(period.start, time()), origin),
+        Cell(PERIOD_END): Given(datetime.combine(period.end, time()), origin),
+    }
+
+
+def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
+    for node in scenarios[0].graph.inputs.values() if len(scenarios) > 1 else ():
+        if node.timing != "fixed":
+            continue
+        first: dict[Cell, tuple[Scenario, list[Given | None]]] = {}
+        for scenario, cell in ((each, cell) for each in scenarios for cell in each.cells(node.name)):
+            parts = [scenario.givens.get(Cell(name, cell.key)) for name in _parts(node)]
+            earlier, earlier_parts = first.setdefault(cell, (scenario, parts))
+            is_refused = cell in scenario.refused or cell in earlier.refused
+            if not is_refused and _stated(parts, cell, scenario) != _stated(earlier_parts, cell, earlier):
+                origin = next(given.origin for given in (*parts, *earlier_parts) if given)
+                periods = f"{earlier.period.name} and {scenario.period.name}"
+                message = f"{cell} is fixed ex ante, but differs between periods {periods}"
+                hint = "give it once, under [inputs], for all periods"
+                yield Diagnostic("fixed-input", message, origin.span, hint, origin.place, str(node.citation))
+                break
+
+
+def _parts(node: Input) -> list[str]:
+    return [node.name, *(f"{node.name}.{statistic}" for statistic in STATISTICS if node.sampling)]
+
+
+def _stated(parts: list[Given | None], cell: Cell, scenario: Scenario) -> list[object]:
+    """What the project states, where stating nothing is the same as stating the default."""
+    if not any(parts):
+        step = Evaluator(scenario).step(cell)
+        return [None if isinstance(step, Unknown) else (step.value, step.unit), *parts[1:]]
+    return [given and (given.value, given.unit) for given in parts]
+
+
+def stale_values(traces: Sequence[Trace], evaluators: Sequence[Evaluator]) -> Iterator[Finding]:
+    """A monitored value is as old as its date says or, without one, as the periods that it has served."""
+    served: dict[tuple[Cell, str], tuple[Period, int]] = {}
+    for trace, evaluator in zip(traces, evaluators, strict=True):
+        period = trace.scenario.period
+        reported: set[tuple[str, str]] = set()
+        for cell, step in trace.steps.items():
+            node, origin = step.node, step.origin
+            if not (isinstance(node, Input) and node.frequency and origin and origin.kind == "project"):
+                continue
+            first, days = served.get((cell, origin.place), (period, 0))
+            age = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
+            served[cell, origin.place] = first, age
+            told = f"One value serves for {age:,} days" + f", since period {first.name}" * (first is not period)
+            if origin.measured and period.end:
+                age = (period.end - origin.measured).days
+                told = f"Measured on {origin.measured}, {age:,} days before the period ends"
+            frequency, _ = evaluator.expression(node.frequency, cell)
+            if isinstance(frequency, Unknown) or (node.name, origin.place) in reported:
+                continue
+            allowed = magnitude_in(frequency, DAY)
+            leap_days = -(-allowed // _DAYS_IN_FOUR_YEARS) if allowed >= 365 else 0
+            if age > allowed + leap_days:
+                reported.add((node.name, origin.place))
+                every = show_value(frequency.magnitude, unit_of(frequency))
+                message = f"{told}, but it is to be monitored every {every} ({origin.place})."
+                yield Finding("flag", node.name, message, str(node.citation), period.name)

@@ -1,0 +1,177 @@
+"""The project file: its TOML, its sections, and where each key stands."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal, InvalidOperation
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictStr, ValidationError
+
+from ..grammar.diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
+from ..grammar.text import read_source
+
+KeyPath = tuple[str, ...]
+
+_KEY = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
+_KEY_LINE = re.compile(rf"^[ \t]*(\[)?[ \t]*({_KEY}(?:[ \t]*\.[ \t]*{_KEY})*)[ \t]*(?:\]|=[^\n]*)", re.MULTILINE)
+_TOML_HINTS = (
+    (r"[“”‘’]", 'use plain double quotes: "like this"'),
+    (r"=\s*-?\d+,\d+\s*$", "write decimals with a point, and thousands with no mark"),
+    (r"=\s*\d{1,4}[/.]\d{1,2}[/.]\d{2,4}", "write dates as year-month-day, such as 2024-03-31"),
+    (r"(?i)=\s*(true|false|yes|no)\s*$", "write true or false, in lower case"),
+    (r'=.*"[^"]*\\', "write paths with / in place of \\"),
+    (r"=\s*(#.*)?$", "fill in a value, or remove the line"),
+    (r"""=\s*[^"'{\[\s]""", 'put words, and numbers with units or %, in double quotes: "4 t/year"'),
+)
+
+
+def _day(written: Any) -> date:
+    if isinstance(written, str) and (parts := re.fullmatch(r"\s*(\d{4})[-/.](\d\d?)[-/.](\d\d?)\s*", written)):
+        return date(*map(int, parts.groups()))
+    if isinstance(written, datetime) and written.time() == datetime.min.time():
+        return written.date()
+    if not isinstance(written, date) or isinstance(written, datetime):
+        raise ValueError("write it as year-month-day, such as 2024-03-31")
+    return written
+
+
+Day = Annotated[date, BeforeValidator(_day)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class PeriodSection(Section):
+    start: Day | None = None
+    end: Day | None = None
+    inputs: dict[str, Any] = {}
+
+
+class Deviation(Section):
+    value: Any
+    reason: StrictStr
+
+
+class Sections(Section):
+    format: Literal[1] = 1
+    methodology: StrictStr
+    name: StrictStr = ""
+    inputs: dict[str, Any] = {}
+    periods: dict[str, PeriodSection] = {}
+    tables: dict[str, dict[str, Any]] = {}
+    deviations: dict[str, Deviation] = {}
+    readings: dict[str, StrictStr] = {}
+    claims: dict[str, Any] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """A project as it was written, before any methodology is applied to it."""
+
+    data: Mapping[str, Any]
+    name: str
+    folder: Path = Path()
+    source: Source | None = None
+    places: Mapping[KeyPath, str] = field(default_factory=dict)
+    """Where a key came from, when that is not the TOML text: a cell of a sheet, say."""
+
+    @cached_property
+    def _spans(self) -> dict[KeyPath, Span]:
+        spans: dict[KeyPath, Span] = {}
+        table: KeyPath = ()
+        for line in _KEY_LINE.finditer(self.source.text) if self.source else ():
+            assert self.source
+            keys = tuple(key.strip("\"'") for key in re.findall(_KEY, line[2]))
+            table = keys if line[1] else table
+            spans[keys if line[1] else table + keys] = Span(self.source, line.start(1 if line[1] else 2), line.end())
+        return spans
+
+    def span(self, path: KeyPath) -> Span | None:
+        return next((self._spans[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._spans), None)
+
+    def place(self, path: KeyPath) -> str:
+        return self.places.get(path) or f"{self.name}: {'.'.join(path)}".removesuffix(": ")
+
+    def problem(self, code: str, message: str, path: KeyPath, hint: str, **details: Any) -> Diagnostic:
+        span = None if path in self.places else self.span(path)
+        return Diagnostic(code, message, span, hint, self.place(path), **details)
+
+
+def read_document(path: Path) -> Document:
+    source = read_source(path)
+    try:
+        return Document(parse_toml(source.text), source.name, path.parent, source)
+    except tomllib.TOMLDecodeError as error:
+        raise AlineaError(_toml_problem(str(error), source)) from None
+    except (RecursionError, ValueError, InvalidOperation):
+        message = f"{source.name} has values nested too deep, or a number too long"
+        raise AlineaError(Diagnostic("limit", message, hint="write them plainly", place=source.name)) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    if re.search(r"^[ \t\[]*(?:[\w\"'-]+[ \t]*\.[ \t]*){100}", text, re.MULTILINE):
+        raise RecursionError
+    return tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
+
+
+def _toml_problem(error: str, source: Source) -> Diagnostic:
+    reason, _, where = error.rpartition(" (at ")
+    numbers = re.findall(r"\d+", where)
+    number = int(numbers[0]) if numbers else len(source.text.rstrip("\n").split("\n"))
+    line, start = source.line(number), source.line_starts[number - 1]
+    hint = next(
+        (hint for pattern, hint in _TOML_HINTS if re.search(pattern, line)), 'write each line as name = "value"'
+    )
+    if "overwrite" in reason or "twice" in reason:
+        reason, hint = "this is given twice", "keep one"
+    elif re.match(r"\s*methodology\s+\"", line):
+        hint = "this looks like a methodology; give a project file, which `alinea init` can start for you"
+    message = f"{source.name} cannot be read as TOML: {reason[:1].lower()}{reason[1:]}"
+    return Diagnostic("bad-toml", message, Span(source, start, start + len(line)), hint)
+
+
+def read_sections(document: Document) -> Sections:
+    try:
+        return Sections.model_validate(document.data)
+    except ValidationError as error:
+        raise AlineaError(*shape_problems(error, Sections, document, ())) from None
+
+
+def shape_problems(
+    error: ValidationError, model: type[BaseModel], document: Document, at: KeyPath
+) -> Iterator[Diagnostic]:
+    """pydantic's complaints, in words for someone who edits the file."""
+    for each in error.errors():
+        inner = tuple(map(str, each["loc"]))
+        path, kind = (*at, *inner), each["type"]
+        section = {"periods": PeriodSection, "deviations": Deviation}.get(inner[0] if inner[1:] else "", model)
+        known = list(section.model_fields)
+        key = path[-1] if path else "the project"
+        if kind == "extra_forbidden":
+            hint = did_you_mean(key, known) or f"the keys here are {listed(known)}"
+            hint += "; an input goes under the line [inputs]" * ("inputs" in known and not did_you_mean(key, known))
+            yield document.problem("unknown-key", f"{key} does not belong here", path, hint)
+        elif kind == "missing":
+            example = 'methodology = "…", from `alinea list`' if key == "methodology" else f"{key} = …"
+            yield document.problem("missing-key", f"{'.'.join(path)} is missing", path, f"add {example}")
+        elif path == ("format",):
+            yield document.problem(
+                "format-version", "this Alinea reads project files of format 1", path, "install a later Alinea"
+            )
+        else:
+            table = "a table" if section is not model or kind == "dict_type" else f"a table with {listed(known)}"
+            table = '{ value = …, reason = "…" }' if inner[:1] == ("deviations",) and inner[1:] else table
+            wanted = {
+                "string_type": "text in double quotes",
+                "dict_type": table,
+                "model_type": table,
+                "list_type": "a list",
+            }
+            hint = f"write {wanted[kind]}" if kind in wanted else each["msg"].removeprefix("Value error, ").lower()
+            yield document.problem("bad-value", f"{'.'.join(path)} has the wrong form", path, hint)

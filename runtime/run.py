@@ -1,0 +1,118 @@
+"""Runs a project: every result and rule of every period."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..units import Amount
+from .departures import departures_in
+from .evaluator import Evaluator
+from .findings import KINDS, Finding, Verdict
+from .periods import stale_values
+from .project import Project
+from .refusals import failed_check, missing_inputs
+from .scenario import Cell, Scenario
+from .trace import Lack, RuleOutcome, Trace, Unknown, upstream
+from .trace_findings import findings_in
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    project: Project
+    traces: tuple[Trace, ...]
+    """One for each period."""
+    results: Mapping[Cell, Amount]
+    """Added up over the periods, the headline first."""
+    verdict: Verdict
+    findings: tuple[Finding, ...]
+
+
+def run_project(project: Project) -> Run:
+    """Raises `AlineaError` with everything that is bad, missing or impossible to compute."""
+    evaluators = [Evaluator(scenario) for scenario in project.scenarios]
+    traces = [trace_of(evaluator) for evaluator in evaluators]
+    if problems := [*project.problems, *_problems(project, traces, evaluators)]:
+        raise AlineaError(*problems)
+    results: dict[Cell, Amount] = {}
+    for step in (trace.steps[cell] for trace in traces for cell in trace.results):
+        assert isinstance(step.value, Fraction)
+        results[step.cell] = Amount(
+            step.value + (results[step.cell].magnitude if step.cell in results else 0), step.unit
+        )
+    headline = sum(
+        (amount.magnitude for cell, amount in results.items() if cell.name == project.graph.headline), Fraction(0)
+    )
+    tables = project.scenarios[0].field_data
+    findings = [
+        *(
+            finding
+            for trace, evaluator in zip(traces, evaluators, strict=True)
+            for finding in findings_in(trace, evaluator)
+        ),
+        *stale_values(traces, evaluators),
+        *departures_in(traces, evaluators, headline),
+        *(tables.findings() if tables else ()),
+        *project.notes,
+        *_unused(project, traces),
+        *_added_rates(project),
+    ]
+    findings = sorted(dict.fromkeys(findings), key=lambda finding: KINDS.index(finding.kind))
+    verdict = verdict_of(outcome for trace in traces for outcome in trace.rules)
+    return Run(project, tuple(traces), results, verdict, tuple(findings))
+
+
+def verdict_of(outcomes: Iterable[RuleOutcome]) -> Verdict:
+    statuses = {outcome.status for outcome in outcomes if outcome.rule.kind == "require"}
+    return "fail" if "failed" in statuses else "open" if "open" in statuses else "pass"
+
+
+def trace_of(evaluator: Evaluator) -> Trace:
+    """A result that could not be computed is among `results`, but has no step."""
+    scenario = evaluator.scenario
+    results = tuple(cell for node in scenario.graph.results for cell in scenario.cells(node.name))
+    for cell in results:
+        evaluator.step(cell)
+    rules = tuple(outcome for rule in scenario.graph.rules for outcome in evaluator.outcomes(rule))
+    steps = upstream(evaluator.settled, [*results, *(cell for outcome in rules for cell in outcome.uses)])
+    return Trace(scenario, steps, results, rules)
+
+
+def _problems(project: Project, traces: list[Trace], evaluators: list[Evaluator]) -> Iterator[Diagnostic]:
+    lacks: list[tuple[Scenario, Lack]] = []
+    for trace, evaluator in zip(traces, evaluators, strict=True):
+        scenario, indexes = trace.scenario, project.graph.indexes
+        unknowns = [step for cell in trace.results if isinstance(step := evaluator.settled[cell], Unknown)]
+        unnamed = [name for node in project.graph.results for name in node.indexes if not scenario.members[name]]
+        unknown = Unknown.merged(
+            [*unknowns, Unknown(tuple(Lack(Cell(name)) for name in unnamed if not indexes[name].may_be_empty))]
+        )
+        lacks += [(scenario, lack) for lack in unknown.lacks]
+        for outcome in trace.rules:
+            if outcome.rule.kind == "check" and outcome.status == "failed":
+                yield failed_check(outcome, evaluator.settled, scenario, project.document)
+        yield from unknown.faults
+        yield from (fault for outcome in trace.rules for fault in outcome.unknown.faults)
+    yield from missing_inputs(lacks, len(traces), project.document)
+
+
+def _unused(project: Project, traces: list[Trace]) -> Iterator[Finding]:
+    used = {step.origin.place for trace in traces for step in trace.steps.values() if step.origin}
+    unused: dict[str, list[str]] = {}
+    for setting in project.settings:
+        places = {given.origin.place for given in setting.entry.givens.values()} if setting.entry else set()
+        if not places & used:
+            unused.setdefault(setting.node.name, []).append(".".join(setting.path))
+    for name, paths in unused.items():
+        where = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
+        message = (
+            f"Given at {where}, but not used: the options chosen do not need it, or another value takes its place."
+        )
+        yield Finding("note", name, message, str(project.graph.nodes[name].citation))
+
+
+def _added_rates(project: Project) -> Iterator[Finding]:
+    for node in project.graph.results if len(project.scenarios) > 1 else ():
+        if node.type.is_fraction or dict(node.type.unit.base.powers).get("second", 0) < 0:
+            message = f"This result is in {node.type}, so its total over periods means little: read each period's."
+            yield Finding("flag", node.name, message, str(node.citation))

@@ -1,0 +1,127 @@
+"""What a project states for one period: the members of its indexes, and the values that it gives."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ..compiler.graph import Graph, Key
+from ..grammar import expressions as x
+from ..grammar.diagnostics import AlineaError, Diagnostic, Span
+from ..units import ONE, Unit
+
+if TYPE_CHECKING:
+    from .field_data import FieldData
+
+Value = Fraction | bool | str | datetime
+"""A magnitude, a truth, a member or text, or a moment."""
+
+DAYS_WITHOUT_DATES = 365
+MAX_COMBINATIONS = 200_000
+
+
+class Cell(NamedTuple):
+    """One value of a node."""
+
+    name: str
+    key: Key = ()
+
+    def __str__(self) -> str:
+        return f"{self.name}[{', '.join(self.key)}]" if self.key else self.name
+
+    def ref(self) -> x.Ref:
+        return x.Ref(self.name, tuple(map(x.Member, self.key)))
+
+    @staticmethod
+    def parse(text: str) -> "Cell":
+        """From `name` or `name[member, member]`."""
+        name, _, members = text.strip().partition("[")
+        key = tuple(member.strip().strip('"') for member in members.removesuffix("]").split(",")) if members else ()
+        return Cell(name.strip(), key)
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """A data file, and what became of its rows."""
+
+    file: str
+    sha256: str
+    rows_read: int
+    rows_used: int
+    rows_skipped: int
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    kind: Literal["project", "default", "constant", "deviation", "period", "reading"]
+    place: str = ""
+    """The file and the key or cell."""
+    source: str = ""
+    """The user's own word on where it comes from, a deviation's reason, or a default's description."""
+    measured: date | None = None
+    evidence: tuple[Evidence, ...] = ()
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Given:
+    value: Value
+    origin: Origin
+    unit: Unit = ONE
+    """The node's own unit, or the alternative that the project chose."""
+    is_exact: bool = True
+    written: str = field(default="", compare=False)
+    """As the project wrote it, where that is in another unit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    name: str | None = None
+    """None for the one period of a project that lists none."""
+    start: date | None = None
+    end: date | None = None
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days + 1 if self.start and self.end else DAYS_WITHOUT_DATES
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    graph: Graph
+    period: Period
+    members: Mapping[str, tuple[str, ...]]
+    """For each index, and each table whose rows are given one by one."""
+    givens: Mapping[Cell, Given]
+    """Inputs, statistics, deviations and selected readings. A sampled input has its statistics in its place."""
+    refused: frozenset[Cell] = frozenset()
+    """Given, but reported as bad: not to be reported as missing too."""
+    field_data: "FieldData | None" = None
+
+    def keys(self, indexes: tuple[str, ...]) -> Iterator[Key]:
+        lists = [self.members.get(index, ()) for index in indexes]
+        if prod(map(len, lists)) > MAX_COMBINATIONS:
+            message = f"{', '.join(indexes)} have more than {MAX_COMBINATIONS:,} combinations of members"
+            raise AlineaError(Diagnostic("limit", message, hint="keep so many records in a table"))
+        return product(*lists)
+
+    @cached_property
+    def _member_sets(self) -> dict[str, frozenset[str]]:
+        return {index: frozenset(members) for index, members in self.members.items()}
+
+    def lists(self, index: str, member: str) -> bool:
+        return member in self._member_sets.get(index, ())
+
+    def cells(self, name: str) -> list[Cell]:
+        return [Cell(name, key) for key in self.keys(self.graph.nodes[name].indexes)]
+
+    def is_sampled(self, cell: Cell) -> bool:
+        return Cell(f"{cell.name}.n", cell.key) in self.givens and cell not in self.givens
+
+    def changed(self, givens: Mapping[Cell, Given]) -> "Scenario":
+        """The same, with these values in place of the project's."""
+        return replace(self, givens={**self.givens, **givens})
