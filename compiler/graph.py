@@ -1,6 +1,6 @@
 """The typed dependency graph: one flat methodology, with revisions applied and functions expanded."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -232,8 +232,8 @@ class Graph:
     """The options of each choice and reading, and the members of each fixed index."""
     dimensions: frozenset[str]
     provisions: tuple[Provision, ...]
-    examples: tuple[Example, ...]
-    declarations: tuple[Declaration, ...]
+    examples: Sequence[Example]
+    declarations: Sequence[Declaration]
     files: Mapping[Path, str]
     """The SHA-256 of each file that was read, the methodology's own first."""
     retired: frozenset[str] = frozenset()

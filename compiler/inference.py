@@ -284,8 +284,9 @@ class Inference:
         kind = self.number(expr.body)
         if expr.function != "largest":
             return kind
-        if len(expr.indexes) > 1 or self.indexes[expr.indexes[0]].table:
+        index, *others = (self.indexes[name] for name in expr.indexes)
+        if others or index.table:
             return self.fail(
                 "index-mismatch", "largest picks from one index", expr.span, "name one that is not a table"
             )
-        return Type("member", family=self.indexes[expr.indexes[0]].family)
+        return Type("member", family=index.family)

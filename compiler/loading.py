@@ -30,6 +30,13 @@ def find_bundled(methodology: str, bundled: Path = BUNDLED, span: Span | None = 
     raise AlineaError(Diagnostic("unknown-methodology", f"there is no methodology {methodology}", span, hint))
 
 
+def locate_methodology(methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED) -> Path:
+    """The file of a bundled id, or of a path relative to `folder`."""
+    if isinstance(methodology, str) and not is_path(methodology):
+        return find_bundled(methodology, bundled)
+    return folder / methodology
+
+
 @dataclass
 class Files:
     """Reads for one compilation, and remembers what it read."""

@@ -3,10 +3,8 @@
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 from ..grammar import expressions as x
 from ..grammar.diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
@@ -16,26 +14,12 @@ from ..units import ONE, UnitError, parse_number
 from .declare import common_fields, read_type
 from .draft import Draft
 from .graph import Constant, Key, Option
+from .spelling import find_option, spelling  # noqa
 from .types import Type
 
 ALIASES = "aliases"
 
 Row = tuple[Span, dict[str, str]]
-
-
-@lru_cache(maxsize=4096)
-def spelling(member: str) -> str:
-    """What is left of a member's name without case, accents, spaces and punctuation."""
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", member.casefold().replace("&", "and")))
-    return "".join(c for c in plain if unicodedata.category(c)[0] not in "PZC")
-
-
-def find_option(written: str, options: Mapping[str, Option]) -> str | None:
-    if written in options:
-        return written
-    wanted = spelling(written)
-    found = [name for name, option in options.items() if wanted in map(spelling, (name, *option.aliases))]
-    return found[0] if len(found) == 1 else None
 
 
 def read_lookups(draft: Draft) -> Iterator[Diagnostic]:

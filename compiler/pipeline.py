@@ -15,7 +15,7 @@ from .exhaustiveness import prove_branches
 from .flatten import flatten
 from .graph import Equation, Graph
 from .indexes import declare_indexes
-from .loading import Files, find_bundled, is_path
+from .loading import Files, locate_methodology
 from .lookups import read_lookups
 from .misprints import confirm_misprints
 from .ordering import order_nodes
@@ -40,11 +40,7 @@ PASSES = (
 
 def load(methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED) -> Graph:
     """Compile a bundled id, or a path relative to `folder`. Raises `AlineaError` with every error found."""
-    if isinstance(methodology, str) and not is_path(methodology) and not os.path.isfile(folder / methodology):  # noqa: PTH113
-        path = find_bundled(methodology, bundled)
-    else:
-        path = folder / methodology
-    graph, problems = analyse(path, bundled)
+    graph, problems = analyse(locate_methodology(methodology, folder, bundled), bundled)
     if graph is None or any(problem.severity == "error" for problem in problems):
         raise AlineaError(*problems)
     return graph

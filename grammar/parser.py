@@ -1,48 +1,21 @@
 """Text to syntax tree. A file with mistakes gives what could be read, and an error for each broken declaration."""
 
 import re
-from functools import cache
-from pathlib import Path
-from typing import Any
+from itertools import pairwise
 
-from lark import Lark, UnexpectedInput
-from lark.lexer import PatternRE, PatternStr, TerminalDef
+from lark import UnexpectedInput
 
-from .builder import MAX_DEPTH, Builder, reading
+from .builder import MAX_DEPTH, reading
 from .diagnostics import AlineaError, Diagnostic, Source, Span
 from .syntax import Declaration, File
 from .syntax_errors import DECLARATION_KEYWORDS, explain_syntax_error
+from .tables import parser
 
 MAX_SYNTAX_ERRORS = 100
 
 _LANDMARKS = re.compile(r'"(?:[^"\\\n]|\\.)*"?|@[^\n#"]*|#[^\n]*|[(\[]+|[)\]]+')
 _DECLARATION = re.compile(rf"^[^\S\n]*(?:replace +)?(?:{'|'.join(DECLARATION_KEYWORDS)})(?= +[\w\"@])", re.MULTILINE)
 _DECLARED_NAME = re.compile(r"^(?:replace +)?\w+ +(\w+)|\b(?:option|member|column) +(\w+)", re.MULTILINE)
-
-
-def _match_whole_words(terminal: TerminalDef) -> None:
-    words = terminal.pattern.value
-    if isinstance(terminal.pattern, PatternStr) and words[0].isalpha():
-        terminal.pattern = PatternRE(words.replace(" ", r"[ \t]+") + r"(?![\w.])", raw=words)
-        terminal.priority = 2 + words.count(" ")
-
-
-def build_parser(**options: Any) -> Lark:
-    grammar = Path(__file__).with_name("alinea.lark").read_text(encoding="utf-8")
-    return Lark(
-        grammar,
-        parser="lalr",
-        keep_all_tokens=True,
-        maybe_placeholders=False,
-        edit_terminals=_match_whole_words,
-        transformer=Builder(),
-        **options,
-    )
-
-
-@cache
-def _parser() -> Lark:
-    return build_parser()
 
 
 def parse(source: Source) -> tuple[File, list[Diagnostic]]:
@@ -75,9 +48,9 @@ def _comments(source: Source) -> tuple[Span, ...]:
 def _parse_part(source: Source, start: int, end: int) -> list[Declaration]:
     reading.source, reading.offset = source, start
     try:
-        return _parser().parse(source.text[start:end])  # pyright: ignore[reportReturnType]
+        return parser().parse(source.text[start:end])  # pyright: ignore[reportReturnType]
     except UnexpectedInput as error:
-        raise AlineaError(explain_syntax_error(error, _parser(), Span(source, start, end))) from None
+        raise AlineaError(explain_syntax_error(error, parser(), Span(source, start, end))) from None
 
 
 def _parse_each_declaration(source: Source, comments: tuple[Span, ...]) -> tuple[File, list[Diagnostic]]:
@@ -88,7 +61,7 @@ def _parse_each_declaration(source: Source, comments: tuple[Span, ...]) -> tuple
     declarations: list[Declaration] = []
     problems: list[Diagnostic] = []
     broken: set[str] = set()
-    for start, end in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+    for start, end in pairwise(edges):
         try:
             declarations += _parse_part(source, start, end)
         except AlineaError as error:

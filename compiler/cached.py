@@ -1,0 +1,134 @@
+"""Bundled methodologies, compiled once and then read back from the cache."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import fields, is_dataclass, replace
+from datetime import datetime
+from fractions import Fraction
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from ..grammar import citations, diagnostics, expressions
+from ..grammar.cache import key_of, recall, remember
+from ..grammar.diagnostics import NOWHERE, Source, Span
+from ..methodologies import BUNDLED
+from ..units import Unit
+from . import graph as nodes
+from .graph import Graph
+from .loading import locate_methodology
+from .types import Type
+
+_CLASSES: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        Type,
+        Unit,
+        *(each for module in (nodes, expressions, citations, diagnostics) for each in vars(module).values()),
+    )
+    if isinstance(kind, type) and is_dataclass(kind)
+}
+"""All that a cached graph can be made of, besides plain data."""
+
+
+def load_cached(methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED) -> Graph:
+    """As `pipeline.load`. Users' own files are always compiled afresh."""
+
+    @cache
+    def compiled() -> Graph:
+        from .pipeline import load
+
+        return load(methodology, folder, bundled)
+
+    path = locate_methodology(methodology, folder, bundled)
+    if bundled != BUNDLED or path.parent.parent != BUNDLED:
+        return compiled()
+    name, key = f"{path.parent.name}-{path.stem}", _key_of_package()
+    if (saved := recall(name, key)) is None:
+        sources: dict[Source, int] = {NOWHERE.source: 0}
+        encoded = _encoded(replace(compiled(), examples=(), declarations=()), sources)
+        remember(name, key, [[[each.name, each.text, _encoded(each.path, sources)] for each in sources], encoded])
+        return compiled()
+    read = [NOWHERE.source, *(Source(name, text, _decoded(path, [])) for name, text, path in saved[0][1:])]
+    deferred = {
+        "examples": _Deferred(lambda: compiled().examples),
+        "declarations": _Deferred(lambda: compiled().declarations),
+    }
+    return replace(_decoded(saved[1], read), **deferred)
+
+
+def _key_of_package() -> str:
+    """The compiler's own source counts, as well as the methodologies'."""
+    patterns = (
+        "methodologies/**/*.alinea",
+        "methodologies/**/*.csv",
+        "grammar/*.lark",
+        "grammar/*.py",
+        "units/*.py",
+        "compiler/*.py",
+    )
+    paths = sorted(str(path) for pattern in patterns for path in BUNDLED.parent.glob(pattern))
+    return key_of(part for path in paths for part in (os.fsencode(path), Path(path).read_bytes()))
+
+
+class _Deferred(Sequence[Any]):
+    """A part that running a project does not need, left out of the cache and compiled if it is asked for."""
+
+    def __init__(self, fetch: Callable[[], Sequence[Any]]) -> None:
+        self._fetch = fetch
+
+    @cached_property
+    def _items(self) -> Sequence[Any]:
+        return self._fetch()
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._items[at]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+
+def _encoded(value: Any, sources: dict[Source, int]) -> Any:
+    """Plain values stand for themselves. Anything else is a list that starts with its kind."""
+    match value:
+        case None | bool() | int() | str():
+            return value
+        case Span(source, start, end):
+            return ["span", sources.setdefault(source, len(sources)), start, end]
+        case Fraction():
+            return ["fraction", hex(value.numerator), hex(value.denominator)]
+        case Path() | datetime():
+            return ["path" if isinstance(value, Path) else "date", str(value)]
+        case dict():
+            parts = ("dict", *value.items())
+        case citations.Place() | frozenset() | tuple():
+            parts = (type(value).__name__, *value)
+        case _:
+            parts = (type(value).__name__, *(getattr(value, name) for name in _field_names(type(value))))
+    return [_encoded(part, sources) for part in parts]
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind))
+
+
+_PLAIN: dict[str, Callable[[list[Any]], Any]] = {
+    "tuple": tuple,
+    "frozenset": frozenset,
+    "dict": dict,
+    "Place": citations.Place._make,
+    "fraction": lambda parts: Fraction(int(parts[0], 16), int(parts[1], 16)),
+    "path": lambda parts: Path(parts[0]),
+    "date": lambda parts: datetime.fromisoformat(parts[0]),
+}
+
+
+def _decoded(data: list[Any], sources: list[Source]) -> Any:
+    kind = data[0]
+    if kind == "span":
+        return Span(sources[data[1]], data[2], data[3]) if data[1] else NOWHERE
+    parts = [_decoded(part, sources) if type(part) is list else part for part in data[1:]]
+    if kind in _PLAIN:
+        return _PLAIN[kind](parts)
+    return _CLASSES[kind](**dict(zip(_field_names(_CLASSES[kind]), parts, strict=True)))

@@ -1,0 +1,23 @@
+"""Matching the name of an option or a member however it is spelt."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from .graph import Option
+
+
+@lru_cache(maxsize=4096)
+def spelling(member: str) -> str:
+    """What is left of a member's name without case, accents, spaces and punctuation."""
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", member.casefold().replace("&", "and")))
+    return "".join(c for c in plain if unicodedata.category(c)[0] not in "PZC")
+
+
+def find_option(written: str, options: Mapping[str, Option]) -> str | None:
+    if written in options:
+        return written
+    wanted = spelling(written)
+    found = [name for name, option in options.items() if wanted in map(spelling, (name, *option.aliases))]
+    return found[0] if len(found) == 1 else None
