@@ -1,0 +1,82 @@
+import pytest
+
+from alinea import AlineaError
+from alinea.compiler.cached import load_cached
+from alinea.compiler.pipeline import load
+from alinea.grammar.printer import show
+from alinea.methodologies import catalogue
+
+BASE = """
+methodology "M" version "1"
+choice method  @ para 1
+  option a
+input x: t  @ para 2(a)
+input gone: t  @ para 3
+constant k = 2  @ para 3
+result R: t
+  when method is a: x * k  @ para 2, eq 1
+example "old"
+  given x = 1 t
+  expect x = 1 t
+"""
+
+
+@pytest.fixture
+def revised(write, compiled):
+    write("base.alinea", BASE)
+    return lambda text: compiled(f'methodology "M" version "2"\n  revises "base.alinea"\n{text}')
+
+
+def test_renumbering_is_simultaneous_and_takes_parts_along(revised):
+    graph = revised("renumber para 2 to para 3, para 3 to para 9")
+    assert [str(graph.nodes[name].citation) for name in ("x", "k", "R")] == ["para 3(a)", "para 9", "para 3, eq 1"]
+
+
+def test_amending_adds_options_and_branches(revised):
+    graph = revised("amend method\n  option b\namend R\n  when method is b: x  @ para 5\namend k\n  = 3")
+    assert list(graph.lists["method"]) == ["a", "b"]
+    assert [show(branch.value) for branch in graph.nodes["R"].branches] == ["x", "x * k"]
+    assert (graph.nodes["k"].values[()].magnitude, str(graph.nodes["k"].citation)) == (3, "para 3")
+
+
+def test_a_new_option_must_be_covered(revised):
+    with pytest.raises(AlineaError, match="no branch for when method is b"):
+        revised("amend method\n  option b")
+
+
+def test_replacing_must_be_said(revised):
+    with pytest.raises(AlineaError, match="write `replace` before it"):
+        revised("constant k = 3  @ para 3")
+    assert revised("replace constant k = 3  @ para 3").nodes["k"].values[()].magnitude == 3
+
+
+def test_removed_inputs_and_examples_are_not_inherited(revised):
+    graph = revised("remove gone")
+    assert ("gone" in graph.nodes, graph.retired, list(graph.examples)) == (False, {"gone"}, [])
+
+
+def test_renumbering_what_nothing_cites_is_an_error(revised):
+    with pytest.raises(AlineaError, match="para 7 is cited by nothing"):
+        revised("renumber para 7 to para 8")
+
+
+@pytest.mark.parametrize("name", catalogue())
+def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("ALINEA_CACHE", str(tmp_path))
+    first, again, fresh = load_cached(name), load_cached(name), load(name)
+    assert type(first.examples) is not type(again.examples)
+    for part in (
+        "id",
+        "headline",
+        "nodes",
+        "order",
+        "indexes",
+        "lists",
+        "provisions",
+        "files",
+        "dimensions",
+        "retired",
+    ):
+        assert getattr(again, part) == getattr(fresh, part)
+    assert [str(node.span) for node in again.nodes.values()] == [str(node.span) for node in fresh.nodes.values()]
+    assert tuple(again.examples) == fresh.examples
