@@ -1,20 +1,25 @@
 """What the runtime asks of the table engine, which is imported only for a project that has data files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from ..compiler.graph import Graph, Input, Rule
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..grammar.diagnostics import AlineaError
 from ..units import Amount
 from .findings import Finding
 from .grounding import Aggregate
+from .project_file import Document, KeyPath, shape_problems
 from .scenario import Cell, Evidence, Scenario
 from .trace import Aggregated, RuleOutcome, Unknown
 
 if TYPE_CHECKING:
     from .evaluator import Evaluator
+
+Settings = TypeVar("Settings", bound=BaseModel)
 
 
 class FieldData(Protocol):
@@ -30,7 +35,7 @@ class FieldData(Protocol):
         """A scenario that holds the row which `cell` names, given cell by cell, for exact evaluation."""
         ...
 
-    def findings(self) -> list[Finding]:
+    def findings(self, scenarios: Sequence[Scenario]) -> list[Finding]:
         """Asked after the run: skipped rows, for instance."""
         ...
 
@@ -48,14 +53,48 @@ class FileSample:
     findings: tuple[Finding, ...] = ()
 
 
-def open_tables(graph: Graph, settings: Mapping[str, Any], folder: Path, members: Mapping[str, list[str]]) -> FieldData:
-    """`members` holds those that the project names; add to it any that only a table's column names."""
-    raise AlineaError(Diagnostic("bad-project", "tables cannot be read yet"))
+@dataclass(frozen=True)
+class FileMembers:
+    sections: Mapping[str, Mapping[str, Any]]
+    """Each member's inputs, as if the project had written them out."""
+    places: Mapping[KeyPath, str]
+    files: Mapping[Path, str]
+    findings: tuple[Finding, ...] = ()
 
 
-def read_sample(node: Input, settings: Mapping[str, Any], folder: Path) -> FileSample:
-    raise AlineaError(Diagnostic("bad-project", "samples cannot be read from files yet"))
+def open_tables(
+    graph: Graph, written: Mapping[str, Any], document: Document, members: Sequence[dict[str, list[str]]]
+) -> FieldData:
+    """`members` holds those named under `[inputs]`, then in each period. Those in the tables are added to the first."""
+    from .tables.project_tables import ProjectTables
+    from .tables.settings import TableSettings
+
+    settings = {name: _settings(TableSettings, each, document, ("tables", name)) for name, each in written.items()}
+    return ProjectTables(graph, settings, document, members)
 
 
-def read_members(graph: Graph, index: str, settings: Mapping[str, Any], folder: Path) -> Any:
-    raise AlineaError(Diagnostic("bad-project", "members cannot be read from files yet"))
+def read_sample(node: Input, graph: Graph, written: Mapping[str, Any], document: Document, path: KeyPath) -> FileSample:
+    from .tables import samples
+    from .tables.settings import SampleSettings
+
+    settings = _settings(SampleSettings, written, document, path)
+    return samples.read_sample(node, graph, settings, document.folder, document.place(path))
+
+
+def read_members(
+    graph: Graph, index: str, written: Mapping[str, Any], document: Document, path: KeyPath
+) -> FileMembers:
+    from .tables import members
+    from .tables.settings import TableSettings
+
+    known = TableSettings.model_fields
+    beside = {key: value for key, value in written.items() if isinstance(value, Mapping) and key not in known}
+    settings = _settings(TableSettings, {k: v for k, v in written.items() if k not in beside}, document, path)
+    return members.read_members(graph, index, settings, beside, document, path)
+
+
+def _settings(model: type[Settings], written: Mapping[str, Any], document: Document, path: KeyPath) -> Settings:
+    try:
+        return model.model_validate(written)
+    except ValidationError as error:
+        raise AlineaError(*shape_problems(error, model, document, path)) from None

@@ -111,7 +111,7 @@ def ground(expr: x.Expr, binding: Binding, scenario: Scenario) -> x.Expr:
             table = graph.nodes[name].indexes[0]
             return x.Ref(name, (x.Member(_row_before(table, scenario)[binding[table]]),), span=expr.span)
         case x.Reduce(function, body, indexes, condition):
-            if any(graph.indexes[index].table and index not in scenario.members for index in indexes):
+            if any(graph.indexes[index].table and not _is_written_out(index, scenario) for index in indexes):
                 return Aggregate(
                     expr, tuple(each for each in binding.items() if each[0] not in indexes), span=expr.span
                 )
@@ -121,6 +121,11 @@ def ground(expr: x.Expr, binding: Binding, scenario: Scenario) -> x.Expr:
             conditions = tuple(ground(condition, each, scenario) for each in bindings) if condition else ()
             return Fold(function, tuple(", ".join(key) for key in keys), terms, conditions, expr, span=expr.span)
     return x.map_children(expr, lambda child: ground(child, binding, scenario))
+
+
+def _is_written_out(table: str, scenario: Scenario) -> bool:
+    """A row of a file that is opened for a closer look is a member too, but is not the whole table."""
+    return table in scenario.members and not (scenario.field_data and scenario.field_data.has(table))
 
 
 def _row_before(name: str, scenario: Scenario) -> dict[str, str]:

@@ -14,7 +14,7 @@ from ..compiler.types import NUMBER
 from ..units import ONE, Unit, format_number
 from . import field_data
 from .findings import Finding
-from .project_file import Day, Section
+from .project_file import Day, Document, KeyPath, Section
 from .scalars import BadValue, check_range, read_quantity, read_scalar
 from .scenario import Given, Origin
 
@@ -71,7 +71,7 @@ def form_of(written: Any) -> type[Sourced]:
     return next((form for key, form in _FORMS.items() if key in keys), Stated)
 
 
-def read_entry(written: Any, node: Input, graph: Graph, origin: Origin, folder: Path) -> Entry:
+def read_entry(written: Any, node: Input, graph: Graph, origin: Origin, document: Document, path: KeyPath) -> Entry:
     """Raises `BadValue`, pydantic's `ValidationError` for a wrong shape, or `AlineaError` for a bad data file."""
     if not isinstance(written, Mapping):
         if isinstance(written, list) and node.sampling:
@@ -93,7 +93,7 @@ def read_entry(written: Any, node: Input, graph: Graph, origin: Origin, folder: 
             statistics = _from_values(form.sample, form.unit, node, graph, origin)
         case _:
             settings = {key: value for key, value in written.items() if key not in ("source", "measured", "population")}
-            sample = field_data.read_sample(node, settings, folder)
+            sample = field_data.read_sample(node, graph, settings, document, path)
             origin = replace(origin, place=sample.place, evidence=sample.evidence)
             statistics = _from_values(sample.values, "", node, graph, origin)
             entry = Entry({}, sample.files, sample.findings)

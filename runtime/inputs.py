@@ -1,8 +1,9 @@
 """Reads `[inputs]` sections against a methodology, gathering every problem."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, create_model
@@ -66,6 +67,7 @@ class InputReader:
     document: Document
     problems: list[Diagnostic] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
+    files: dict[Path, str] = field(default_factory=dict)
     spellings: dict[tuple[str, str], str] = field(default_factory=dict)
     """The first spelling of each member that a project names, which later ones are taken to mean."""
 
@@ -92,7 +94,7 @@ class InputReader:
             at = (*path, node.name)
             origin = Origin("project", self.document.place(at), span=self.document.span(at))
             try:
-                entries[node.name] = read_entry(written, node, graph, origin, self.document.folder)
+                entries[node.name] = read_entry(written, node, graph, origin, self.document, at)
             except AlineaError as error:
                 raise BadValue("", "", "") from error
             except ValidationError as error:
@@ -122,7 +124,7 @@ class InputReader:
             written = {each: {} for each in written}
         try:
             if isinstance(written, Mapping) and isinstance(written.get("file"), str):
-                written = field_data.read_members(self.graph, index.name, written, self.document.folder)
+                written = self._members_in_file(index, written, path)
         except AlineaError as error:
             self.problems += error.diagnostics
             return
@@ -149,6 +151,13 @@ class InputReader:
                 continue
             layer.members.setdefault(index.name, []).append(member)
             self._scope(section, at, {**selector, index.name: member}, layer)
+
+    def _members_in_file(self, index: Index, written: Mapping[str, Any], path: KeyPath) -> Mapping[str, Any]:
+        found = field_data.read_members(self.graph, index.name, written, self.document, path)
+        self.document = replace(self.document, places={**self.document.places, **found.places})
+        self.files |= found.files
+        self.notes += found.findings
+        return found.sections
 
     def member(self, written: str, index: Index) -> str:
         if index.family in self.graph.lists:

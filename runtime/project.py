@@ -81,7 +81,7 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
-    files = {path: digest for entry in entries for path, digest in entry.files.items()}
+    files = reader.files | {path: digest for entry in entries for path, digest in entry.files.items()}
     return Project(graph, document, sections, tuple(scenarios), settings, tuple(problems), notes, files)
 
 
@@ -94,7 +94,9 @@ def _open_tables(
         problems.append(document.problem("unknown-table", f"{graph.id} has no table {name}", ("tables", name), hint))
     settings = {name: each for name, each in sections.tables.items() if name in declared}
     try:
-        return field_data.open_tables(graph, settings, document.folder, layers[0].members) if settings else None
+        return (
+            field_data.open_tables(graph, settings, document, [layer.members for layer in layers]) if settings else None
+        )
     except AlineaError as error:
         raise AlineaError(*problems, *error.diagnostics) from None
 

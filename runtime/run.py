@@ -52,7 +52,7 @@ def run_project(project: Project) -> Run:
         ),
         *stale_values(traces, evaluators),
         *departures_in(traces, evaluators, headline),
-        *(tables.findings() if tables else ()),
+        *(tables.findings(project.scenarios) if tables else ()),
         *project.notes,
         *_unused(project, traces),
         *_added_rates(project),

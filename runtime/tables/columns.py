@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import PurePosixPath
@@ -22,7 +22,7 @@ _FROM_PATH = re.compile(r"<(?:folder|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
 
 @dataclass(frozen=True)
 class Bound:
-    operator: Literal["<", "<=", ">", ">="]
+    operator: str
     limit: Fraction | datetime
     """A number is in the column's unit."""
     text: str
@@ -38,6 +38,8 @@ class Column:
     """The project gave the heading, so even an optional column must be there."""
     unit: Unit | None = ONE
     """What numbers are converted to. None takes the unit of the first file."""
+    alternatives: tuple[Unit, ...] = ()
+    """Units of several kinds, any of which will do in place of `unit`."""
     stated_unit: Unit | None = None
     unit_setting: str = ""
     """How the project states the unit, for hints. `{}` stands for the unit."""
@@ -45,6 +47,8 @@ class Column:
     bounds: tuple[Bound, ...] = ()
     member: Callable[[str], str] | None = None
     """The member that a spelling means. Raises CellError if there is none."""
+    if_absent: str = ""
+    """What every row holds if the file has no such column."""
 
     @property
     def is_in_file(self) -> bool:
@@ -83,8 +87,8 @@ def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located
     if from_path := _FROM_PATH.fullmatch(column.heading):
         name = sheet.file.path.parent.name if column.heading == "<folder>" else PurePosixPath(sheet.file.name).stem
         return Located(column, None, constant=name[: int(from_path["length"] or len(name))])
-    if column.heading == NO_COLUMN and column.optional:
-        return Located(column, None)
+    if column.heading == NO_COLUMN and (column.optional or column.if_absent):
+        return Located(column, None, constant=column.if_absent)
     called = [place for place, heading in enumerate(sheet.header) if heading.is_called(column.heading)]
     exactly = [place for place in called if sheet.header[place].text == column.heading] if column.named else []
     positions = exactly or called
@@ -94,10 +98,11 @@ def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located
         raise AlineaError(Diagnostic("duplicate-column", message, place=sheet.place(sheet.header_row), hint=hint))
     if not positions:
         _confirm_absent(column, sheet, unread_headings(columns, sheet))
-        return Located(column, None)
+        return Located(column, None, constant=column.if_absent)
     if column.kind != "number":
         return Located(column, positions[0])
     try:
+        column = _with_alternative(column, sheet.header[positions[0]])
         return Located(column, positions[0], _unit(column, sheet.header[positions[0]]))
     except UnitError as error:
         place = sheet.place(sheet.header_row, positions[0])
@@ -107,18 +112,26 @@ def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located
 def _confirm_absent(column: Column, sheet: Sheet, unread: list[str]) -> None:
     containing = [text for text in unread if len(column.heading) > 3 and folded(column.heading) in folded(text)]
     similar = f"did you mean {containing[0]}?" if containing else did_you_mean(column.heading, unread)
-    if column.optional and not column.named and not similar:
+    may_be_absent = column.optional or bool(column.if_absent)
+    if may_be_absent and not column.named and not similar:
         return
     hint = "check the heading"
     if not column.named:
         heading = similar.removeprefix("did you mean ").removesuffix("?") or "…"
         hint = f'name its heading with columns = {{ {column.name} = "{heading}" }}'
-        hint += f', or write "{NO_COLUMN}" there if the file has no such column' * column.optional
+        hint += f', or write "{NO_COLUMN}" there if the file has no such column' * may_be_absent
     headings = listed(heading.text[:40] for heading in sheet.header if heading.text)
     notes = (f"its headings are {headings}", similar)
     message = f"{sheet.file.name} has no column {column.heading}"
     place = sheet.place(sheet.header_row)
     raise AlineaError(Diagnostic("missing-column", message, place=place, hint=hint, notes=notes))
+
+
+def _with_alternative(column: Column, heading: Heading) -> Column:
+    if not column.alternatives or column.unit in column.alternatives:
+        return column
+    unit = _unit(replace(column, unit=None), heading)
+    return replace(column, unit=next((u for u in column.alternatives if u.converts_to(unit)), column.alternatives[0]))
 
 
 def _unit(column: Column, heading: Heading) -> Unit:

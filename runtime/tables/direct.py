@@ -71,7 +71,7 @@ def plan_scan(layout: Layout) -> Scan | None:
     doubts = [_might_be_no_record(layout, types)]
     for each in layout.located:
         if each.position is None:
-            values.append(sql.cast(exp.null(), SQL_TYPES[each.column.kind]))
+            values.append(sql.cast(sql.literal(each.column.if_absent or None), SQL_TYPES[each.column.kind]))
             continue
         raw = sql.column(raw_name(each.position))
         value = _typed(raw, types[each.position], each, [cells[each.position] for cells in sample], layout)

@@ -35,6 +35,7 @@ class Engine:
 
     def __init__(self, label: str) -> None:
         self._label = label
+        self._answers: dict[str, list[tuple[Any, ...]]] = {}
         scratch = tempfile.TemporaryDirectory(prefix="alinea-", ignore_cleanup_errors=True)
         self.scratch = Path(scratch.name)
         self._connection = connect(self.scratch / "spill")
@@ -66,6 +67,14 @@ class Engine:
     def run(self, query: Sql) -> list[tuple[Any, ...]]:
         with self._running():
             return self._connection.execute(query.sql("duckdb")).fetchall()
+
+    def ask(self, query: exp.Select) -> list[tuple[Any, ...]]:
+        """For rows that no longer change. Periods and readings often ask the same, which is run once."""
+        text = query.sql("duckdb", copy=False)
+        if text not in self._answers:
+            with self._running():
+                self._answers[text] = self._connection.execute(text).fetchall()
+        return self._answers[text]
 
     def keep(self, name: str, query: exp.Select) -> None:
         self.run(exp.Create(this=exp.table_(name, quoted=True), kind="TABLE", replace=True, expression=query))

@@ -47,6 +47,8 @@ def shifted(double: Sql, decimals: int) -> Sql:
 
 
 def as_double(number: Scaled) -> Sql:
+    if isinstance(number.sql, exp.Null):
+        return number.sql
     double = number.sql if number.bound is None else sql.cast(number.sql, "DOUBLE")
     above, below = number.scale.as_integer_ratio()
     if max(above, below) > 2**53:

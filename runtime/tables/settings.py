@@ -2,9 +2,9 @@
 
 import codecs
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 _DATE_LETTERS = {"YYYY": "%Y", "YY": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m", "DD": "%d", "D": "%d"}
 _TIME_LETTERS = {"HH:MM:SS": "%H:%M:%S", "HH:MM": "%H:%M"}
@@ -75,4 +75,14 @@ class SampleSettings(FileSettings):
     divisor_unit: str | None = None
     sampling_unit: Text | None = None
     occasion: Text | None = None
-    absent: Literal["zero", "skip"] | None = None
+    absent: Literal["zero", "skip"] | dict[str, Literal["zero", "skip"]] = {}
+
+    @model_validator(mode="after")
+    def _settings_that_need_others(self) -> Self:
+        needs = {"occasion": ["sampling_unit"], "absent": ["sampling_unit", "where"], "divisor_unit": ["divide_by"]}
+        for name, others in needs.items():
+            if getattr(self, name) and not all(getattr(self, other) for other in others):
+                raise ValueError(f"{name} needs {' and '.join(others)} too")
+        if isinstance(self.absent, dict) and not self.absent.keys() <= self.where.keys():
+            raise ValueError("absent can name only the columns in where")
+        return self

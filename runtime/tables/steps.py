@@ -1,6 +1,6 @@
 """Named intermediate values of a query, so that no expression is written, or computed, twice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlglot import exp
@@ -38,15 +38,19 @@ class Steps:
         self._add(_Lookup(name, key, rows), key, names)
         return [sql.column(each) for each in names]
 
-    def over(self, source: Sql | str) -> exp.Select:
-        """The source's rows, with a column for each step."""
-        query = sql.select([exp.Star()], source)
+    def select(self, values: Iterable[Sql], source: exp.Select, where: Sql = sql.TRUE) -> exp.Select:
+        """A query on the source's rows, which may name any step."""
+        queries = [source.copy()]
         for layer in self._layers:
-            query = sql.select([exp.Star(), *(step for step in layer if not isinstance(step, _Lookup))], query)
+            computed = [step for step in layer if not isinstance(step, _Lookup)]
+            query = sql.select([exp.Star(), *computed], f"layer{len(queries) - 1}")
             for step in layer:
-                if isinstance(step, _Lookup):
-                    query = _joined(query, step)
-        return query
+                query = _joined(query, step) if isinstance(step, _Lookup) else query
+            queries.append(query)
+        last = sql.select(values, f"layer{len(queries) - 1}", where)
+        for level, query in enumerate(queries):
+            last = last.with_(f"layer{level}", as_=query, copy=False)
+        return last
 
     def _add(self, step: Sql | _Lookup, needs: Sql, names: Sequence[str]) -> None:
         level = max((self._levels.get(used.name, -1) for used in needs.find_all(exp.Column)), default=-1) + 1

@@ -10,7 +10,6 @@ from typing import Any
 from sqlglot import exp
 
 from ...grammar.diagnostics import AlineaError, Diagnostic
-from ...units import DAY
 from . import scaled, sql
 from .columns import Value
 from .direct import EPOCH, stored
@@ -21,9 +20,9 @@ from .scaled import Scaled
 from .sql import Sql
 from .steps import Steps
 from .tally import MAX_SHOWN
+from .terms import MICROSECOND
 
-ID = sql.column("id")
-MICROSECOND = DAY.scale / 86_400_000_000
+ID, IS_FIRST = sql.column("id"), sql.column("is_first")
 
 _DECIMALS = (0, 3, 6, 9)
 _TICKS = (86_400_000_000, 1_000_000)
@@ -38,15 +37,17 @@ class Shape:
     order: tuple[int, ...] = ()
     recalled: tuple[int, ...] = ()
     """Those whose value in the previous row is needed."""
+    marks_first: bool = False
+    """Whether a row must be able to tell an empty cell before it from being the first of its series."""
 
 
 @dataclass(frozen=True)
 class StoredRow:
+    id: int
     file: str
     number: int
     place: str
     values: tuple[Value, ...]
-    previous: dict[int, Value]
 
 
 def previous_cell(place: int) -> Sql:
@@ -76,7 +77,7 @@ class Store:
         for place, members in self._loading.respelled.items():
             (member,) = steps.look_up(cell(place), {text: [sql.literal(name)] for text, name in members.items()})
             cells[place] = sql.named(member, cell(place).name)
-        return sql.select([ID, FILE, ROW, *cells], steps.over(loaded))
+        return steps.select([ID, FILE, ROW, *cells], loaded) if self._loading.respelled else loaded
 
     def _identity(self, place: int) -> Sql:
         """K-002 and k-002 are one stove."""
@@ -104,17 +105,16 @@ class Store:
         if problems:
             raise AlineaError(*problems)
 
-    def _put_in_series(self) -> None:
-        # Rows that tie keep the order of the files.
-        order = exp.Order(
-            expressions=[exp.Ordered(this=v, nulls_first=True) for v in (*map(cell, self.shape.order), ID)]
-        )
+    def _before(self, value: Sql) -> Sql:
+        """A value in the previous row. Empty cells come last, and rows that tie keep the order of the files."""
+        order = [exp.Ordered(this=each, nulls_first=False) for each in (*map(cell, self.shape.order), ID.copy())]
         series = [self._identity(place) for place in self.shape.series]
-        recalled = [
-            sql.named(exp.Window(this=sql.call(exp.Lag, cell(place)), partition_by=series, order=order).copy(), name)
-            for place in self.shape.recalled
-            for name in [previous_cell(place).name]
-        ]
+        return exp.Window(this=sql.call(exp.Lag, value), partition_by=series, order=exp.Order(expressions=order))
+
+    def _put_in_series(self) -> None:
+        recalled = [sql.named(self._before(cell(place)), previous_cell(place).name) for place in self.shape.recalled]
+        if self.shape.marks_first:
+            recalled.append(sql.named(sql.is_null(self._before(FILE)), IS_FIRST.name))
         self.engine.keep("series", self.select([exp.Star(), *recalled]))
         self.engine.run(exp.Drop(tables=[exp.table_(LOADED)], kind="TABLE"))
         self.rows = sql.select([exp.Star()], "series")
@@ -124,7 +124,7 @@ class Store:
 
     def number(self, place: int, held: Sql) -> Scaled:
         """A number in base units, or a date as the time since 1970. `held` is the cell, or the previous row's."""
-        column, (largest, *misfits) = self.columns[place], self._measures[place]
+        column, (_, largest, *misfits) = self.columns[place], self._measures[place]
         if column.kind == "date":
             tick = next((tick for tick, misfit in zip(_TICKS, misfits, strict=True) if not misfit), 1)
             ticks = held if tick == 1 else sql.apply(exp.IntDiv, held, sql.literal(tick))
@@ -133,21 +133,26 @@ class Store:
         fitting = (d for d, misfit in zip(_DECIMALS, misfits, strict=True) if not misfit and largest * 10**d < 1e15)
         return scaled.from_double(held, column.unit.scale if column.unit else Fraction(1), largest, next(fitting, None))
 
+    def filled(self, place: int) -> int:
+        """How many rows have a value in a column."""
+        return self._measures[place][0]
+
     @cached_property
-    def _measures(self) -> dict[int, list[Any]]:
-        """For each column of numbers or dates: its largest size, and for each grain whether any value is finer."""
-        tests: dict[int, list[Sql]] = {}
+    def _measures(self) -> list[list[Any]]:
+        """How many cells are filled; and for numbers or dates, the largest, and for each grain whether any is finer."""
+        measures: list[list[Sql]] = []
         for place, column in enumerate(self.columns):
-            value = cell(place)
+            value, sizes = cell(place), []
             if column.kind == "date":
                 rests = [sql.apply(exp.Mod, value, sql.literal(tick)) for tick in _TICKS]
-                tests[place] = [sql.apply(exp.NEQ, rest, scaled.ZERO) for rest in rests]
+                sizes = [sql.call(exp.Abs, value), *(sql.apply(exp.NEQ, rest, scaled.ZERO) for rest in rests)]
             elif column.kind == "number":
                 rounded = [sql.apply(exp.Div, scaled.shifted(value, d), sql.literal(10.0**d)) for d in _DECIMALS]
-                tests[place] = [sql.apply(exp.NEQ, each, value) for each in rounded]
-        measured = {place: [sql.call(exp.Abs, cell(place)), *misfits] for place, misfits in tests.items()}
-        answers = iter(self.engine.run(self.select([sql.call(exp.Max, v) for vs in measured.values() for v in vs]))[0])
-        return {place: [next(answers) for _ in values] for place, values in measured.items()}
+                sizes = [sql.call(exp.Abs, value), *(sql.apply(exp.NEQ, each, value) for each in rounded)]
+            filled = sql.call(exp.Count, value) if column.optional else sql.count_rows()
+            measures.append([filled, *(sql.call(exp.Max, size) for size in sizes)])
+        answers = iter(self.engine.run(self.select([each for measure in measures for each in measure]))[0])
+        return [[next(answers) for _ in measure] for measure in measures]
 
     def members(self, place: int) -> list[str]:
         """The members in a column, in the order of their first rows."""
@@ -157,13 +162,22 @@ class Store:
     def row(self, row_id: int) -> StoredRow:
         return self.rows_where(sql.apply(exp.EQ, ID, sql.literal(row_id)), 1)[0]
 
+    def row_before(self, row: StoredRow) -> StoredRow | None:
+        in_series = self._alike(self.shape.series, [row.values[place] for place in self.shape.series])
+        pairs = self.select([ID, sql.named(self._before(ID), "before")], in_series)
+        ((before,),) = self.engine.run(sql.select([sql.column("before")], pairs, sql.is_in(ID, [row.id])))
+        return None if before is None else self.row(before)
+
     def rows_with_key(self, key: Sequence[Value]) -> list[StoredRow]:
+        return self.rows_where(self._alike(self.shape.key, key), 1)
+
+    def _alike(self, places: Sequence[int], values: Sequence[Value]) -> Sql:
         tests = []
-        for place, value in zip(self.shape.key, key, strict=True):
+        for place, value in zip(places, values, strict=True):
             wanted = sql.literal(stored(value))
             wanted = sql.call(exp.Lower, wanted) if self.columns[place].kind == "text" else wanted
-            tests.append(sql.apply(exp.EQ, self._identity(place), wanted))
-        return self.rows_where(sql.all_of(*tests), 1)
+            tests.append(sql.apply(exp.NullSafeEQ, self._identity(place), wanted))
+        return sql.all_of(*tests)
 
     def rows_numbered(self, index: int, number: int) -> list[StoredRow]:
         row_id = self._loading.row_id(index, number)
@@ -172,16 +186,12 @@ class Store:
         return self.rows_where(sql.all_of(sql.is_in(FILE, [index]), sql.any_of(is_plain, is_read)), 1)
 
     def rows_where(self, condition: Sql, most: int) -> list[StoredRow]:
-        places, recalled = range(len(self.columns)), self.shape.recalled
-        query = self.select([ID, FILE, ROW, *map(cell, places), *map(previous_cell, recalled)], condition)
+        query = self.select([ID, FILE, ROW, *map(cell, range(len(self.columns)))], condition)
         found = []
         for row_id, index, row, *held in self.engine.run(query.order_by(ID).limit(most)):
             sheet, number = self.layouts[index].sheet, self._loading.row_number(row_id, index, row)
-            values = [_exact(value, self.columns[p].kind) for p, value in zip([*places, *recalled], held, strict=True)]
-            previous = dict(zip(recalled, values[len(places) :], strict=True))
-            found.append(
-                StoredRow(sheet.file.name, number, sheet.place(number), tuple(values[: len(places)]), previous)
-            )
+            values = tuple(_exact(value, column.kind) for value, column in zip(held, self.columns, strict=True))
+            found.append(StoredRow(row_id, sheet.file.name, number, sheet.place(number), values))
         return found
 
 

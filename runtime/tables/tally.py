@@ -18,6 +18,7 @@ class Tally:
     used: int = 0
     bad: int = 0
     totals: int = 0
+    filtered: int = 0
     first_problems: list[Diagnostic] = field(default_factory=list)
     first_totals: list[int] = field(default_factory=list)
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-
 from alinea.grammar.diagnostics import AlineaError
 from alinea.runtime.tables import sql
 from alinea.runtime.tables.engine import Engine

@@ -3,15 +3,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from sheet_reading import layouts, read, refusal, store
-
 from alinea.grammar.diagnostics import AlineaError
 from alinea.runtime.tables.columns import Bound, Column
 from alinea.runtime.tables.records import read_records
 from alinea.runtime.tables.store import Shape
 from alinea.units import parse_unit
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sheet_reading import layouts, read, refusal, store
 
 ID = Column("id", "text", "id")
 NUMBER, DATE, ANSWER = (Column("x", kind, "x") for kind in ("number", "date", "boolean"))

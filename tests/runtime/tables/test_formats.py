@@ -6,14 +6,13 @@ from fractions import Fraction
 import duckdb
 import openpyxl
 import pytest
-from sheet_reading import read, refusal, store
-
 from alinea.grammar.diagnostics import AlineaError
 from alinea.runtime.tables import records
 from alinea.runtime.tables.columns import Column
 from alinea.runtime.tables.connection import connect
 from alinea.runtime.tables.sheets import read_sheet
 from alinea.units import parse_unit
+from sheet_reading import read, refusal, store
 
 COLUMNS = [
     Column("id", "text", "id"),

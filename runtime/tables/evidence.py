@@ -1,0 +1,42 @@
+"""What the trace and the findings say of the files that were read."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ...grammar.diagnostics import listed
+from ..findings import Finding
+from ..scenario import Evidence
+from .columns import unread_headings
+from .records import Layout
+from .tally import Tally, skipped_message, totals_message
+
+
+def evidence_of(tallies: Sequence[Tally]) -> tuple[Evidence, ...]:
+    def of(tally: Tally) -> Evidence:
+        file, skipped = tally.sheet.file, tally.bad + tally.totals + tally.filtered
+        return Evidence(file.name, file.sha256, tally.used + skipped, tally.used, skipped)
+
+    return tuple(map(of, tallies))
+
+
+def digests_of(tallies: Sequence[Tally]) -> dict[Path, str]:
+    return {tally.sheet.file.path: tally.sheet.file.sha256 for tally in tallies}
+
+
+def findings_of(name: str, citation: str, tallies: Sequence[Tally]) -> Iterator[Finding]:
+    if message := skipped_message(tallies):
+        yield Finding("flag", name, message, citation)
+    if message := totals_message(tallies):
+        yield Finding("note", name, message, citation)
+    if empty := [tally.sheet.file.name for tally in tallies if not (tally.used or tally.bad or tally.filtered)]:
+        yield Finding("flag", name, f"No records in {listed(empty, most=3)}.", citation)
+
+
+def absent_columns(layouts: Sequence[Layout]) -> Iterator[str]:
+    """A column that may be absent could also be there under a heading that was not recognised."""
+    for layout in layouts:
+        absent = [each.column.name for each in layout.located if each.position is None and each.column.is_in_file]
+        unread = unread_headings([each.column for each in layout.located], layout.sheet)
+        if absent and unread:
+            yield f"{layout.sheet.file.name} has no column {listed(absent, 'or')}; not read: {listed(unread, most=6)}."
+            return

@@ -1,0 +1,104 @@
+"""From `[tables.NAME]` in a project to the table with its rows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from ...compiler.graph import Graph, Index, Input
+from ...grammar import expressions as x
+from ...grammar.diagnostics import AlineaError, did_you_mean, listed
+from ..project_file import Document
+from .columns import Column
+from .declared import Spellings, column_for, stated_unit
+from .engine import Engine
+from .records import Layout, lay_out, open_sheets
+from .settings import TableSettings
+from .store import Shape, Store
+from .table import Table
+
+
+def open_table(
+    index: Index, graph: Graph, settings: TableSettings, document: Document, spellings: Callable[[str], Spellings]
+) -> Table:
+    assert index.table
+    names, path = index.table.columns, ("tables", index.name)
+    numeric = [name for name in names if graph.nodes[f"{index.name}.{name}"].type.kind == "quantity"]
+    problems = [
+        document.problem(
+            "unknown-column",
+            f"{index.name} has no column {name}" + " of numbers" * (name in names),
+            (*path, key),
+            did_you_mean(name, known) or f"on the left of = goes one of {listed(known) or 'its columns'}",
+        )
+        for key, stated, known in (("columns", settings.columns, names), ("units", settings.units, numeric))
+        for name in stated
+        if name not in known
+    ]
+    if problems:
+        raise AlineaError(*problems)
+    columns = [_column(index, name, graph, settings, document, spellings) for name in names]
+    sheets = open_sheets(settings, document.folder, [column.heading for column in columns if column.is_in_file])
+    layouts = _in_first_units(lay_out(sheets, columns, settings))
+    return Table(index, graph, Store(Engine(f"working on {index.name}"), layouts, _shape(index, graph)))
+
+
+def _column(
+    index: Index,
+    name: str,
+    graph: Graph,
+    settings: TableSettings,
+    document: Document,
+    spellings: Callable[[str], Spellings],
+) -> Column:
+    node = graph.nodes[f"{index.name}.{name}"]
+    assert isinstance(node, Input)
+    family = graph.indexes.get(node.type.family)
+    has_default_member = family is not None and not spellings(family.name).named
+    return replace(
+        column_for(node, name, graph, spellings),
+        heading=settings.columns.get(name, name),
+        named=name in settings.columns,
+        optional=node.is_optional or node.default is not None,
+        stated_unit=stated_unit(settings.units.get(name), graph, document.place(("tables", index.name, "units"))),
+        unit_setting=f'units = {{{{ {name} = "{{}}" }}}}',
+        if_absent=family.default if family and has_default_member and not (node.is_optional or node.default) else "",
+    )
+
+
+def _in_first_units(layouts: list[Layout]) -> list[Layout]:
+    """Numbers are kept as the first file writes them: in another unit, few would be short decimals."""
+
+    def in_first_unit(place: int) -> Column:
+        found = [layout.located[place] for layout in layouts if layout.located[place].position is not None]
+        column = (found or [layouts[0].located[place]])[0].column
+        if column.kind != "number" or not found or column.unit is None:
+            return column
+        factor = column.unit.factor_to(found[0].unit)
+        bounds = [
+            replace(each, limit=each.limit * factor) for each in column.bounds if isinstance(each.limit, Fraction)
+        ]
+        return replace(column, unit=found[0].unit, bounds=tuple(bounds))
+
+    columns = [in_first_unit(place) for place in range(len(layouts[0].located))]
+    return [
+        replace(layout, located=tuple(replace(each, column=c) for each, c in zip(layout.located, columns, strict=True)))
+        for layout in layouts
+    ]
+
+
+def _shape(index: Index, graph: Graph) -> Shape:
+    assert index.table
+    table = index.table
+    recalled = {
+        part.arguments[0].name
+        for node in graph.nodes.values()
+        for expr in node.expressions()
+        for part in x.walk(expr)
+        if isinstance(part, x.Call) and part.function == "previous" and isinstance(part.arguments[0], x.Ref)
+    }
+    previous = [name for name in table.columns if f"{index.name}.{name}" in recalled]
+    key, series, order, places = (
+        tuple(map(table.columns.index, names)) for names in (table.key, table.series, table.order, previous)
+    )
+    nodes = [graph.nodes[f"{index.name}.{name}"] for name in previous]
+    return Shape(key, series, order, places, any(isinstance(node, Input) and node.default for node in nodes))

@@ -1,0 +1,123 @@
+"""The tables of one project, as the runtime asks about them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from ...compiler.graph import Graph, Rule
+from ...grammar.diagnostics import AlineaError, Diagnostic, Span, listed
+from ..evaluator import Evaluator
+from ..findings import Finding
+from ..grounding import Aggregate
+from ..project_file import Document
+from ..scenario import Cell, Scenario
+from ..trace import Aggregated, RuleOutcome, Unknown
+from .aggregates import Aggregator
+from .declared import Spellings
+from .evidence import absent_columns, digests_of, findings_of
+from .opening import open_table
+from .operators import NotInSql
+from .rows import outcomes
+from .settings import TableSettings
+from .table import Table
+from .tally import rows
+
+
+class ProjectTables:
+    def __init__(
+        self,
+        graph: Graph,
+        settings: Mapping[str, TableSettings],
+        document: Document,
+        named: Sequence[dict[str, list[str]]],
+    ) -> None:
+        self._graph = graph
+        self._aggregators: WeakKeyDictionary[Evaluator, Aggregator] = WeakKeyDictionary()
+        self._caps: WeakKeyDictionary[Scenario, dict[Cell, dict[Aggregate, int]]] = WeakKeyDictionary()
+        spellings = cache(lambda index: Spellings(member for layer in named for member in layer.get(index, ())))
+        self._tables = {
+            name: open_table(graph.indexes[name], graph, each, document, spellings) for name, each in settings.items()
+        }
+        self._findings: list[Finding] = []
+        for name, table in self._tables.items():
+            citation = str(table.index.citation)
+            self._findings += findings_of(name, citation, table.store.tallies)
+            self._findings += [Finding("note", name, told, citation) for told in absent_columns(table.store.layouts)]
+            self._findings += _add_members(table, named)
+
+    def has(self, table: str) -> bool:
+        return table in self._tables
+
+    def aggregate(self, aggregate: Aggregate, evaluator: Evaluator) -> Aggregated | Unknown:
+        table = next(self._tables[name] for name in aggregate.reduction.indexes if name in self._tables)
+        aggregator = self._aggregators.setdefault(evaluator, Aggregator())
+        self._caps.setdefault(evaluator.scenario, aggregator.caps)
+        with _within_sql(aggregate.reduction.span):
+            return aggregator.answer(aggregate, table, evaluator)
+
+    def rule(self, rule: Rule, evaluator: Evaluator) -> list[RuleOutcome]:
+        with _within_sql(rule.span):
+            tables = [name for name in rule.indexes if self._graph.indexes[name].table]
+            if len(tables) > 1:
+                raise NotInSql(f"a rule for each row of both {' and '.join(tables)}")
+            return list(outcomes(rule, self._tables[tables[0]], evaluator))
+
+    def with_row(self, scenario: Scenario, cell: Cell) -> tuple[Scenario, Cell]:
+        indexes = self._graph.nodes[cell.name].indexes
+        place = next((place for place, name in enumerate(indexes) if name in self._tables), None)
+        if place is None:
+            return scenario, cell
+        table, end = self._tables[indexes[place]], len(cell.key) - (len(indexes) - place - 1)
+        row = table.find(cell.key[place:end])
+        return table.with_row(scenario, row), Cell(cell.name, (*cell.key[:place], table.label(row), *cell.key[end:]))
+
+    def findings(self, scenarios: Sequence[Scenario]) -> list[Finding]:
+        found = list(self._findings)
+        for scenario in scenarios:
+            for cell, counts in self._caps.get(scenario, {}).items():
+                node = self._graph.nodes[cell.name]
+                by_reduction: dict[object, int] = {}
+                for aggregate, count in counts.items():
+                    by_reduction[aggregate.reduction] = by_reduction.get(aggregate.reduction, 0) + count
+                message = f"It binds in {rows(max(by_reduction.values()))}. {node.description}".strip()
+                found.append(Finding("cap", cell.name, message, str(node.citation), scenario.period.name))
+        return found
+
+    def files(self) -> Mapping[Path, str]:
+        return digests_of([tally for table in self._tables.values() for tally in table.store.tallies])
+
+
+def _add_members(table: Table, named: Sequence[dict[str, list[str]]]) -> Iterator[Finding]:
+    """The members in a column hold for every period, so they join those under `[inputs]`."""
+    graph = table.graph
+    declaration = next(
+        each for each in graph.declarations if each.keyword == "table" and each.name.text == table.index.name
+    )
+    types = {clause.names[0].text: clause.type.text for clause in declaration.clauses if clause.type}
+    for place, column in enumerate(table.store.columns):
+        index = graph.indexes.get(types[column.name])
+        if column.kind != "member" or index is None or index.is_fixed:
+            continue
+        known = dict.fromkeys(member for layer in named for member in layer.get(index.name, ()))
+        new = [member for member in table.members(place) if member not in known]
+        named[0][index.name] = list(dict.fromkeys([*named[0].get(index.name, ()), *table.members(place)]))
+        if known and new:
+            # A misspelt member would be a new one, with every input that is given for all members.
+            message = f"{table.names[place]} adds {listed(new)} to those that the project names: {listed(known)}."
+            yield Finding("flag", index.name, message, str(table.index.citation))
+
+
+@contextmanager
+def _within_sql(span: Span) -> Iterator[None]:
+    try:
+        yield
+    except NotInSql as what:
+        hint = "the methodology must compute it from values that are the same in every row, or from the row's own"
+        raise AlineaError(
+            Diagnostic("not-over-a-table", f"{what} cannot be computed over a file", span, hint)
+        ) from None
+    except RecursionError:
+        message = "the equations for each row are chained too deep"
+        raise AlineaError(Diagnostic("limit", message, span, "write them in fewer steps")) from None

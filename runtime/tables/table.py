@@ -1,0 +1,144 @@
+"""One of a methodology's tables with a project's rows in it: as SQL for all rows, and exactly for a few."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from ...compiler.graph import Branch, Equation, Graph, Index, Input, Rule
+from ...compiler.typecheck import free_indexes
+from ...grammar import expressions as x
+from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...units import ONE
+from ..display import show_value
+from ..grounding import ground
+from ..scenario import Cell, Given, Origin, Scenario
+from . import sql
+from .cells import CellError
+from .loading import cell as cell_at
+from .operators import NotInSql
+from .scaled import Scaled
+from .store import IS_FIRST, Store, StoredRow, previous_cell
+from .terms import NOTHING, Term
+from .values import CellReaders
+
+THIS_ROW, ROW_BEFORE = "\0this row", "\0row before"
+_ROW_ITSELF = "\0row"
+
+
+class Table:
+    def __init__(self, index: Index, graph: Graph, store: Store) -> None:
+        self.index, self.graph, self.store = index, graph, store
+        self.names = [f"{index.name}.{column.name}" for column in store.columns]
+        self.members = cache(store.members)
+
+    def ground(self, expr: x.Expr, binding: Mapping[str, str], scenario: Scenario) -> x.Expr:
+        """For `THIS_ROW`, with the other indexes at `binding`."""
+
+        def recalled(part: x.Expr) -> x.Expr:
+            match part:
+                case x.Call("previous", (x.Ref(name),)):
+                    return x.Ref(name, (x.Member(ROW_BEFORE),))
+                case x.Reduce(indexes=indexes) if any(self.graph.indexes[name].table for name in indexes):
+                    return part
+            return x.map_children(part, recalled)
+
+        return ground(recalled(expr), {**binding, self.index.name: THIS_ROW}, scenario)
+
+    def column(self, name: str, is_previous: bool) -> Term:
+        place = self.names.index(name)
+        held, column = (previous_cell if is_previous else cell_at)(place), self.store.columns[place]
+        if not (filled := self.store.filled(place)):
+            return NOTHING
+        value = self.store.number(place, held) if column.kind in ("number", "date") else Scaled(held)
+        unknown = sql.is_null(held) if is_previous or filled < self.store.count else sql.FALSE
+        return Term(value, unknown, options=tuple(self.members(place)) if column.kind == "member" else ())
+
+    def label(self, row: StoredRow) -> str:
+        """The row's name as a member: its key, or else its file and number."""
+        return ", ".join(self._shown(row, place) for place in self.store.shape.key) or f"{row.file}:{row.number}"
+
+    def describe(self, row: StoredRow) -> str:
+        places = self.store.shape.key or self.store.shape.series
+        who = ", ".join(f"{self.store.columns[place].name} {self._shown(row, place)}" for place in places)
+        return f"{who} ({row.place})" if who else row.place
+
+    def _shown(self, row: StoredRow, place: int) -> str:
+        value = row.values[place]
+        return "(empty)" if value is None else show_value(value, self.store.columns[place].unit or ONE, digits=15)
+
+    def find(self, written: Sequence[str]) -> StoredRow:
+        """The row that a key names, or `FILE:ROW`, or a row's number alone if the table has one file and no key."""
+        store, text, found = self.store, ", ".join(written), []
+        parts = [text] if len(store.shape.key) == 1 else written
+        if store.shape.key and len(parts) == len(store.shape.key):
+            layout = store.layouts[0]
+            readers = CellReaders(layout.sheet, layout.located, layout.settings).readers
+            try:
+                found = store.rows_with_key([readers[p](part) for p, part in zip(store.shape.key, parts, strict=True)])
+            except CellError:
+                found = []
+        file, _, number = text.replace("\\", "/").rpartition(":")
+        names = [layout.sheet.file.name for layout in store.layouts]
+        files = [
+            at for at, name in enumerate(names) if f"/{name}".endswith(f"/{file}") or not (file or store.shape.key)
+        ]
+        if not found and len(files) == 1 and number.isdecimal() and len(number) < 12:
+            found = store.rows_numbered(files[0], int(number))
+        if not found:
+            message = f"{self.index.name} has no record {text}" if text else f"say which row of {self.index.name}"
+            hint = f"name one in brackets, such as [{self.label(store.rows_where(sql.TRUE, 1)[0])}]"
+            raise AlineaError(Diagnostic("not-listed", message, hint=hint))
+        return found[0]
+
+    def with_row(self, scenario: Scenario, row: StoredRow) -> Scenario:
+        """A scenario in which the row, and the one before it, are members given cell by cell."""
+        before = self.store.row_before(row) if self.store.shape.recalled else None
+        if before:  # the exact evaluator tells series apart by their spelling
+            same = [row.values[p] if p in self.store.shape.series else value for p, value in enumerate(before.values)]
+            before = replace(before, values=tuple(same))
+        return self.with_rows(scenario, [before, row] if before else [row])
+
+    def with_rows(self, scenario: Scenario, rows: Sequence[StoredRow]) -> Scenario:
+        givens: dict[Cell, Given] = {}
+        for row in rows:
+            for name, column, value in zip(self.names, self.store.columns, row.values, strict=True):
+                unit = self.graph.nodes[name].type.unit
+                if isinstance(value, Fraction) and column.unit is not None:
+                    unit = column.unit if column.alternatives else unit
+                    value *= column.unit.factor_to(unit)
+                if value is not None:
+                    givens[Cell(name, (self.label(row),))] = Given(value, Origin("project", row.place), unit)
+        members = {**scenario.members, self.index.name: tuple(map(self.label, rows))}
+        return replace(scenario.changed(givens), members=members)
+
+
+class TableRows:
+    """A table as `Lowering` sees it."""
+
+    def __init__(self, table: Table, scenario: Scenario) -> None:
+        self._table, self._scenario = table, scenario
+
+    def varies(self, name: str) -> bool:
+        return name == _ROW_ITSELF or self._table.index.name in self._table.graph.nodes[name].indexes
+
+    def is_row(self, member: str) -> bool:
+        return member in (THIS_ROW, ROW_BEFORE)
+
+    def given(self, cell: Cell) -> Term | None:
+        if cell.name == _ROW_ITSELF:
+            return Term(Scaled(sql.TRUE), IS_FIRST)
+        return self._table.column(cell.name, ROW_BEFORE in cell.key) if cell.name in self._table.names else None
+
+    def branches(self, cell: Cell) -> Sequence[Branch]:
+        table, node = self._table, self._table.graph.nodes[cell.name]
+        written = node.branches if isinstance(node, Equation | Rule) else ()
+        if isinstance(node, Input) and node.default:
+            written = (node.default,)
+        binding = dict(zip(node.indexes, cell.key, strict=True))
+        branches = [each.mapped(lambda expr: table.ground(expr, binding, self._scenario)) for each in written]
+        if ROW_BEFORE not in cell.key or not branches:
+            return branches
+        if table.index.name in free_indexes(written[0].value, table.graph.nodes):
+            raise NotInSql(f"the previous row's {node.name}, whose default differs from row to row,")
+        return [replace(branches[0], condition=x.Call("given", (x.Ref(_ROW_ITSELF, (x.Member(ROW_BEFORE),)),)))]
