@@ -1,0 +1,219 @@
+"""What each input does to the headline result, found by moving it and evaluating the project again."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ..compiler.graph import Equation, Input, Node, Rule
+from ..grammar.diagnostics import AlineaError, Diagnostic, listed
+from ..runtime.display import show_step, show_value
+from ..runtime.evaluator import Evaluator
+from ..runtime.ranges import out_of_range
+from ..runtime.run import Run
+from ..runtime.samples import summarise_sample
+from ..runtime.scenario import Cell, Value
+from ..runtime.trace import Step, Trace, Unknown, upstream
+from .what_if import Baseline, headline_of
+
+STEP = Fraction(1, 10)
+NOISE = Fraction(1, 10**12)
+"""An inexact value that moves by less than this share of itself has not moved."""
+
+
+@dataclass(frozen=True)
+class Shift:
+    change: Fraction | None
+    """In the headline's unit, over all periods. None where a range or a check forbids the step."""
+    note: str = ""
+    """What the step ran into: the end of a range, a cap, a check, a requirement or a sample's precision."""
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    name: str
+    node: Node
+    """An input, or an equation that sums up a table."""
+    values: str
+    """Its value, or its least and greatest over the members and periods."""
+    down: Shift
+    up: Shift
+    note: str = ""
+    """Why it has no effect, if it has none."""
+
+    @property
+    def size(self) -> Fraction:
+        return max(abs(shift.change or Fraction(0)) for shift in (self.down, self.up))
+
+    @property
+    def notes(self) -> list[str]:
+        if self.down.note == self.up.note:
+            return list(filter(None, [self.note, self.up.note and f"Either way, {self.up.note}."]))
+        sides = (("Down", self.down.note), ("Up", self.up.note))
+        return list(filter(None, [self.note, *(note and f"{side}, {note}." for side, note in sides)]))
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One period with one input moved."""
+
+    trace: Trace
+    evaluator: Evaluator
+    affected: set[Cell]
+
+    def steps(self) -> Iterator[tuple[Step, Step]]:
+        """Before and after, for what the move reached."""
+        for cell, before in self.trace.steps.items():
+            if cell in self.affected and isinstance(after := self.evaluator.settled.get(cell), Step):
+                yield before, after
+
+    def has_moved(self, cell: Cell) -> bool:
+        before, after = self.trace.steps.get(cell), self.evaluator.settled.get(cell)
+        if not (before and isinstance(after, Step)):
+            return False
+        if isinstance(before.value, Fraction) and isinstance(after.value, Fraction) and not before.is_exact:
+            return abs(after.value - before.value) > NOISE * abs(before.value)
+        return after.value != before.value
+
+
+def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> list[Sensitivity]:
+    """The greatest first. Each input moves by `step` of its value in all periods, and all members unless `by_member`."""
+    graph = run.project.graph
+    if not graph.headline:
+        hint = "declare one of its equations with `result`"
+        raise AlineaError(Diagnostic("no-result", f"{graph.id} has no result for inputs to move", hint=hint))
+    baselines = [Baseline(trace.scenario, trace.steps) for trace in run.traces]
+    found = []
+    for name, levers in _levers(run, by_member).items():
+        steps = [each for in_period in levers for each in in_period]
+        (down, lowered), (up, raised) = (_shift(run, baselines, levers, by) for by in (-step, step))
+        note = ""
+        if not any(each.value for each in steps):
+            note = "It is zero, so a step in percent does not move it."
+        elif not (down.change or up.change) and 0 in (down.change, up.change):
+            note = _why_no_effect([*lowered, *raised])
+        found.append(Sensitivity(name, graph.nodes[name.partition("[")[0]], _values(steps), down, up, note))
+    return sorted(found, key=lambda each: (-each.size, each.name))
+
+
+def _levers(run: Run, by_member: bool) -> dict[str, list[list[Step]]]:
+    """The steps to move together, for each period. A sample moves by its estimate, so that its bound follows."""
+    levers: dict[str, list[list[Step]]] = {}
+    for at, trace in enumerate(run.traces):
+        headline = trace.scenario.cells(run.project.graph.headline)
+        for cell, step in upstream(trace.steps, headline).items():
+            node, name = step.node, cell.name
+            if isinstance(node, Input) and node.role == "statistic":
+                name = node.owner
+                is_lever = cell.name.endswith(".estimate") and trace.scenario.is_sampled(Cell(name, cell.key))
+            elif isinstance(node, Input):
+                is_lever = node.role == "input" and not trace.scenario.is_sampled(cell)
+            else:
+                is_lever = bool(step.aggregates) and cell not in headline
+            if is_lever and isinstance(step.value, Fraction):
+                label = str(Cell(name, cell.key)) if by_member else name
+                levers.setdefault(label, [[] for _ in run.traces])[at].append(step)
+    return levers
+
+
+def _values(steps: Sequence[Step]) -> str:
+    ordered = sorted(steps, key=lambda step: Fraction(str(step.value)) * step.unit.scale)
+    least, greatest = show_step(ordered[0], 4), show_step(ordered[-1], 4)
+    return greatest if least == greatest else f"{least.removesuffix(f' {ordered[-1].unit}')} to {greatest}"
+
+
+def _shift(run: Run, baselines: list[Baseline], levers: list[list[Step]], by: Fraction) -> tuple[Shift, list[_Trial]]:
+    trials, stops, is_stuck = [], [], True
+    for trace, baseline, steps in zip(run.traces, baselines, levers, strict=True):
+        values: dict[Cell, Value] = {}
+        for step in steps:
+            assert isinstance(step.value, Fraction)
+            wanted = step.value + by * abs(step.value)
+            values[step.cell] = value = _within_range(wanted, step)
+            if fault := out_of_range(value, step.unit, step.node):
+                return Shift(None, f"its range forbids the step: {fault}"), []
+            stops += [show_value(value, step.unit, step.node.type)] * (value != wanted)
+            is_stuck &= value == step.value
+        trials.append(_Trial(trace, baseline.with_values(values), baseline.downstream(values)))
+    if stops and is_stuck:
+        return Shift(None, f"its range forbids the step: it ends at {stops[0]}"), []
+    after, before = (
+        headline_of(trial.evaluator for trial in trials),
+        headline_of(each.with_values({}) for each in baselines),
+    )
+    assert isinstance(before, Fraction)
+    if isinstance(after, Unknown):
+        needs = listed(dict.fromkeys(lack.cell.name for lack in after.lacks))
+        return Shift(None, after.faults[0].message if after.faults else f"the result would need {needs}"), []
+    notes = [f"it stops at {stops[0]}, the end of its range"] if stops else []
+    for rule, fault in _broken_rules(trials):
+        if fault or rule.kind == "check":
+            return Shift(None, fault or f"the check {rule.label} forbids the step"), []
+        notes.append(f"the requirement {rule.label} fails")
+    is_moved = any(trial.has_moved(cell) for trial in trials for cell in _headline_cells(trial))
+    if is_moved:
+        notes += (note for trial in trials for note in _limits_met(trial))
+    return Shift(after - before if is_moved else Fraction(0), "; ".join(dict.fromkeys(notes))), trials
+
+
+def _headline_cells(trial: _Trial) -> list[Cell]:
+    return trial.trace.scenario.cells(trial.trace.scenario.graph.headline)
+
+
+def _within_range(value: Fraction, step: Step) -> Fraction:
+    if step.node.type.is_fraction:
+        value = min(max(value, Fraction(0)), Fraction(1))
+    for bound in step.node.bounds if isinstance(step.node, Input) else ():
+        limit = bound.limit.magnitude and bound.limit.magnitude * bound.limit.unit.factor_to(step.unit)
+        value = (
+            max(value, limit) if bound.word == "at least" else min(value, limit) if bound.word == "at most" else value
+        )
+    return value
+
+
+def _broken_rules(trials: list[_Trial]) -> Iterator[tuple[Rule, str]]:
+    """Checks and requirements that fail only after the move, and any rule that then cannot be computed, with why."""
+    for trial in trials:
+        graph = trial.trace.scenario.graph
+        names = {cell.name for cell in trial.affected}
+        failed = {outcome.cell for outcome in trial.trace.rules if outcome.status == "failed"}
+        for rule in graph.rules:
+            for outcome in trial.evaluator.outcomes(rule) if names & graph.upstream([rule.name]) else ():
+                if outcome.unknown.faults:
+                    yield rule, outcome.unknown.faults[0].message
+                elif outcome.status == "failed" and outcome.cell not in failed:
+                    yield rule, ""
+
+
+def _limits_met(trial: _Trial) -> Iterator[str]:
+    behind = upstream(trial.evaluator.settled, _headline_cells(trial))
+    moved = replace(trial.trace, steps=behind)
+    for before, after in trial.steps():
+        if after.cell not in behind:
+            continue
+        if before.is_binding_cap != after.is_binding_cap:
+            yield f"the cap {after.node.name} {'starts to bind' if after.is_binding_cap else 'no longer binds'}"
+        elif after.is_binding_cap and not trial.has_moved(after.cell) and any(map(trial.has_moved, after.uses)):
+            yield f"the cap {after.node.name} holds part of the effect back"
+        was, now = summarise_sample(before, trial.trace), summarise_sample(after, moved)
+        if was and now and was.taken != now.taken:
+            yield f"the {now.taken} of {after.node.name} counts in place of its {was.taken}"
+
+
+def _why_no_effect(trials: list[_Trial]) -> str:
+    """Names where the move dies out on its way to the headline."""
+    ends: list[Step] = []
+    for trial in trials:
+        behind = upstream(trial.trace.steps, _headline_cells(trial))
+        reached = [
+            after for _, after in trial.steps() if after.cell in behind and any(map(trial.has_moved, after.uses))
+        ]
+        ends += [step for step in reached if not trial.has_moved(step.cell)]
+    caps = [step for step in ends if step.is_binding_cap]
+    if caps:
+        named = listed(dict.fromkeys(f"{step.node.name} ({step.citation})" for step in caps))
+        return f"No effect: the cap {named} binds."
+    names = [
+        (step.node.owner or step.node.name) if isinstance(step.node, Equation) else step.node.name for step in ends
+    ]
+    named = list(dict.fromkeys(names))
+    return f"No effect: {listed(named, most=3)} {'stay' if named[1:] else 'stays'} the same." if named else "No effect."
