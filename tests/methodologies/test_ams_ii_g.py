@@ -133,6 +133,27 @@ def test_an_option_of_a_later_version_is_refused(version, name, option):
         methodology(version).run(inputs | {name: option})
 
 
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_a_file_written_for_02_runs_under_later_versions(version):
+    inputs = PLAIN | {"leakage_method": "survey", "B_leaked": "0.1 t/device/year", "fossil_fuel": "lpg"}
+    inputs["no_overlap_with_registered_projects"] = True
+    expected = tonnes(methodology("02").run(inputs)) * 81.6 / 63
+    assert tonnes(methodology(version).run(inputs)) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_a_register_counts_each_day_once(write, version):
+    write("stoves.csv", "device_id,group,installed,removed\nA,all,2022-03-15,\nB,all,2023-09-04,2024-05-20\n")
+    inputs = "".join(f"{name} = {value!r}\n" for name, value in PLAIN.items() if name != "N_installed")
+    rest = "[periods.a]\nstart = 2023-07-01\nend = 2023-12-31\n[periods.b]\nstart = 2024-01-01\nend = 2024-12-31\n"
+    text = f'methodology = "AMS-II.G@{version}"\n{rest}[tables.register]\nfile = "stoves.csv"\n[inputs]\n{inputs}'
+    device_days = 184 + 366 + 119 + 140
+    expected = device_days / 365 * 0.91 * 3.7 * 0.95 * (1 - 0.1 / 0.32) * 0.83 * 0.015 * 81.6
+    assert tonnes(alinea.run(write("project.toml", text))) == pytest.approx(expected, rel=1e-12)
+    with pytest.raises(alinea.AlineaError, match="leave days out"):
+        alinea.run(write("project.toml", text + 'days = "100 day"'))
+
+
 @pytest.mark.parametrize(
     ("changes", "readings"),
     [
