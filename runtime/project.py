@@ -32,6 +32,7 @@ class Project:
     notes: tuple[Finding, ...] = ()
     data_files: Mapping[Path, str] = field(default_factory=dict)
     """The SHA-256 of each file of samples or members. Those of tables are with the scenarios' `field_data`."""
+    overrides: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -82,7 +83,9 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
     files = reader.files | {path: digest for entry in entries for path, digest in entry.files.items()}
-    return Project(graph, document, sections, tuple(scenarios), settings, tuple(problems), notes, files)
+    return Project(
+        graph, document, sections, tuple(scenarios), settings, tuple(problems), notes, files, tuple(overrides)
+    )
 
 
 def _open_tables(

@@ -5,6 +5,8 @@ import hashlib
 import os
 import re
 import stat
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,12 +40,20 @@ class DataFile:
         raise AlineaError(Diagnostic("file-changed", message, hint="run again once nothing is writing to it"))
 
 
+def on_disk(pattern: str, folder: Path) -> dict[str, Path]:
+    return {name: (folder / name).resolve() for name in _names(pattern, folder)}
+
+
+FINDER: ContextVar[Callable[[str, Path], dict[str, Path]]] = ContextVar("finder", default=on_disk)
+"""Gives the name and the path of each file of a pattern. While a record is replayed, the record answers."""
+
+
 def find_files(patterns: str | list[str], folder: Path) -> list[DataFile]:
     """In order of name. A file that two patterns or a link reach is listed once."""
     by_path: dict[Path, str] = {}
     for pattern in [patterns] if isinstance(patterns, str) else patterns:
-        for name in _names(pattern, folder):
-            by_path.setdefault((folder / name).resolve(), name)
+        for name, path in FINDER.get()(pattern, folder).items():
+            by_path.setdefault(path, name)
     return [_described(name, path) for path, name in sorted(by_path.items(), key=lambda found: found[1])]
 
 
