@@ -97,4 +97,13 @@ def _settings(model: type[Settings], written: Mapping[str, Any], document: Docum
     try:
         return model.model_validate(written)
     except ValidationError as error:
-        raise AlineaError(*shape_problems(error, model, document, path)) from None
+        if any(each["type"] in ("extra_forbidden", "missing") for each in error.errors()):
+            raise AlineaError(*shape_problems(error, model, document, path)) from None
+        # A setting that takes several forms fails once for each; the first is the usual one.
+        reasons = {tuple(map(str, each["loc"][:1])): each["msg"] for each in reversed(error.errors())}
+        problems = []
+        for key, reason in reversed(reasons.items()):
+            hint = reason.removeprefix("Value error, ").replace("Input should", "it should").replace("'", '"')
+            message = f"{'.'.join((*path, *key))} has the wrong form"
+            problems.append(document.problem("bad-value", message, (*path, *key), hint))
+        raise AlineaError(*problems) from None

@@ -12,6 +12,8 @@ Row = tuple[int, Sequence[Cell]]
 """A row's number, from 1 as a spreadsheet shows it, and its cells."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_TIDIED = _INVISIBLE | _FULL_WIDTH
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -31,7 +33,7 @@ def text_of(cell: Cell) -> str:
     """A cell as text, without stray spaces. A spreadsheet's 1001.0 is 1001, and `="007"` is 007."""
     if isinstance(cell, str):
         if not cell.isascii():
-            cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+            cell = unicodedata.normalize("NFC", cell).translate(_TIDIED)
         text = " ".join(cell.split())
         if text[:1] in ("=", "'"):
             text = (kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text.removeprefix("'")).strip()

@@ -1,6 +1,7 @@
 """A methodology's inputs and columns, as columns to be read from a file."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +16,7 @@ from .columns import Bound, Column
 
 
 class Spellings:
-    """The members of an index that the project names. Case, spaces, `-` and `_` make no new one."""
+    """The members of an index that the project names. Case, accents, spaces, `-` and `_` make no new one."""
 
     def __init__(self, named: Iterable[str] = ()) -> None:
         self.named = dict.fromkeys(named)
@@ -28,7 +29,8 @@ class Spellings:
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\s_-]+", " ", text.casefold()).strip()
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
+    return re.sub(r"[\s_-]+", " ", bare).strip(" .")
 
 
 def column_for(node: Input, name: str, graph: Graph, spellings: Callable[[str], Spellings]) -> Column:

@@ -43,7 +43,12 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     labels[1] = replace(labels[1], kind="text", member=None)
     columns = [
         # A row that `where` leaves out need not have a value.
-        replace(column, heading=heading or "<none>", named=True, optional=not heading or at < _UNIT)
+        replace(
+            column,
+            heading=heading or "<none>",
+            named=True,
+            optional=not heading or (at < _UNIT and bool(settings.where)),
+        )
         for at, (column, heading) in enumerate(zip([measure, divisor, *labels], headings, strict=True))
     ]
     layouts = lay_out(sheets, columns, settings)

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Protocol
 
 from ...grammar.diagnostics import AlineaError, Diagnostic, listed
+from ...units import UnitError, parse_unit
+from ...units.numbers import NUMBER
 from . import delimited
 from .cells import Cell, Row, column_letters, folded, text_of
 from .files import DataFile, find_files
@@ -16,6 +18,7 @@ from .settings import FileSettings
 
 HEADER_WITHIN_ROWS = 100
 
+_DATE_PATTERN = re.compile(r"(?i)(?=.*yy)[ymdhs/.: -]+")
 _BRACKETED = re.compile(r"(?P<name>.*?\S)\s*(?:\((?P<round>.*)\)|\[(?P<square>.*)\]|(?P<percent>%))")
 
 
@@ -165,7 +168,31 @@ def _with_header(grid: Grid, top: list[Row], headings: Sequence[str], sheet_name
     if best is None:
         usual = max(Counter(_filled(cells) for _, cells in top).items(), key=lambda pair: pair[::-1])[0]
         best = next(row for row in top if _filled(row[1]) >= usual)
-    return Sheet(grid, best[0], tuple(map(heading_of, best[1])), sheet_name)
+    header = tuple(map(heading_of, best[1]))
+    below = top[top.index(best) + 1 :]
+    if len(below) > 1 and (units := _units_in(below[0][1], below[1][1])):
+        units += [""] * len(header)
+        header = tuple(
+            replace(each, bracketed=each.bracketed or unit) for each, unit in zip(header, units, strict=False)
+        )
+        return Sheet(grid, below[0][0], header, sheet_name)
+    return Sheet(grid, best[0], header, sheet_name)
+
+
+def _units_in(cells: Sequence[Cell], record: Sequence[Cell]) -> list[str]:
+    """Loggers write a row of units under the header: nothing but dashes, and units that stand over numbers."""
+    units = [text_of(cell).strip("[]()-") for cell in cells]
+    for unit, cell in zip_longest(units, record, fillvalue=""):
+        try:
+            if (
+                unit
+                and not _DATE_PATTERN.fullmatch(unit)
+                and not (parse_unit(unit).powers and NUMBER.match(text_of(cell)))
+            ):
+                return []
+        except UnitError:
+            return []
+    return units
 
 
 def _matches(header: Sequence[Heading], headings: Sequence[str]) -> int:

@@ -76,7 +76,8 @@ class Store:
         loaded = sql.select([sql.named(self.engine.row_id, ID.name), FILE, ROW, *cells], LOADED, kept)
         for place, members in self._loading.respelled.items():
             (member,) = steps.look_up(cell(place), {text: [sql.literal(name)] for text, name in members.items()})
-            cells[place] = sql.named(member, cell(place).name)
+            # The full reader's rows are in the right spelling already, which the engine may not have met.
+            cells[place] = sql.named(sql.call(exp.Coalesce, member, cell(place)), cell(place).name)
         return steps.select([ID, FILE, ROW, *cells], loaded) if self._loading.respelled else loaded
 
     def _identity(self, place: int) -> Sql:

@@ -1,5 +1,6 @@
 """One of a methodology's tables with a project's rows in it: as SQL for all rows, and exactly for a few."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -30,6 +31,8 @@ class Table:
     def __init__(self, index: Index, graph: Graph, store: Store) -> None:
         self.index, self.graph, self.store = index, graph, store
         self.names = [f"{index.name}.{column.name}" for column in store.columns]
+        shared = os.path.commonprefix([layout.sheet.file.name for layout in store.layouts])
+        self._folder = shared[: shared.rfind("/") + 1]
         self.members = cache(store.members)
 
     def ground(self, expr: x.Expr, binding: Mapping[str, str], scenario: Scenario) -> x.Expr:
@@ -56,7 +59,8 @@ class Table:
 
     def label(self, row: StoredRow) -> str:
         """The row's name as a member: its key, or else its file and number."""
-        return ", ".join(self._shown(row, place) for place in self.store.shape.key) or f"{row.file}:{row.number}"
+        key = ", ".join(self._shown(row, place) for place in self.store.shape.key)
+        return key or f"{row.file.removeprefix(self._folder)}:{row.number}"
 
     def describe(self, row: StoredRow) -> str:
         places = self.store.shape.key or self.store.shape.series
@@ -80,7 +84,7 @@ class Table:
                 found = []
         file, _, number = text.replace("\\", "/").rpartition(":")
         names = [layout.sheet.file.name for layout in store.layouts]
-        files = [
+        files = [at for at, name in enumerate(names) if name == self._folder + file] or [
             at for at, name in enumerate(names) if f"/{name}".endswith(f"/{file}") or not (file or store.shape.key)
         ]
         if not found and len(files) == 1 and number.isdecimal() and len(number) < 12:
@@ -139,6 +143,6 @@ class TableRows:
         branches = [each.mapped(lambda expr: table.ground(expr, binding, self._scenario)) for each in written]
         if ROW_BEFORE not in cell.key or not branches:
             return branches
-        if table.index.name in free_indexes(written[0].value, table.graph.nodes):
+        if table.index.name in {i for each in written for i in free_indexes(each.value, table.graph.nodes)}:
             raise NotInSql(f"the previous row's {node.name}, whose default differs from row to row,")
         return [replace(branches[0], condition=x.Call("given", (x.Ref(_ROW_ITSELF, (x.Member(ROW_BEFORE),)),)))]

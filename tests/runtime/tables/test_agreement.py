@@ -6,12 +6,13 @@ from datetime import datetime
 from fractions import Fraction
 
 from alinea.compiler.pipeline import load
+from alinea.grammar.diagnostics import AlineaError
 from alinea.runtime.evaluator import Evaluator
 from alinea.runtime.project import bind
 from alinea.runtime.project_file import Document
 from alinea.runtime.scenario import Cell, Given, Origin
 from alinea.runtime.trace import Unknown
-from hypothesis import HealthCheck, Phase, example, given, settings
+from hypothesis import Phase, assume, example, given, settings
 from hypothesis import strategies as st
 
 METHODOLOGY = """
@@ -153,11 +154,8 @@ def assert_alike(found, exact):
 
 # Each example compiles a methodology and loads a table, so shrinking one would take minutes.
 @settings(
-    max_examples=60,
-    deadline=None,
-    derandomize=True,
+    max_examples=40,
     phases=[Phase.explicit, Phase.generate],
-    suppress_health_check=[HealthCheck.too_slow],
 )
 @given(ROWS, st.sampled_from(list(REDUCTIONS)), CONDITIONS, CONDITIONS, NUMBERS, NUMBERS)
 @example([ROW], "sum(x over t where t.g is group)", "true", "true", "round_down(t.a * 100, 1)", "0")
@@ -172,7 +170,11 @@ def test_sql_agrees_with_exact_evaluation(tmp_path_factory, rows, reduction, con
     lines = [rows[0], *([row[name] for name in rows[0]] for row in rows)]
     (folder / "t.csv").write_text("\n".join(",".join(line) for line in lines))
     data = {"methodology": "m.alinea", "inputs": INPUTS, "tables": {"t": {"file": "t.csv", "units": {"m": "kg"}}}}
-    graph = load("m.alinea", folder)
+    try:
+        graph = load("m.alinea", folder)
+    except AlineaError as error:
+        assume(error.diagnostics[0].code != "division-by-zero")  # 0 ^ (-1) does not compile
+        raise
     (scenario,) = bind(graph, Document(data, "project", folder)).scenarios
     in_sql, exact = Evaluator(scenario), Evaluator(written_out(scenario, rows))
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 from alinea.grammar.diagnostics import AlineaError
 from alinea.runtime.tables.columns import Bound, Column
+from alinea.runtime.tables.declared import Spellings
 from alinea.runtime.tables.records import read_records
 from alinea.runtime.tables.store import Shape
 from alinea.units import parse_unit
@@ -108,6 +109,14 @@ def test_a_date_that_could_be_two_is_refused_even_when_skipping(tmp_path, cells)
 def test_what_is_no_date(tmp_path, cell):
     write(tmp_path, [cell])
     assert f'"{cell}" is not a date' in refusal(tmp_path, [ID, DATE])
+
+
+@pytest.mark.parametrize("cells", [["small", "Small ", "SMALL."], [" Smäll"], ["Small", "small\u00a0"]])
+@pytest.mark.parametrize("key", ["K", "é"])
+def test_members_are_matched_whichever_way_their_rows_were_read(tmp_path, cells, key):
+    (tmp_path / "data.csv").write_text("id,x\n" + "".join(f"{key},{cell}\n" for cell in cells), encoding="utf-8")
+    column = Column("x", "member", "x", member=Spellings(["small"]))
+    assert read(tmp_path, [ID, column]) == [(key, "small")] * len(cells)
 
 
 def test_answers(tmp_path):

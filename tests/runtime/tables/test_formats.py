@@ -42,6 +42,8 @@ SAVED = {
     "titles": ('Sales, north\n"Two\nlines"\n\nwood\n' + CLEAN).encode(),
     "margin": "".join(f",{line},\n" for line in CLEAN.splitlines()).encode(),
     "headings": CLEAN.replace(HEADER, " ID ,Sold,WOOD [kg],Removed\u00a0\n").encode(),
+    "row of units": CLEAN.replace(HEADER, "id,sold,wood,removed\n-,yyyy-mm-dd,[kg],\n").encode(),
+    "full width": CLEAN.replace("(kg)", "（kg）").replace("5.9", "５．９").encode(),
     "short rows": CLEAN.replace("5.9,", "5.9").encode(),
     "other unit": CLEAN.replace("(kg)", "(g)").replace("5.9", "5900").replace("1234.5", "1234500").encode(),
     "unit in a cell": CLEAN.replace("5.9", "5900 g").encode(),
