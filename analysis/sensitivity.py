@@ -76,7 +76,7 @@ class _Trial:
 
 
 def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> list[Sensitivity]:
-    """The greatest first. Each input moves by `step` of its value in all periods, and all members unless `by_member`."""
+    """The greatest first. An input moves by `step` of its value in all periods, and all members unless `by_member`."""
     graph = run.project.graph
     if not graph.headline:
         hint = "declare one of its equations with `result`"

@@ -42,7 +42,8 @@ def sensitivity_summary(run: Run, found: Sequence[Sensitivity], step: Fraction) 
         bar = "#" * round(BAR_WIDTH * each.size / found[0].size) if each.size else ""
         cells = (each.values, _change(each.down), _change(each.up), share)
         table.add_row(plain(each.name, "bold"), *map(plain, cells), plain(bar, "cyan"))
-    told = f"The change in {graph.headline}{f', in {unit},' * bool(unit.powers)} when one input moves by {percent} of its value:"
+    in_unit = f", in {unit}," * bool(unit.powers)
+    told = f"The change in {graph.headline}{in_unit} when one input moves by {percent} of its value:"
     parts += [plain(told), "", table]
     notes = Table.grid(padding=(0, 2))
     notes.add_column(overflow="fold")

@@ -1,0 +1,1 @@
+"""Figures from someone's report, compared with the recomputation."""

@@ -1,0 +1,186 @@
+"""Reads a project's `[claims]`: which value each one means, and how precisely it is written."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ...compiler.graph import Equation, Graph, Node, Reading, Rule
+from ...compiler.types import quantity
+from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...runtime.evaluator import Evaluator
+from ...runtime.project import Project
+from ...runtime.project_file import KeyPath
+from ...runtime.scalars import BadValue, read_member, read_quantity, read_scalar
+from ...runtime.scenario import Cell, Value
+from ...runtime.trace import Step, Unknown
+from ...units import ONE, Amount, Unit, parse_unit
+from ...units.numbers import parse_decimal
+from ...units.parsing import split_amount
+from ..what_if import added_up
+
+Place = tuple[int, Cell]
+"""A period's position, and a cell in it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    name: str
+    period: str | None
+    node: Node
+    places: tuple[Place, ...]
+    """A claimed result is the total of these. Any other value is the same in all of them."""
+    written: str
+    value: Value
+    unit: Unit = ONE
+    """The recomputed value's unit, in which `value` and `last_digit` are kept."""
+    last_digit: Fraction = Fraction(0)
+    written_unit: Unit = ONE
+    source: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name + f" in {self.period}" * bool(self.period)
+
+    @property
+    def is_total(self) -> bool:
+        return _is_result(self.node)
+
+    def computed_by(self, evaluators: Sequence[Evaluator]) -> Value | Unknown:
+        if self.is_total:
+            return added_up((evaluators[at], cell) for at, cell in self.places)
+        at, cell = self.places[0]
+        step = evaluators[at].step(cell)
+        return step.value if isinstance(step, Step) else step
+
+
+def _is_result(node: Node) -> bool:
+    return isinstance(node, Equation) and node.kind == "result"
+
+
+def read_claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim]:
+    """Raises `AlineaError` with every claim that is wrongly written, or if there is none."""
+    graph, document = project.graph, project.document
+    claims: dict[str, Claim] = {}
+    problems: list[Diagnostic] = []
+    periods = {scenario.period.name for scenario in project.scenarios}
+    for path, period, name, written in _entries(project.sections.claims, ("claims",), None, "", periods):
+        try:
+            claim = _claim(name, period, written, graph, evaluators)
+            if claims.setdefault(claim.label, claim) is not claim:
+                raise BadValue("duplicate", "it is claimed twice", "keep one")
+        except BadValue as error:
+            problems.append(document.problem(error.code, f"{name}: {error.message}", path, error.hint))
+    if problems:
+        raise AlineaError(*problems)
+    if not claims:
+        unit = graph.nodes[graph.headline].type.unit if graph.headline else ""
+        hint = f'add the figures to check under [claims], such as {graph.headline or "NAME"} = "… {unit}"'
+        raise AlineaError(Diagnostic("no-claims", f"{document.name} claims nothing", hint=hint, place=document.name))
+    return list(claims.values())
+
+
+def _entries(
+    section: Mapping[str, Any], path: KeyPath, period: str | None, stem: str, periods: set[str | None]
+) -> Iterator[tuple[KeyPath, str | None, str, Any]]:
+    """TOML reads both `[claims.2024]` and `x.estimate = …` as a table within the table."""
+    for key, written in section.items():
+        at = (*path, str(key))
+        if not isinstance(written, Mapping) or "value" in written or len(at) > 4:
+            yield at, period, f"{stem}{key}", written
+        elif key in periods and len(at) == 2:
+            yield from _entries(written, at, key, "", periods)
+        else:
+            yield from _entries(written, at, period, f"{stem}{key}.", periods)
+
+
+def _claim(name: str, period: str | None, written: Any, graph: Graph, evaluators: Sequence[Evaluator]) -> Claim:
+    asked, source = Cell.parse(name), ""
+    node = _node(asked.name, graph, evaluators)
+    if isinstance(written, Mapping):
+        if written.keys() - {"value", "source"} or not isinstance(source := written.get("source", ""), str):
+            raise BadValue("bad-value", "it has the wrong form", 'write { value = "…", source = "…" }')
+        written = written.get("value")
+    places = _places(asked, node, period, evaluators)
+    steps = [_step(evaluators[at], cell) for at, cell in places]
+    if not _is_result(node):
+        _demand_one_value(places, steps, evaluators)
+    name = str(places[0][1]) if asked.key else asked.name
+    if node.type.kind != "quantity":
+        text = str(written).lower() if isinstance(written, bool) else str(written)
+        return Claim(name, period, node, places, text, read_scalar(written, node, graph)[0], source=source)
+    unit = steps[0].unit
+    text = str(written)
+    magnitude, _ = read_quantity(written, _measured_in(node, unit), graph)
+    digits, spelt = split_amount(text)
+    written_unit = parse_unit(spelt, graph.dimensions) if spelt else unit
+    last_digit = Amount(Fraction(10) ** int(parse_decimal(digits).as_tuple().exponent), written_unit).to(unit)
+    return Claim(name, period, node, places, text.strip(), magnitude, unit, last_digit, written_unit, source)
+
+
+def _measured_in(node: Node, unit: Unit) -> Node:
+    return node if unit == node.type.unit else Node(name=node.name, type=quantity(unit))
+
+
+def _node(name: str, graph: Graph, evaluators: Sequence[Evaluator]) -> Node:
+    node = graph.nodes.get(name)
+    if node is None:
+        periods = [str(each.scenario.period.name) for each in evaluators if each.scenario.period.name]
+        hint = did_you_mean(name, graph.nodes) or "`alinea explain` shows the names of the values"
+        if (
+            (parts := name.partition("."))[1]
+            and parts[0] not in graph.nodes
+            and Cell.parse(parts[2]).name in graph.nodes
+        ):
+            hint = f"its periods are: {listed(periods) or 'none'}"
+            raise BadValue("unknown-period", f"the project has no period {parts[0]}", hint)
+        raise BadValue("unknown-name", f"{graph.id} has no such value", hint)
+    if isinstance(node, Rule | Reading):
+        raise BadValue("not-a-value", "it is a rule or a reading, not a value", "`alinea run --all` shows its outcome")
+    if table := graph.table_of(node):
+        raise BadValue("not-a-value", f"it has a value for each row of {table.name}", "claim a total over the rows")
+    return node
+
+
+def _places(asked: Cell, node: Node, period: str | None, evaluators: Sequence[Evaluator]) -> tuple[Place, ...]:
+    graph, key = evaluators[0].scenario.graph, asked.key
+    if len(node.indexes) == 1 and key:
+        key = (", ".join(key),)
+    if key and len(key) != len(node.indexes):
+        raise BadValue("index-mismatch", "the members do not fit", f'write "{Cell(node.name, node.indexes)}"')
+    wanted = [read_member(each, graph.indexes[i].family, graph) for i, each in zip(node.indexes, key, strict=False)]
+    every = [
+        (at, cell)
+        for at, each in enumerate(evaluators)
+        if period in (None, each.scenario.period.name)
+        for cell in each.scenario.cells(node.name)
+    ]
+    places = [(at, cell) for at, cell in every if not key or _folded(cell.key) == _folded(wanted)]
+    if not places:
+        known = dict.fromkeys(str(cell) for _, cell in every)
+        hint = did_you_mean(str(asked), known) or f"it has {listed(known) or 'no members for it'}"
+        raise BadValue("not-listed", "the project has no such member" + f" in {period}" * bool(period), hint)
+    return tuple([(at, cell) for at, cell in places if isinstance(evaluators[at].settled.get(cell), Step)] or places)
+
+
+def _folded(key: Sequence[str]) -> str:
+    return "".join(",".join(key).casefold().split())
+
+
+def _step(evaluator: Evaluator, cell: Cell) -> Step:
+    step = evaluator.step(cell)
+    if isinstance(step, Unknown):
+        needs = listed(dict.fromkeys(lack.cell.name for lack in step.lacks))
+        why = step.faults[0].message if step.faults else f"it would need {needs}"
+        raise BadValue("missing-input", f"this project gives it no value: {why}", "give that, or remove the claim")
+    return step
+
+
+def _demand_one_value(places: Sequence[Place], steps: list[Step], evaluators: Sequence[Evaluator]) -> None:
+    for (at, cell), step in zip(places, steps, strict=True):
+        if step.value == steps[0].value:
+            continue
+        if at == places[0][0]:
+            raise BadValue("ambiguous-claim", "it differs between members", f'name one, such as "{cell}"')
+        hint = f"put it under the period that it is for, such as [claims.{evaluators[at].scenario.period.name}]"
+        raise BadValue("ambiguous-claim", "it differs between periods", hint)

@@ -1,0 +1,1 @@
+"""The record: an archive from which a run can be replayed."""

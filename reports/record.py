@@ -1,0 +1,13 @@
+"""Writes a run's record."""
+
+from pathlib import Path
+
+from ..analysis.record.packing import pack, project_file
+from ..runtime.run import Run
+from .output import files_of, writing
+
+
+def write_record(run: Run, path: Path) -> str:
+    """Whole or not at all. Returns the digest to quote."""
+    with writing(path, [project_file(run.project), *files_of(run.project)]) as temporary:
+        return pack(run, temporary)
