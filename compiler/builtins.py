@@ -80,6 +80,9 @@ def _t_cdf(number: Fraction, degrees: Fraction) -> float:
 
 
 _ROUNDING = ("x", "step")
+# Spreadsheets cut degrees of freedom down to a whole number, so any other goes through the beta distribution.
+_T_QUANTILE = "IF({1}=INT({1}),_xlfn.T.INV({0},{1}),SIGN({0}-0.5)*SQRT({1}/BETAINV(2*MIN({0},1-{0}),{1}/2,0.5)-{1}))"
+_T_CDF = "IF({1}=INT({1}),_xlfn.T.DIST({0},{1},TRUE),ABS(IF({0}>0,1,0)-BETADIST({1}/({1}+{0}^2),{1}/2,0.5)/2))"
 
 BUILTINS: dict[str, Builtin] = {
     "min": Builtin(("a", "b", "…"), "same", min, "MIN({all})", "LEAST({all})", takes_dates=True),
@@ -113,8 +116,8 @@ BUILTINS: dict[str, Builtin] = {
         "ROUND(ROUND({0} / {1}, 9), 0) * {1}",
         "{1} > 0",
     ),
-    "t_quantile": Builtin(("p", "df"), "plain", _t_quantile, "_xlfn.T.INV({0},{1})", None),
-    "t_cdf": Builtin(("x", "df"), "plain", _t_cdf, "_xlfn.T.DIST({0},{1},TRUE)", None),
+    "t_quantile": Builtin(("p", "df"), "plain", _t_quantile, _T_QUANTILE, None),
+    "t_cdf": Builtin(("x", "df"), "plain", _t_cdf, _T_CDF, None),
     "normal_quantile": Builtin(("p",), "plain", lambda p: NormalDist().inv_cdf(_probability(p)), "NORMSINV({0})", None),
     "normal_cdf": Builtin(("x",), "plain", lambda z: math.erfc(-float(z) / math.sqrt(2)) / 2, "NORMSDIST({0})", None),
 }

@@ -1,0 +1,58 @@
+"""A run as a spreadsheet whose formulas recalculate."""
+
+from pathlib import Path
+
+from xlsxwriter.utility import quote_sheetname
+
+from ...runtime.run import Run
+from ...runtime.scenario import Cell
+from ..output import files_of, writing
+from .calculation import Calculation
+from .entries import VALUE, write_entries
+from .formula_text import NOISE_NAME
+from .names import Names, sheet_name
+from .pages import xlsx
+from .period import live_period
+from .rules import rules_page
+from .summary import findings_page, summary_page
+
+
+def write_workbook(run: Run, path: Path) -> None:
+    with writing(path, files_of(run.project)) as temporary:
+        temporary.write_bytes(_workbook(run))
+
+
+def _workbook(run: Run) -> bytes:
+    graph, names = run.project.graph, Names()
+    names.of(NOISE_NAME, NOISE_NAME)
+    # Where two names would be one to Excel, results and inputs keep theirs.
+    for node in (*graph.results, *graph.inputs.values(), *graph.nodes.values()):
+        if not node.indexes:
+            names.of_cell(Cell(node.name))
+    periods = [live_period(trace) for trace in run.traces]
+    entries = write_entries(periods, names)
+    taken: set[str] = set()
+    calculations = [
+        Calculation(sheet_name(f"Period {each.name}" if periods[1:] else "Calculation", taken), each, entries, names)
+        for each in periods
+    ]
+    for calculation in calculations:
+        calculation.write()
+    rules = rules_page(calculations)
+    summary, defined = summary_page(run, calculations, entries, rules, names)
+    defined |= entries.names
+    # On a period's sheet, an input's name means its checked value, and a result's name that period's share.
+    for calculation in calculations:
+        page = calculation.page
+        for name, row in calculation.rows.items():
+            is_local = len(periods) > 1 or name in defined
+            defined[f"{quote_sheetname(page.name)}!{name}" if is_local else name] = page.address(VALUE, row)
+    pages = [
+        summary,
+        entries.inputs,
+        entries.constants,
+        *(each.page for each in calculations),
+        rules,
+        findings_page(run),
+    ]
+    return xlsx([*pages, *[entries.lists.page] * bool(entries.lists.page.rows)], defined, run.project.name)

@@ -1,0 +1,226 @@
+"""Settled expressions as spreadsheet formulas. `#N/A` stands for a missing value, and any other error for a fault."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import accumulate
+
+from ...compiler.builtins import BUILTINS
+from ...grammar import expressions as x
+from ...grammar.diagnostics import printable
+from ...grammar.printer import ATOM, COMPARISON, POWER, PRODUCT, SUM
+from ...runtime.plain_values import Plain, plain
+from ...runtime.settled import Cases, Fault, Missing
+
+NOISE_NAME, NOISE = "noise", Fraction(1, 10**12)
+"""Computed values that differ by less than this share are equal, as they would be in exact arithmetic."""
+
+# Past these, parts move to rows of their own. They keep well within Excel's 8,192 characters, 64 levels, 255 arguments.
+MAX_LENGTH, MAX_REPEATED_LENGTH, MAX_DEPTH, MAX_WIDTH = 600, 70, 30, 30
+MAX_LIST_LENGTH = 3000
+MAX_STRING_LENGTH = 120
+
+Text = tuple[str, int]
+"""A formula, and how tightly it binds."""
+
+
+@dataclass(frozen=True, slots=True)
+class Written(x.Expr):
+    """What stands for a value in a formula, such as its name or address."""
+
+    text: str
+    value: Plain
+    is_computed: bool = False
+    """A number that floating point may have put a hair off."""
+
+
+def string(text: str) -> str:
+    # Excel limits a string's length, and XlsxWriter would rewrite what looks like one of the newer functions.
+    pieces = re.findall(rf".{{1,{MAX_STRING_LENGTH}}}?(?:(?<=[A-Z])(?=\()|$)|.{{{MAX_STRING_LENGTH}}}", printable(text))
+    return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces or [""])
+
+
+def literal(value: Plain) -> Text:
+    if isinstance(value, bool):
+        return str(value).upper(), ATOM
+    if not isinstance(value, Fraction):
+        return (text := string(str(value))), COMPARISON + 1 if '"&"' in text else ATOM
+    text = f"{float(value):.15G}"
+    if Fraction(text) != value:
+        if max(abs(value.numerator), value.denominator) < 10**9:
+            return str(value), SUM if value < 0 else PRODUCT
+        text = repr(float(value)).upper()
+    return text, SUM if value < 0 else ATOM
+
+
+@dataclass(frozen=True)
+class FormulaWriter:
+    resolve: Callable[[x.Expr], Written | None]
+    """Answers for references, `given`, aggregates, and whatever else the sheet has its own way to write."""
+    set_apart: Callable[[x.Expr], Written]
+    """Gives an expression a row of its own."""
+    _texts: dict[x.Expr, Text] = field(default_factory=dict)
+
+    def text(self, expr: x.Expr, at_least: int = 0) -> str:
+        if expr not in self._texts:
+            text, binds = self._bare(narrow := self._narrowed(expr))
+            depth = max(accumulate((c == "(") - (c == ")") for c in text))
+            is_large = (len(text) > MAX_LENGTH or depth > MAX_DEPTH) and not self.resolve(narrow)
+            self._texts[expr] = self._bare(x.map_children(narrow, self.short)) if is_large else (text, binds)
+        text, binds = self._texts[expr]
+        return text if binds >= at_least else f"({text})"
+
+    def short(self, expr: x.Expr) -> x.Expr:
+        """The same value, in a form that can be written several times."""
+        is_short = isinstance(expr, Written | x.Ref) or len(self.text(expr)) <= MAX_REPEATED_LENGTH
+        return expr if is_short else self.set_apart(expr)
+
+    def is_computed(self, expr: x.Expr) -> bool:
+        if found := expr if isinstance(expr, Written) else self.resolve(expr):
+            return found.is_computed
+        match expr:
+            case Cases(_, values, otherwise):
+                return any(map(self.is_computed, (*values, otherwise)))
+            case x.Negate(operand):
+                return self.is_computed(operand)
+        return isinstance(expr, x.Arithmetic | x.Power | x.Call)
+
+    def _narrowed(self, expr: x.Expr) -> x.Expr:
+        """With no more operands than one formula can hold."""
+        most = MAX_WIDTH
+        while len(x.children(expr)) > most + 1 and not self.resolve(expr) and not _as_list(expr):
+            match expr:
+                case x.Arithmetic(operands, signs):
+                    first = self.set_apart(x.Arithmetic(operands[:most], signs[: most - 1]))
+                    expr = x.Arithmetic((first, *operands[most:]), signs[most - 1 :])
+                case x.Logic(operator, parts):
+                    expr = x.Logic(operator, (self.set_apart(x.Logic(operator, parts[:most])), *parts[most:]))
+                case x.Call(function, parts):
+                    expr = x.Call(function, (self.set_apart(x.Call(function, parts[:most])), *parts[most:]))
+                case Cases(conditions, values, otherwise):
+                    last = self.set_apart(Cases(conditions[-most // 2 :], values[-most // 2 :], otherwise))
+                    expr = Cases(conditions[: -most // 2], values[: -most // 2], last)
+                case x.Is(subject, options, negated):
+                    either = x.Logic("or", tuple(x.Is(subject, (option,)) for option in options))
+                    expr = x.Not(either) if negated else either
+                case _:
+                    break
+        return expr
+
+    def _bare(self, expr: x.Expr) -> Text:
+        match self.resolve(expr) or expr:
+            case Written(text):
+                return text, ATOM
+            case x.Literal(value) | x.Boolean(value) | x.Member(value):
+                return literal(value)
+            case x.Date(moment):
+                is_day = moment.year > 1900 and moment.time() == moment.min.time()
+                return (f"DATE({moment.year},{moment.month},{moment.day})", ATOM) if is_day else literal(plain(moment))
+            case Missing():
+                return "NA()", ATOM
+            case Fault():
+                return "#NUM!", ATOM
+            case x.Arithmetic((first, *rest), signs):
+                binds = SUM if signs[0] in "+-" else PRODUCT
+                terms = (sign + self.text(term, binds + 1) for sign, term in zip(signs, rest, strict=True))
+                return self.text(first, binds) + "".join(terms), binds
+            case x.Power(base, exponent):
+                return f"{self.text(base, ATOM)}^{self.text(exponent, ATOM)}", POWER
+            case x.Negate(operand):
+                return f"-{self.text(operand, ATOM)}", SUM  # in a spreadsheet, -2^2 is 4
+            case x.Not(operand):
+                return f"NOT({self.text(operand)})", ATOM
+            case x.Compare() as comparison:
+                return self._comparison(comparison), COMPARISON
+            case x.Is() as test:
+                return self._is(test)
+            case x.Logic(operator, operands):
+                return self._logic(operator, operands), ATOM
+            case Cases(conditions, values, otherwise):
+                opened = (f"IF({self.text(c)},{self.text(v)}," for c, v in zip(conditions, values, strict=True))
+                return "".join(opened) + self.text(otherwise) + ")" * len(conditions), ATOM
+            case x.Call(function, arguments):
+                return self._call(BUILTINS[function].spreadsheet, arguments)
+        raise TypeError(f"{expr!r} is not settled")
+
+    def _comparison(self, comparison: x.Compare) -> str:
+        sign, sides = comparison.operator.replace("!=", "<>"), (comparison.left, comparison.right)
+        is_with_zero = any(isinstance(side, x.Literal) and not side.magnitude for side in sides)
+        if is_with_zero or not any(map(self.is_computed, sides)):
+            return sign.join(self.text(side, SUM) for side in sides)
+        left, right = sides[0], self.short(sides[1])
+        size = literal(abs(right.magnitude))[0] if isinstance(right, x.Literal) else f"ABS({self.text(right)})"
+        slack = f"{NOISE_NAME}*{size}"
+        if sign in ("=", "<>"):
+            return f"ABS({self.text(left, SUM)}-{self.text(right, PRODUCT)}){'<=' if sign == '=' else '>'}{slack}"
+        return f"{self.text(left, SUM)}{sign}{self.text(right, SUM)}{'+' if sign in ('>', '<=') else '-'}{slack}"
+
+    def _is(self, test: x.Is) -> Text:
+        subject = self.text(self.short(test.subject) if test.options[1:] else test.subject, SUM)
+        if listed := _as_list(test):
+            tests = [f"{subject}={listed}"]
+        elif test.options[1:]:
+            tests = [f"{subject}={self.text(option, COMPARISON + 1)}" for option in test.options]
+        else:
+            return f"{subject}{'<>' if test.negated else '='}{self.text(test.options[0], COMPARISON + 1)}", COMPARISON
+        either = f"OR({','.join(tests)})"
+        return f"NOT({either})" if test.negated else either, ATOM
+
+    def _logic(self, operator: str, operands: Sequence[x.Expr]) -> str:
+        """`AND` and `OR` pass any error on, whereas here one operand can settle the answer."""
+
+        def joined(texts: Sequence[str]) -> str:
+            return f"{operator.upper()}({','.join(texts)})" if texts[1:] else texts[0]
+
+        def unless_settled(test: str, rest: str) -> str:
+            return f"IF({test},TRUE,{rest})" if operator == "or" else f"IF({test},{rest},FALSE)"
+
+        sure = [self.text(operand) for operand in operands if _is_always_known(operand)]
+        unsure = [operand for operand in operands if not _is_always_known(operand)]
+        if not unsure:
+            return joined(sure)
+        if len(unsure) == 1 or _fail_together(unsure):
+            rest = joined([self.text(operand) for operand in unsure])
+        else:
+            texts = [self.text(self.short(operand)) for operand in unsure]
+            neutral = "FALSE" if operator == "or" else "TRUE"
+            rest = unless_settled(joined([f"IFERROR({text},{neutral})" for text in texts]), joined(texts))
+        return unless_settled(joined(sure), rest) if sure else rest
+
+    def _call(self, template: str, arguments: Sequence[x.Expr]) -> Text:
+        def filled(slot: re.Match[str]) -> str:
+            if slot[1] == "all":
+                return ",".join(map(self.text, arguments))
+            argument = arguments[int(slot[1])]
+            stands_alone = template[slot.start() - 1] in "(," and template[slot.end() : slot.end() + 1] in (",", ")")
+            return self.text(
+                self.short(argument) if template.count(slot[0]) > 1 else argument, 0 if stands_alone else ATOM
+            )
+
+        return re.sub(r"\{(\w+)\}", filled, template), ATOM if template.endswith(")") else SUM if template[
+            0
+        ] == "-" else PRODUCT
+
+
+def _as_list(expr: x.Expr) -> str:
+    """Many options as one array constant, if they fit."""
+    if not isinstance(expr, x.Is) or len(expr.options) < 4:
+        return ""
+    texts = [literal(each.name) if isinstance(each, x.Member) else ("", 0) for each in expr.options]
+    listed = "{" + ",".join(text for text, _ in texts) + "}"
+    return listed if len(listed) < MAX_LIST_LENGTH and all(binds == ATOM for _, binds in texts) else ""
+
+
+def _is_always_known(expr: x.Expr) -> bool:
+    if isinstance(expr, x.Not | x.Logic):
+        return all(map(_is_always_known, x.children(expr)))
+    return isinstance(expr, x.Call) and expr.function == "given"
+
+
+def _fail_together(tests: Sequence[x.Expr]) -> bool:
+    """Whether each compares the same values with literals, so that all are known or none is."""
+    if not all(isinstance(test, x.Compare | x.Is) for test in tests):
+        return False
+    literals = x.Literal | x.Member | x.Date | x.Boolean
+    return len({frozenset(part for part in x.children(test) if not isinstance(part, literals)) for test in tests}) == 1

@@ -1,0 +1,74 @@
+"""What the table engine answered. It stands in a workbook only while the values that went into it are unchanged."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from ...grammar import expressions as x
+from ...grammar.diagnostics import AlineaError
+from ...grammar.printer import show
+from ...runtime.evaluator import Evaluator
+from ...runtime.grounding import Aggregate
+from ...runtime.plain_values import NoValue, Plain, plain
+from ...runtime.scenario import Evidence, Scenario
+from ...runtime.settled import settle
+from ...runtime.trace import Aggregated, RuleOutcome
+
+
+@dataclass(frozen=True)
+class Frozen:
+    label: str
+    value: Plain
+    unit: str = ""
+    rests_on: tuple[x.Expr, ...] = ()
+    """References, and questions of `given`."""
+    evidence: str = ""
+
+
+def describe_evidence(evidence: Iterable[Evidence]) -> str:
+    return "; ".join(
+        f"{each.file}, {each.rows_used:,} of {each.rows_read:,} rows, SHA-256 {each.sha256}" for each in evidence
+    )
+
+
+def frozen_aggregate(aggregate: Aggregate, evaluator: Evaluator) -> Frozen:
+    scenario, binding = evaluator.scenario, dict(aggregate.binding)
+    label = show(aggregate.reduction) + "".join(f", for {index} {member}" for index, member in binding.items())
+    try:
+        answer = scenario.field_data and scenario.field_data.aggregate(aggregate, evaluator)
+    except AlineaError:  # on a branch that the run did not take
+        answer = None
+    if not isinstance(answer, Aggregated):
+        return Frozen(label, NoValue.MISSING, evidence="It cannot be worked out from this project as it stands.")
+    rests_on = tuple(dict.fromkeys(_beside_rows([aggregate.reduction], binding, scenario)))
+    return Frozen(label, plain(answer.value), str(answer.unit), rests_on, describe_evidence(answer.evidence))
+
+
+def frozen_rule(outcome: RuleOutcome, scenario: Scenario) -> Frozen:
+    rule = outcome.rule
+    others = [index for index in rule.indexes if not scenario.graph.indexes[index].table]
+    rests_on = _beside_rows(rule.expressions(), dict(zip(others, outcome.cell.key, strict=True)), scenario)
+    return Frozen(f"{outcome.cell}, on every row", outcome.status, "", tuple(dict.fromkeys(rests_on)), outcome.rows)
+
+
+def _beside_rows(expressions: list[x.Expr], binding: Mapping[str, str], scenario: Scenario) -> Iterator[x.Expr]:
+    """Every value from outside the table that the equations of its rows name, on any branch."""
+    graph, seen, parts = scenario.graph, set(), []
+    for expr in expressions:
+        for part in x.walk(expr):
+            parts.append(part)
+            if isinstance(part, x.Ref) and graph.table_of(node := graph.nodes[part.name]) and node.name not in seen:
+                seen.add(node.name)
+                expressions += node.expressions()
+    refs = [part for part in parts if isinstance(part, x.Ref)]
+    asked = [part.arguments[0] for part in parts if isinstance(part, x.Call) and part.function == "given"]
+    roaming = {index for part in parts if isinstance(part, x.Reduce) for index in part.indexes}
+    roaming |= {index for ref in refs if ref.subscripts for index in graph.nodes[ref.name].indexes}
+    for ref in dict.fromkeys(ref for ref in refs if ref.name not in seen):
+        indexes = graph.nodes[ref.name].indexes
+        for cell in scenario.cells(ref.name):
+            if all(
+                i in roaming or binding.get(i, member) == member for i, member in zip(indexes, cell.key, strict=True)
+            ):
+                forms = [cell.ref(), *[x.Call("given", (cell.ref(),))] * (ref in asked)]
+                settled = (settle(form, scenario, keep_given=True) for form in forms)
+                yield from (form for form in settled if isinstance(form, x.Ref | x.Call))

@@ -1,0 +1,47 @@
+"""Names that Excel accepts, for cells and for sheets. It tells neither apart by case."""
+
+import re
+import unicodedata
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from ...grammar.diagnostics import printable
+from ...runtime.scenario import Cell
+
+MAX_NAME_LENGTH = 64
+MAX_SHEET_NAME_LENGTH = 31
+
+_READ_OTHERWISE = re.compile(r"(?i)[a-z]{1,3}\d+$|(?:r|c|rc|true|false)$|(?:r|c|rc)\d|\d|_xl|$")
+
+
+@dataclass
+class Names:
+    """Gives each thing a defined name of its own, in the order in which they are asked for."""
+
+    _of: dict[Hashable, str] = field(default_factory=dict)
+    _uses: dict[str, int] = field(default_factory=dict)
+
+    def of(self, thing: Hashable, wanted: str) -> str:
+        if thing not in self._of:
+            letters = unicodedata.normalize("NFKC", wanted)
+            name = "".join(c if c.isalpha() or c in "0123456789" else "_" for c in letters)[:MAX_NAME_LENGTH]
+            name = stem = "_" * bool(_READ_OTHERWISE.match(name)) + name
+            while name.casefold() in self._uses:
+                self._uses[stem.casefold()] += 1
+                name = f"{stem}_{self._uses[stem.casefold()]}"
+            self._of[thing], self._uses[name.casefold()] = name, 1
+        return self._of[thing]
+
+    def of_cell(self, cell: Cell) -> str:
+        return self.of(cell, "_".join((cell.name, *cell.key)))
+
+
+def sheet_name(wanted: str, taken: set[str]) -> str:
+    """`taken` holds the names so far, in lower case, and gains this one."""
+    stem = "".join(c if ord(c) < 0x10000 and c not in "[]:*?/\\'\"!=()" else "_" for c in printable(wanted))
+    name, count = stem[:MAX_SHEET_NAME_LENGTH].strip(), 1
+    while name.lower() in taken:
+        count += 1
+        name = f"{stem[: MAX_SHEET_NAME_LENGTH - 5]}_{count}"
+    taken.add(name.lower())
+    return name

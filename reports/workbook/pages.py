@@ -1,0 +1,162 @@
+"""A workbook as rows of boxes, and its writing as xlsx. Text is never taken for a formula."""
+
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+
+from ...grammar.diagnostics import AlineaError, Diagnostic, printable
+from ...runtime.plain_values import NoValue, Plain
+
+MAX_ROWS = 1_048_576
+MAX_TEXT_LENGTH = 32_000
+MAX_FORMULA_LENGTH = 8192
+
+_INK, _RULE = "#1F3A5F", "#D0D5DD"
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 15, "font_color": _INK, "text_wrap": False},
+    "line": {"text_wrap": False},
+    "quiet": {"font_color": "#5B6470"},
+    "head": {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK},
+    "part": {"bold": True, "font_color": _INK, "bg_color": "#E4EAF2", "text_wrap": False},
+    "strong": {"bold": True},
+    "value": {"align": "right"},
+    "entry": {"align": "right", "font_color": "#0000C0", "bg_color": "#FFF8DC", "border": 1, "border_color": _RULE},
+    "after": {"indent": 1},
+    "left": {"align": "left"},
+    "date": {"num_format": "yyyy-mm-dd"},
+    "percent": {"num_format": "0.0#####%"},
+    "text": {"num_format": "@"},
+}
+_ALARMS = {"#B42318": ("fail", "failed", "refused", "not valid"), "#B54708": ("open", "raised", "binding")}
+_ERRORS = {NoValue.MISSING: "#N/A", NoValue.FAULT: "#NUM!"}
+
+
+@dataclass(frozen=True)
+class Box:
+    """One cell of a sheet. Beside a formula, `value` is its cached answer."""
+
+    value: Plain = ""
+    style: str = ""
+    """Names from `_STYLES`, with spaces between."""
+    formula: str = ""
+    validation: Mapping[str, Any] | None = None
+
+
+@dataclass
+class Page:
+    name: str
+    widths: Sequence[int]
+    rows: list[Sequence[Box]] = field(default_factory=list)
+    header_row: int = 0
+    folded: range = range(0)
+    """Rows that are hidden until the reader opens their group."""
+    status_column: int | None = None
+
+    def add(self, *boxes: Box | str) -> int:
+        """Returns the row's number, from 1."""
+        self.rows.append([Box(box) if isinstance(box, str) else box for box in boxes])
+        return len(self.rows)
+
+    def begin(self, title: str, *lines: str) -> None:
+        self.add(Box(title, "title"))
+        for line in lines:
+            self.add(Box(line, "line quiet"))
+        self.add()
+
+    def header(self, *headings: str) -> int:
+        return self.add(
+            *(Box(text, "head" + " value" * (at == 1) + " after" * (at == 2)) for at, text in enumerate(headings))
+        )
+
+    def part(self, title: str) -> None:
+        self.add(Box(title, "part"), *[Box("", "part")] * (len(self.widths) - 1))
+
+    def address(self, column: int, first: int, last: int | None = None) -> str:
+        """Of one cell, or of a run of rows in one column."""
+        letter = xl_col_to_name(column)
+        return f"{quote_sheetname(self.name)}!${letter}${first}" + (f":${letter}${last}" if last else "")
+
+
+def xlsx(pages: Sequence[Page], names: Mapping[str, str], title: str) -> bytes:
+    """`names` maps each defined name, as `name` or `Sheet!name`, to an address."""
+    stream = io.BytesIO()
+    book = Workbook(stream, {"in_memory": True})
+    # A fixed date, so that the same project gives the same bytes.
+    book.set_properties({"title": printable(title)[:255], "created": datetime(2000, 1, 1)})
+
+    @cache
+    def style(words: str) -> Any:
+        chosen = {key: value for word in words.split() for key, value in _STYLES[word].items()}
+        return book.add_format({"valign": "top", "text_wrap": True} | chosen)
+
+    alarms = {colour: book.add_format({"font_color": colour, "bold": True}) for colour in _ALARMS}
+    for page in pages:
+        if len(page.rows) > MAX_ROWS:
+            raise _past_limit(f"the sheet {page.name} would have more than {MAX_ROWS:,} rows")
+        sheet = book.add_worksheet(page.name)
+        _lay_out(sheet, page, alarms)
+        for row, boxes in enumerate(page.rows):
+            for column, box in enumerate(boxes):
+                _write(sheet, row, column, box, style(box.style))
+    for name, address in names.items():
+        book.define_name(name, f"={address}")
+    book.close()
+    return stream.getvalue()
+
+
+def _lay_out(sheet: Any, page: Page, alarms: Mapping[str, Any]) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.set_paper(9)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_footer("&L&A&R&P / &N")
+    sheet.outline_settings(symbols_below=False)
+    for column, width in enumerate(page.widths):
+        sheet.set_column(column, column, width)
+    if page.header_row:
+        sheet.freeze_panes(page.header_row, 0)
+        sheet.repeat_rows(page.header_row - 1)
+    if page.folded:
+        sheet.set_row(page.folded.start - 2, options={"collapsed": True})
+    for number in page.folded:
+        sheet.set_row(number - 1, options={"level": 1, "hidden": True})
+    if (column := page.status_column) is not None:
+        for colour, word in ((colour, word) for colour, words in _ALARMS.items() for word in words):
+            rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": alarms[colour]}
+            sheet.conditional_format(0, column, len(page.rows), column, rule)
+
+
+def _write(sheet: Any, row: int, column: int, box: Box, style: Any) -> None:
+    value = float(box.value) if isinstance(box.value, Fraction) else box.value
+    if isinstance(value, str):
+        value = printable(value)[:MAX_TEXT_LENGTH]
+        # XlsxWriter would take the first for its own markup, and the second for an error.
+        value += " " * (value.startswith("<r>") or (bool(box.formula) and value.startswith("#")))
+    if len(box.formula) >= MAX_FORMULA_LENGTH:
+        raise _past_limit(f"a formula on the sheet {sheet.name} would have more than {MAX_FORMULA_LENGTH:,} characters")
+    if box.formula:
+        sheet.write_formula(
+            row, column, f"={box.formula}", style, _ERRORS[value] if isinstance(value, NoValue) else value
+        )
+    elif isinstance(value, bool):
+        sheet.write_boolean(row, column, value, style)
+    elif isinstance(value, float):
+        sheet.write_number(row, column, value, style)
+    elif value:
+        sheet.write_string(row, column, value, style)
+    elif box.style:
+        sheet.write_blank(row, column, None, style)
+    if box.validation:
+        sheet.data_validation(row, column, row, column, dict(box.validation))
+
+
+def _past_limit(message: str) -> AlineaError:
+    hint = "that is past Excel's limit: shorten the names of members, or keep so many records in a table"
+    return AlineaError(Diagnostic("limit", message, hint=hint))

@@ -1,0 +1,104 @@
+"""All that a workbook holds of one period: each cell's definition, and its value as the project stands."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ...compiler.builtins import COMPARISONS
+from ...compiler.graph import PERIOD_DAYS, Input, Node
+from ...grammar import expressions as x
+from ...runtime.evaluator import Evaluator
+from ...runtime.formulas import Definition, formulas_of, named_in, result_cells, rule_cells
+from ...runtime.grounding import Aggregate
+from ...runtime.plain_values import NoValue, Plain, plain, value_of
+from ...runtime.scenario import Cell
+from ...runtime.settled import FALSE, cell_of
+from ...runtime.trace import Trace
+from .formula_text import Written
+from .frozen import Frozen, frozen_aggregate, frozen_rule
+
+
+@dataclass
+class LivePeriod:
+    trace: Trace
+    definitions: dict[Cell, Definition] = field(default_factory=dict)
+    frozen: dict[Aggregate | Cell, Frozen] = field(default_factory=dict)
+    """Reductions over data files, and rules on their rows."""
+    values: dict[Cell, Plain] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.trace.scenario.period.name or ""
+
+    def value(self, expr: x.Expr) -> Plain:
+        return value_of(expr, self._leaf)
+
+    def _leaf(self, expr: x.Expr) -> Plain:
+        match expr:
+            case x.Ref():
+                return self.values[cell_of(expr)]
+            case x.Call(_, (x.Ref() as asked,)):
+                return cell_of(asked) in self.trace.scenario.givens
+            case Aggregate():
+                return self.frozen[expr].value
+        assert isinstance(expr, Written)
+        return expr.value
+
+    def is_entered(self, cell: Cell) -> bool:
+        """Whether the cell is one to type in, or could be."""
+        return bool(self.definitions[cell].given) or (
+            cell.name in self.trace.scenario.graph.inputs and not self.trace.scenario.is_sampled(cell)
+        )
+
+    def unit(self, cell: Cell) -> str:
+        definition, step = self.definitions[cell], self.trace.steps.get(cell)
+        kind = definition.node.type
+        if kind.kind != "quantity":
+            return ""
+        known = definition.given or step
+        if known and known.unit != kind.unit:  # the project chose among several
+            return str(known.unit)
+        return f"{kind.unit}: {kind}" if kind.alternatives else str(kind)
+
+
+def live_period(trace: Trace) -> LivePeriod:
+    scenario, period = trace.scenario, LivePeriod(trace)
+    evaluator = Evaluator(scenario)
+    evaluator.settled.update(trace.steps)
+    for outcome in trace.rules:
+        if scenario.graph.table_of(outcome.rule):
+            period.frozen[outcome.cell] = frozen_rule(outcome, scenario)
+    while not period.definitions or any(cell not in period.definitions for cell in _rested_on(period)):
+        roots = [*result_cells(scenario), *rule_cells(scenario), *_rested_on(period)]
+        period.definitions = formulas_of(scenario, roots, keep_given=True)
+        for definition in period.definitions.values():
+            for part in (*x.walk(definition.expression), *x.walk(definition.applies)):
+                if isinstance(part, Aggregate) and part not in period.frozen:
+                    period.frozen[part] = frozen_aggregate(part, evaluator)
+        if not roots:
+            break
+    period.definitions = {cell: each for cell, each in period.definitions.items() if each.applies != FALSE}
+    for cell, definition in period.definitions.items():
+        known = definition.given or trace.steps.get(cell)
+        value = plain(known.value) if known else period.value(definition.expression)
+        is_outside = isinstance(value, Fraction) and not all(
+            COMPARISONS[sign](value, limit) for sign, limit in limits_of(definition.node)
+        )
+        period.values[cell] = NoValue.FAULT if is_outside and not known else value
+    return period
+
+
+def _rested_on(period: LivePeriod) -> Iterator[Cell]:
+    return (cell for each in period.frozen.values() for expr in each.rests_on for cell, _ in named_in(expr))
+
+
+def limits_of(node: Node) -> list[tuple[str, Fraction]]:
+    """The comparisons that a value must pass, in the unit of its node."""
+    if node.name == PERIOD_DAYS:
+        return [(">", Fraction(0))]
+    if isinstance(node, Input) and node.role == "statistic" and not node.name.endswith(".estimate"):
+        return [(">=", Fraction(0))]
+    bounds = node.bounds if isinstance(node, Input) and node.type.kind == "quantity" else ()
+    limits = [(each.operator, each.limit.magnitude * each.limit.unit.factor_to(node.type.unit)) for each in bounds]
+    ends = [(">=", Fraction(0)), ("<=", Fraction(1))] if node.type.is_fraction else []
+    return limits + [end for end in ends if not any(sign[0] == end[0][0] and 0 <= n <= 1 for sign, n in limits)]

@@ -1,0 +1,113 @@
+"""The first sheet, with the results and the verdict, and the sheet of findings."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ...runtime.run import Run
+from ...runtime.scenario import Cell
+from .calculation import Calculation
+from .entries import CHECKED, NOT_VALID, STATE, VALUE, Entries
+from .formula_text import NOISE, NOISE_NAME
+from .names import Names
+from .pages import Box, Page
+from .rules import KIND, KINDS, STATUS
+
+_GUIDE = (
+    "Change the yellow cells on Inputs: the results, caps, sampling bounds, rules and verdict follow.",
+    "The members of indexes, the data files, and which inputs are samples change only in the project itself.",
+    "This encoding of the methodology is no substitute for its source document.",
+)
+
+
+def summary_page(
+    run: Run, calculations: Sequence[Calculation], entries: Entries, rules: Page, names: Names
+) -> tuple[Page, dict[str, str]]:
+    """The page, and the addresses of the names that it defines."""
+    graph, page = run.project.graph, Page("Summary", (34, 18, 14, 18, 30, 60), status_column=VALUE)
+    page.begin(run.project.name, ", ".join(filter(None, [graph.id, graph.title, graph.status])))
+    verdict_row = page.add()
+    counts_row = len(page.rows) + 1
+    failed, still_open = (_rules_that(rules, "require", status) for status in ("failed", "open"))
+    statuses = [outcome.status for trace in run.traces for outcome in trace.rules if outcome.rule.kind == "require"]
+    page.add("Requirements failed", Box(Fraction(statuses.count("failed")), "value", failed))
+    page.add("Requirements open", Box(Fraction(statuses.count("open")), "value", still_open))
+    problems = f"$B${page.add('Bad entries and failed checks', Box(Fraction(0), 'value', _problems(entries, rules)))}"
+    page.add()
+
+    page.header("Result", "Value", "Unit", "When written", "Citation", "Meaning")
+    defined: dict[str, str] = {}
+    first = len(page.rows) + 1
+    for cell in run.results:
+        defined[names.of_cell(cell)] = page.address(VALUE, _add_result(page, cell, run, calculations, problems))
+    lacking = f"+SUMPRODUCT(--ISERROR(B{first}:B{len(page.rows)}))" if run.results else ""
+    verdict = f'IF({problems}{lacking}>0,"refused",IF(B{counts_row}>0,"fail",IF(B{counts_row + 1}>0,"open","pass")))'
+    page.rows[verdict_row - 1] = [Box("Verdict", "strong"), Box(run.verdict, "value strong", verdict)]
+    defined[names.of("verdict", "verdict")] = page.address(VALUE, verdict_row)
+
+    page.add()
+    page.part("Using this workbook")
+    for line in _GUIDE:
+        page.add(Box(line, "line"))
+    told = "Computed values that differ by less than this share count as equal, since decimals are stored inexactly."
+    row = page.add(NOISE_NAME, Box(NOISE, "value", "1E-12"), Box(told, "line quiet after"))
+    defined[NOISE_NAME] = page.address(VALUE, row)
+    _add_files(page, run)
+    return page, defined
+
+
+def _column(page: Page, column: int) -> str:
+    return page.address(column, page.header_row, len(page.rows))
+
+
+def _rules_that(rules: Page, kind: str, status: str) -> str:
+    return f'COUNTIFS({_column(rules, KIND)},"{KINDS[kind]}",{_column(rules, STATUS)},"{status}")'
+
+
+def _problems(entries: Entries, rules: Page) -> str:
+    """What `run` would refuse the project for."""
+    errors = (
+        f"SUMPRODUCT(--ISERROR({each}))" for each in (_column(rules, STATUS), _column(entries.constants, CHECKED))
+    )
+    return "+".join(
+        [f'COUNTIF({_column(entries.inputs, STATE)},"{NOT_VALID}")', _rules_that(rules, "check", "failed"), *errors]
+    )
+
+
+def _add_result(page: Page, cell: Cell, run: Run, calculations: Sequence[Calculation], problems: str) -> int:
+    node, amount = run.project.graph.nodes[cell.name], run.results[cell]
+    periods = [each for each in calculations if cell in each.period.trace.results]
+    row, is_split, unit = len(page.rows) + 1, len(calculations) > 1, periods[0].period.unit(cell)
+    total = f"SUM(B{row + 1}:B{row + len(periods)})" if is_split else periods[0].address(cell)
+    style = "value percent" if node.type.is_percentage else "value"
+    page.add(
+        Box(str(cell), "strong"),
+        Box(amount.magnitude, f"{style} strong", f"IF({problems}>0,NA(),{total})"),
+        Box(unit, "after"),
+        Box(amount.magnitude, f"{style} left quiet"),
+        str(node.citation),
+        Box(node.description, "quiet"),
+    )
+    for each in periods if is_split else ():
+        value = each.period.values[cell]
+        live = Box(value, style, f"IF({problems}>0,NA(),{each.address(cell)})")
+        page.add(Box(each.period.name, "after"), live, Box(unit, "after"), Box(value, f"{style} left quiet"))
+    return row
+
+
+def _add_files(page: Page, run: Run) -> None:
+    tables = run.project.scenarios[0].field_data
+    files = {**run.project.data_files, **(tables.files() if tables else {})}
+    if files:
+        page.add()
+        page.part("Data files, and their SHA-256")
+    for path, digest in files.items():
+        page.add(path.name, Box(digest, "line quiet"))
+
+
+def findings_page(run: Run) -> Page:
+    page = Page("Findings", (36, 12, 14, 26, 110), status_column=1)
+    page.begin("Findings", "As the project stood when this workbook was written. This sheet does not recalculate.")
+    page.header_row = page.header("Name", "Kind", "Period", "Citation", "Finding")
+    for each in run.findings:
+        page.add(each.name, Box(each.kind, "value"), Box(each.period or "", "after"), each.citation, each.message)
+    return page
