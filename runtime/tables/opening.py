@@ -96,9 +96,10 @@ def _shape(index: Index, graph: Graph) -> Shape:
         for part in x.walk(expr)
         if isinstance(part, x.Call) and part.function == "previous" and isinstance(part.arguments[0], x.Ref)
     }
-    previous = [name for name in table.columns if f"{index.name}.{name}" in recalled]
-    key, series, order, places = (
-        tuple(map(table.columns.index, names)) for names in (table.key, table.series, table.order, previous)
-    )
-    nodes = [graph.nodes[f"{index.name}.{name}"] for name in previous]
-    return Shape(key, series, order, places, any(isinstance(node, Input) and node.default for node in nodes))
+    used = {name for names in graph.uses.values() for name in names}
+    nodes = [graph.nodes[f"{index.name}.{name}"] for name in table.columns]
+    previous = [place for place, node in enumerate(nodes) if node.name in recalled]
+    unused = [place for place, node in enumerate(nodes) if node.name not in used and node.type.kind != "member"]
+    has_default = any(isinstance(node := nodes[place], Input) and node.default for place in previous)
+    key, series, order = (tuple(map(table.columns.index, names)) for names in (table.key, table.series, table.order))
+    return Shape(key, series, order, tuple(previous), tuple(unused), has_default)

@@ -107,7 +107,7 @@ class Reduced:
         return found
 
     def _ask(self, function: str, kept: Term, body: Term, shared_fault: Sql) -> dict[tuple[str | None, ...], Part]:
-        steps, store = self._steps, self._table.store
+        steps, store, summary = self._steps, self._table.store, self._table.summary
         is_kept = kept.equals(True)
         counted = steps.name(sql.all_of(is_kept, sql.negated(body.unknown)))
         unknown = sql.any_of(kept.unknown, sql.all_of(is_kept, body.unknown))
@@ -120,17 +120,17 @@ class Reduced:
             largest = None
             if number.bound is None:
                 ((largest,),) = store.engine.ask(
-                    steps.select([sql.call(exp.Max, sql.call(exp.Abs, number.sql))], store.rows)
+                    steps.select([sql.call(exp.Max, sql.call(exp.Abs, number.sql))], summary.rows)
                 )
             limbs = summing.limbs_of(number, largest or 0, steps)
-            values = summing.sums_of(limbs)
+            values = [summary.sum(limb) for limb, _ in limbs]
         else:
-            values = [sql.count_where(number.sql)]
+            values = [summary.count_where(number.sql)]
         caps = self._lowering.caps
         keys = [sql.named(key.sql, f"key{place}") for place, key in enumerate(self._keys.values())]
         firsts = [first_where(each) for each in (counted, unknown, fault, shared_fault)]
-        binds = [sql.count_where(sql.all_of(counted, condition)) for condition in caps.values()]
-        query = steps.select([*keys, sql.count_where(counted), *firsts, *binds, *values], store.rows)
+        binds = [summary.count_where(sql.all_of(counted, condition)) for condition in caps.values()]
+        query = steps.select([*keys, summary.count_where(counted), *firsts, *binds, *values], summary.rows)
         parts = {}
         for row in store.engine.ask(query.group_by(*(key.alias for key in keys), copy=False) if keys else query):
             count, first, first_unknown, first_fault, shared, *rest = row[len(keys) :]

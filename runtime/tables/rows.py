@@ -59,8 +59,8 @@ def _outcome(rule: Rule, binding: dict[str, str], table: Table, evaluator: Evalu
     kept = sql.all_of(may_apply, holds.equals(not is_flag))
     undecided = sql.all_of(may_apply, sql.negated(broken), sql.negated(kept))
     fault = sql.all_of(undecided, sql.any_of(applies.fault, sql.all_of(applies.equals(True), holds.fault)))
-    counts = [sql.count_where(each) for each in (broken, undecided, kept)]
-    query = steps.select([*counts, first_where(fault), first_where(undecided)], store.rows)
+    counts = [table.summary.count_where(each) for each in (broken, undecided, kept)]
+    query = steps.select([*counts, first_where(fault), first_where(undecided)], table.summary.rows)
     answer: Any = (0, 0, 0, None, None) if may_apply == sql.FALSE else store.engine.ask(query)[0]
     failures, opens, passes, first_fault, first_open = answer
 

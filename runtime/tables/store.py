@@ -1,31 +1,25 @@
-"""A table's records in an engine: in their series, with no key twice, and with what is known of each column."""
+"""A table's records in an engine: in their series, and with no key twice."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from sqlglot import exp
 
 from ...grammar.diagnostics import AlineaError, Diagnostic
-from . import scaled, sql
+from . import sql
 from .columns import Value
 from .direct import EPOCH, stored
 from .engine import Engine
 from .loading import FILE, LOADED, MARKED, PLAIN, ROW, Loading, cell
 from .records import Layout
-from .scaled import Scaled
 from .sql import Sql
 from .steps import Steps
 from .tally import MAX_SHOWN
-from .terms import MICROSECOND
 
 ID, IS_FIRST = sql.column("id"), sql.column("is_first")
-
-_DECIMALS = (0, 3, 6, 9)
-_TICKS = (86_400_000_000, 1_000_000)
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,8 @@ class Shape:
     order: tuple[int, ...] = ()
     recalled: tuple[int, ...] = ()
     """Those whose value in the previous row is needed."""
+    unused: tuple[int, ...] = ()
+    """Those that no equation names."""
     marks_first: bool = False
     """Whether a row must be able to tell an empty cell before it from being the first of its series."""
 
@@ -122,43 +118,6 @@ class Store:
 
     def select(self, values: Sequence[Sql], where: Sql = sql.TRUE) -> exp.Select:
         return sql.select(values, self.rows.copy(), where)
-
-    def number(self, place: int, held: Sql) -> Scaled:
-        """A number in base units, or a date as the time since 1970. `held` is the cell, or the previous row's."""
-        column, (_, largest, *misfits) = self.columns[place], self._measures[place]
-        if column.kind == "date":
-            tick = next((tick for tick, misfit in zip(_TICKS, misfits, strict=True) if not misfit), 1)
-            ticks = held if tick == 1 else sql.apply(exp.IntDiv, held, sql.literal(tick))
-            return Scaled(ticks, MICROSECOND * tick, (largest or 0) // tick)
-        largest = largest or 0.0
-        fitting = (d for d, misfit in zip(_DECIMALS, misfits, strict=True) if not misfit and largest * 10**d < 1e15)
-        return scaled.from_double(held, column.unit.scale if column.unit else Fraction(1), largest, next(fitting, None))
-
-    def filled(self, place: int) -> int:
-        """How many rows have a value in a column."""
-        return self._measures[place][0]
-
-    @cached_property
-    def _measures(self) -> list[list[Any]]:
-        """How many cells are filled; and for numbers or dates, the largest, and for each grain whether any is finer."""
-        measures: list[list[Sql]] = []
-        for place, column in enumerate(self.columns):
-            value, sizes = cell(place), []
-            if column.kind == "date":
-                rests = [sql.apply(exp.Mod, value, sql.literal(tick)) for tick in _TICKS]
-                sizes = [sql.call(exp.Abs, value), *(sql.apply(exp.NEQ, rest, scaled.ZERO) for rest in rests)]
-            elif column.kind == "number":
-                rounded = [sql.apply(exp.Div, scaled.shifted(value, d), sql.literal(10.0**d)) for d in _DECIMALS]
-                sizes = [sql.call(exp.Abs, value), *(sql.apply(exp.NEQ, each, value) for each in rounded)]
-            filled = sql.call(exp.Count, value) if column.optional else sql.count_rows()
-            measures.append([filled, *(sql.call(exp.Max, size) for size in sizes)])
-        answers = iter(self.engine.run(self.select([each for measure in measures for each in measure]))[0])
-        return [[next(answers) for _ in measure] for measure in measures]
-
-    def members(self, place: int) -> list[str]:
-        """The members in a column, in the order of their first rows."""
-        query = self.select([cell(place)], sql.negated(sql.is_null(cell(place)))).group_by(cell(place))
-        return [member for (member,) in self.engine.run(query.order_by(sql.call(exp.Min, ID)))]
 
     def row(self, row_id: int) -> StoredRow:
         return self.rows_where(sql.apply(exp.EQ, ID, sql.literal(row_id)), 1)[0]

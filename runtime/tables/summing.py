@@ -29,10 +29,5 @@ def limbs_of(number: Scaled, largest: float, steps: Steps) -> Limbs:
     return [(sql.cast(high, "BIGINT"), weight), (sql.cast(low, "BIGINT"), weight / 2**_BITS)]
 
 
-def sums_of(limbs: Limbs) -> list[Sql]:
-    """The engine must add 64-bit integers in 128 bits."""
-    return [sql.call(exp.Sum, limb) for limb, _ in limbs]
-
-
 def total_of(limbs: Limbs, sums: Sequence[int | None]) -> Fraction:
     return sum((weight * int(each or 0) for (_, weight), each in zip(limbs, sums, strict=True)), Fraction(0))

@@ -1,10 +1,10 @@
 """One of a methodology's tables with a project's rows in it: as SQL for all rows, and exactly for a few."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import takewhile
 
 from ...compiler.graph import Branch, Equation, Graph, Index, Input, Rule
 from ...compiler.typecheck import free_indexes
@@ -20,6 +20,7 @@ from .loading import cell as cell_at
 from .operators import NotInSql
 from .scaled import Scaled
 from .store import IS_FIRST, Store, StoredRow, previous_cell
+from .summary import Summary
 from .terms import NOTHING, Term
 from .values import CellReaders
 
@@ -30,10 +31,11 @@ _ROW_ITSELF = "\0row"
 class Table:
     def __init__(self, index: Index, graph: Graph, store: Store) -> None:
         self.index, self.graph, self.store = index, graph, store
+        self.summary = Summary(store)
         self.names = [f"{index.name}.{column.name}" for column in store.columns]
-        shared = os.path.commonprefix([layout.sheet.file.name for layout in store.layouts])
-        self._folder = shared[: shared.rfind("/") + 1]
-        self.members = cache(store.members)
+        folders = zip(*(layout.sheet.file.name.split("/")[:-1] for layout in store.layouts), strict=False)
+        self._folder = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, folders))
+        self.members = cache(self.summary.members)
 
     def ground(self, expr: x.Expr, binding: Mapping[str, str], scenario: Scenario) -> x.Expr:
         """For `THIS_ROW`, with the other indexes at `binding`."""
@@ -51,9 +53,9 @@ class Table:
     def column(self, name: str, is_previous: bool) -> Term:
         place = self.names.index(name)
         held, column = (previous_cell if is_previous else cell_at)(place), self.store.columns[place]
-        if not (filled := self.store.filled(place)):
+        if not (filled := self.summary.filled(place)):
             return NOTHING
-        value = self.store.number(place, held) if column.kind in ("number", "date") else Scaled(held)
+        value = self.summary.number(place, held) if column.kind in ("number", "date") else Scaled(held)
         unknown = sql.is_null(held) if is_previous or filled < self.store.count else sql.FALSE
         return Term(value, unknown, options=tuple(self.members(place)) if column.kind == "member" else ())
 

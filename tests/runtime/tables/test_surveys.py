@@ -32,7 +32,12 @@ choice kind[group]  @ para 1
 result y: t  @ para 2
   = sum(N * eta * wood over group where kind is three_stone)
 """
-SHEET = "Group;n;eta (%);wood (kg/device);Kind;Remarks\nA;10;25,5;2000;Three stone;x\nB;4;;500;three_stone;\nC;1;1;1;other;\n"
+SHEET = """\
+Group;n;eta (%);wood (kg/device);Kind;Remarks
+A;10;25,5;2000;Three stone;x
+B;4;;500;three_stone;
+C;1;1;1;other;
+"""
 
 
 @pytest.fixture

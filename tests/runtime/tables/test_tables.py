@@ -104,6 +104,16 @@ def test_many_members_cost_no_more_queries_than_few(ran, write, monkeypatch):
     assert queries(300) == queries(3)
 
 
+def test_rows_that_compute_alike_are_still_counted_and_named_one_by_one(ran, write):
+    masses = ["0.5", "2.25", "1500"] * 40_000
+    write("sales.csv", "id,group,mass (kg)\n" + "".join(f"K{n},g{n % 2},{mass}\n" for n, mass in enumerate(masses)))
+    run = ran(SALES + "result roots: number  @ para 8\n = sum(sqrt(sales.mass / 1 kg) over sales)", TABLE)
+    assert total(run) == Fraction("1002.75") * 40
+    assert run.results[Cell("roots")].magnitude == pytest.approx(40_000 * (0.5**0.5 + 1.5 + 1500**0.5), rel=1e-14)
+    assert "It binds in 40,000 rows" in told(run, "cap")
+    assert "in 40,000 rows: id K0 (sales.csv, row 2) has mass 0.5 kg; id K3 (sales.csv, row 5)" in told(run, "flag")
+
+
 def test_a_cap_on_rows_reports_how_often_it_binds(ran, write):
     write("sales.csv", "id,group,mass (kg)\nA,x,1500\nB,y,2000\nC,y,1000\n")
     run = ran(SALES, TABLE)
