@@ -195,7 +195,7 @@ def three_years(tmp_path, version, inputs="", last_year=""):
         ("03", "", "eta_new", {"2023"}),
         ("04", "", "eta_new", {"2023"}),
         ("05", "", "eta_new", {"2022", "2023"}),
-        ("05", "efficiency_lasts = true", "eta_new", {"2023"}),
+        ("05", 'efficiency_lasts = true\ninspection = "biennial"', "eta_new", {"2023"}),
         ("02", "", "operating", {"2022", "2023"}),
         ("05", "", "operating", {"2023"}),
         ("04", "", "f_NRB", set()),
