@@ -1,0 +1,1 @@
+"""What differs between two methodologies or two projects, in meaning and in the result."""

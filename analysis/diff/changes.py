@@ -1,0 +1,90 @@
+"""What a comparison finds."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ...grammar import expressions as x
+from ...grammar.citations import Citation
+
+Kind = Literal["changed", "undecided", "added", "removed", "renamed", "equivalent", "moved"]
+KINDS: tuple[Kind, ...] = ("changed", "undecided", "added", "removed", "renamed", "equivalent", "moved")
+"""The gravest first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One clause of a declaration, as its author wrote it."""
+
+    text: str
+    citation: Citation | None = None
+    keyword: str = ""
+    expressions: tuple[x.Expr, ...] = ()
+    """Those of `text`, where they are worth typesetting."""
+    is_different: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """A declaration on one side of a change."""
+
+    name: str
+    category: str
+    """The word that declares it, such as `input`. For what a project states: `given`, `deviation` or `period`."""
+    head: str
+    lines: tuple[Line, ...] = ()
+    citation: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """Inputs at which the two sides differ, and what each makes of them."""
+
+    of: str
+    inputs: tuple[tuple[str, str], ...]
+    old: str
+    new: str
+
+
+@dataclass(frozen=True, slots=True)
+class Detail:
+    """One respect in which a declaration differs."""
+
+    aspect: str
+    kind: Kind
+    text: str
+    example: Example | None = None
+    same_where: tuple[str, ...] = ()
+    """Conditions under which the two sides are proved to agree."""
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    name: str
+    kind: Kind
+    old: Form | None
+    new: Form | None
+    details: tuple[Detail, ...] = ()
+    reaches: tuple[str, ...] = ()
+    """The results that can depend on it, and `verdict` if a requirement can."""
+
+    @property
+    def form(self) -> Form:
+        """The new form, or the old one of what was removed."""
+        form = self.new or self.old
+        assert form
+        return form
+
+    @property
+    def category(self) -> str:
+        return self.form.category
+
+    @property
+    def example(self) -> Example | None:
+        return next((detail.example for detail in self.details if detail.example), None)
+
+
+def kind_of(details: tuple[Detail, ...]) -> Kind:
+    """A declaration that gains or loses a part is changed."""
+    gravest = min((detail.kind for detail in details), key=KINDS.index)
+    return "changed" if any(detail.kind in ("added", "removed") for detail in details) else gravest

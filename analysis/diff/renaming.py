@@ -1,0 +1,129 @@
+"""A graph or a scenario under other names, so that a rename is no difference to anything else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ...compiler.graph import Constant, Graph, Index, Key, Node, Option, Reading, Table
+from ...grammar import expressions as x
+from ...grammar.syntax import Declaration, Word
+from ...runtime.scenario import Cell, Given, Scenario
+
+
+@dataclass(frozen=True)
+class Renames:
+    """Each from the old name to the new."""
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Only of words that are an option of one list, since an expression does not say which list it means."""
+
+    def __bool__(self) -> bool:
+        return bool(self.names or self.options)
+
+    @property
+    def words(self) -> dict[str, str]:
+        return {**self.options, **self.names}
+
+    def reversed(self) -> "Renames":
+        return Renames(*({new: old for old, new in each.items()} for each in (self.names, self.options)))
+
+    def name(self, name: str) -> str:
+        """What belongs to a declaration, such as `x.n` or `table.column`, follows it."""
+        stem, point, rest = name.partition(".")
+        return self.names.get(name) or self.names.get(stem, stem) + point + rest
+
+    def all(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(self.name, names))
+
+    def option(self, option: str) -> str:
+        return self.options.get(option, option)
+
+    def column(self, table: str, column: str) -> str:
+        return self.name(f"{table}.{column}").partition(".")[2]
+
+    def expr(self, expr: x.Expr) -> x.Expr:
+        expr = x.map_children(expr, self.expr)
+        match expr:
+            case x.Ref(name):
+                return replace(expr, name=self.name(name))
+            case x.Member(name):
+                return replace(expr, name=self.option(name))
+            case x.Current(index) | x.In(_, index):
+                return replace(expr, index=self.name(index))
+            case x.Reduce(indexes=indexes):
+                return replace(expr, indexes=self.all(indexes))
+        return expr
+
+    def graph(self, graph: Graph) -> Graph:
+        if not self:
+            return graph
+        return replace(
+            graph,
+            headline=self.name(graph.headline),
+            nodes={self.name(name): self._node(node) for name, node in graph.nodes.items()},
+            order=self.all(graph.order),
+            indexes={self.name(name): self._index(index) for name, index in graph.indexes.items()},
+            lists={
+                self.name(family): {self.option(name): self._option(each) for name, each in options.items()}
+                for family, options in graph.lists.items()
+            },
+            declarations=[self._table(each) for each in graph.declarations if each.keyword == "table"],
+        )
+
+    def scenario(self, scenario: Scenario, graph: Graph) -> Scenario:
+        """For `graph`, which is the scenario's own under the new names."""
+        written = scenario.graph
+
+        def member(index: str, name: str) -> str:
+            return self.option(name) if written.indexes[index].family in written.lists else name
+
+        def key(cell: Cell) -> Key:
+            return tuple(map(member, written.nodes[cell.name].indexes, cell.key))
+
+        def value(cell: Cell, given: Given) -> Given:
+            is_option = written.nodes[cell.name].type.family in written.lists
+            return replace(given, value=self.option(str(given.value))) if is_option else given
+
+        members = {self.name(i): tuple(member(i, each) for each in listed) for i, listed in scenario.members.items()}
+        givens = {Cell(self.name(cell.name), key(cell)): value(cell, each) for cell, each in scenario.givens.items()}
+        return replace(scenario, graph=graph, members=members, givens=givens)
+
+    def _option(self, option: Option) -> Option:
+        return replace(option, name=self.option(option.name))
+
+    def _node(self, node: Node) -> Node:
+        node = replace(
+            node.mapped(self.expr),
+            name=self.name(node.name),
+            owner=self.name(node.owner),
+            indexes=self.all(node.indexes),
+            type=replace(node.type, family=self.name(node.type.family)),
+        )
+        match node:
+            case Constant(values=values):
+                renamed = {tuple(map(self.option, key)): self.expr(value) for key, value in values.items()}
+                return replace(node, values=renamed)
+            case Reading():
+                return replace(node, options=tuple(map(self._option, node.options)), bears_on=self.all(node.bears_on))
+        return node
+
+    def _index(self, index: Index) -> Index:
+        def columns(names: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(self.column(index.name, name) for name in names)
+
+        table = index.table and Table(**{part: columns(names) for part, names in vars(index.table).items()})
+        name, family = self.all((index.name, index.family))
+        return replace(index, name=name, family=family, default=self.option(index.default), table=table)
+
+    def _table(self, table: Declaration) -> Declaration:
+        """The table engine reads the types of the columns from the declaration."""
+        columns = tuple(
+            replace(
+                each,
+                names=(Word(self.column(table.name.text, each.names[0].text)),),
+                type=Word(self.name(each.type.text)),
+            )
+            for each in table.clauses
+            if each.type
+        )
+        return replace(table, name=Word(self.name(table.name.text)), clauses=columns)
