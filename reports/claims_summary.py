@@ -26,13 +26,13 @@ def claims_summary(verification: Verification) -> RenderableType:
     table.add_row(*(plain(each, "dim") for each in ("", "claim", "claimed", "recomputed", "difference")))
     for each in verification.comparisons:
         outcome = plain("holds", "green") if each.holds else plain("differs", "bold red")
-        figures = (each.claim.written, _as_claimed(each.computed, each), _difference(each))
+        figures = (each.claim.written, as_claimed(each.computed, each), difference(each))
         table.add_row(outcome, plain(each.claim.label, "bold"), *map(plain, figures))
     heading = [plain(run.project.name, "bold"), plain(run.project.graph.id, "dim")]
-    return Group(*heading, "", table, "", *map(plain, _conclusions(verification)))
+    return Group(*heading, "", table, "", *map(plain, conclusions(verification)))
 
 
-def _as_claimed(value: Value, comparison: Comparison) -> str:
+def as_claimed(value: Value, comparison: Comparison) -> str:
     """In the claim's unit, and to two digits more than it has."""
     claim = comparison.claim
     if not isinstance(value, Fraction):
@@ -41,16 +41,16 @@ def _as_claimed(value: Value, comparison: Comparison) -> str:
     return show_value(value * claim.unit.factor_to(claim.written_unit), claim.written_unit, digits=max(digits, 3))
 
 
-def _difference(comparison: Comparison) -> str:
+def difference(comparison: Comparison) -> str:
     gap, computed = comparison.gap, comparison.computed
     if not gap or not isinstance(computed, Fraction):
         return ""
     if not computed:
-        return "+" * (gap > 0) + _as_claimed(gap, comparison)
+        return "+" * (gap > 0) + as_claimed(gap, comparison)
     return f"{'+' * (gap > 0)}{format_number(100 * gap / abs(computed), 3)}%"
 
 
-def _conclusions(verification: Verification) -> Iterator[str]:
+def conclusions(verification: Verification) -> Iterator[str]:
     differing, count = verification.differing, len(verification.comparisons)
     within = f" or {format_number(verification.tolerance * 100)}%" * bool(verification.tolerance)
     if differing:

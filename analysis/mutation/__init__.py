@@ -1,0 +1,1 @@
+"""Changes a methodology in one place at a time, to find the changes that no example notices."""

@@ -1,0 +1,154 @@
+"""Every single change to a methodology that would still compile."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+
+from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule
+from ...compiler.inference import Inference
+from ...compiler.samples import SAMPLING_FUNCTION
+from ...grammar import expressions as x
+from ...grammar.diagnostics import NOWHERE, Span
+from ...grammar.printer import show
+from ...methodologies import BUNDLED, LIBRARY
+from ..rewriting import rewritten
+from .changes import FACTORS, moved, wrong_forms
+
+MAX_LOOKUP_ROWS_CHANGED_ALONE = 12
+
+_OTHER_END = {"at least": "above", "above": "at least", "at most": "below", "below": "at most"}
+
+
+@dataclass(frozen=True, eq=False)
+class Mutant:
+    name: str
+    """The declared value or rule that it changes."""
+    span: Span
+    original: str
+    changed: str
+    nodes: tuple[Node, ...]
+    """As changed. A change in a function is made in every call of it."""
+    is_range: bool = False
+
+
+def mutants_of(graph: Graph) -> list[Mutant]:
+    """In reading order. The bundled library is left alone, for its authors answer for it."""
+    found = list(_in_expressions(graph))
+    for node in graph.nodes.values():
+        match node:
+            case Constant():
+                found += _in_constant(node, graph)
+            case Input(role="input" | "column"):
+                found += [*_in_range(node, graph), *_other_side(node, graph)]
+            case Equation(kind="cap"):
+                limit, *rest = node.branches
+                lifted = replace(node, branches=(replace(limit, condition=x.Boolean(False)), *rest))
+                found.append(Mutant(node.name, limit.value.span, f"capped at {show(limit.value)}", "no cap", (lifted,)))
+    own = [each for each in found if each.span is not NOWHERE and not _is_library(each.span)]
+    return sorted(own, key=lambda each: (each.span.source.name, each.span.start))
+
+
+def _is_library(span: Span) -> bool:
+    return bool(span.source.path and span.source.path.parent == BUNDLED / LIBRARY)
+
+
+def _in_expressions(graph: Graph) -> Iterator[Mutant]:
+    holders: dict[Hashable, dict[str, x.Expr]] = {}
+    for node in graph.nodes.values():
+        for part in (part for expr in _open_to_examples(node) for part in x.walk(expr)):
+            if site := _site(part, node):
+                holders.setdefault(site, {}).setdefault(node.name, part)
+    for site, parts in holders.items():
+        name, part = next(iter(parts.items()))
+        node = graph.nodes[name]
+        for at, wrong in enumerate(wrong_forms(part, graph)):
+            nodes = tuple(_changed(graph.nodes[each], site, at, graph) for each in parts)
+            if wrong != part and all(_still_checks(each, graph) for each in nodes):
+                span = node.called_at if isinstance(node, Equation) and _is_argument(part, node) else None
+                yield Mutant(node.owner or name, span or part.span, show(part), show(wrong), nodes)
+
+
+def _open_to_examples(node: Node) -> list[x.Expr]:
+    """An example cannot expect anything of how often a value is monitored, or of when a reading is reported."""
+    if isinstance(node, Input):
+        return [node.default.value] if node.default else []
+    return node.expressions() if isinstance(node, Equation | Rule) else []
+
+
+def _is_argument(part: x.Expr, node: Node) -> bool:
+    """A value passed to a function stands in the place of each mention of the parameter."""
+    is_value = isinstance(part, x.Literal | x.Boolean | x.Date)
+    return is_value and bool(node.owner) and part.span.text.isidentifier() and part.span.text not in ("true", "false")
+
+
+def _site(part: x.Expr, node: Node) -> Hashable | None:
+    """What tells one written place from another. None for what the compiler added, such as a cap's comparison."""
+    if isinstance(node, Equation) and _is_argument(part, node):
+        is_side = isinstance(part, x.Boolean) and _is_library(node.span)
+        return None if is_side else (node.called_at, part)
+    span = part.span
+    if isinstance(part, x.Boolean) and span.text not in ("true", "false"):
+        return None
+    inner = [child.span for child in x.children(part)]
+    is_written = all(each != span and span.start <= each.start and each.end <= span.end for each in inner)
+    return (span, type(part)) if is_written else None
+
+
+def _changed(node: Node, site: Hashable, form: int, graph: Graph) -> Node:
+    def change(part: x.Expr) -> x.Expr | None:
+        forms = list(wrong_forms(part, graph)) if _site(part, node) == site else []
+        return forms[form] if form < len(forms) else None
+
+    return node.mapped(lambda expr: rewritten(expr, change))
+
+
+def _still_checks(node: Node, graph: Graph) -> bool:
+    inference = Inference(graph.nodes, graph.indexes, graph.lists)
+    for before, after in zip(graph.nodes[node.name].expressions(), node.expressions(), strict=True):
+        if before != after:
+            inference.expect(after, inference.infer(before), "")
+    return not inference.problems
+
+
+def _in_constant(node: Constant, graph: Graph) -> Iterator[Mutant]:
+    numbers = {key: value for key, value in node.values.items() if isinstance(value, x.Literal)}
+    if len(numbers) > MAX_LOOKUP_ROWS_CHANGED_ALONE:
+        for factor in FACTORS:
+            values = {key: replace(value, magnitude=value.magnitude * factor) for key, value in numbers.items()}
+            changed = f"every row times {float(factor)}"
+            yield Mutant(node.name, node.span, "the column as it is", changed, (replace(node, values=values),))
+        return
+    for key, value in node.values.items():
+        name = f"{node.name}[{', '.join(key)}]" if key else node.name
+        for wrong in wrong_forms(value, graph):
+            changed = replace(node, values={**node.values, key: wrong})
+            span = node.span if value.span is NOWHERE else value.span
+            yield Mutant(name, span, show(value), show(wrong), (changed,))
+
+
+def _in_range(node: Input, graph: Graph) -> Iterator[Mutant]:
+    holders = [node, *([graph.nodes[f"{node.name}.estimate"]] if node.sampling else [])]
+    for at, bound in enumerate(node.bounds):
+        wrong: list[tuple[Bound, ...]] = [(replace(bound, word=_OTHER_END[bound.word]),)]
+        wrong += [(replace(bound, limit=each),) for each in moved(bound.limit)] if bound.limit.magnitude else [()]
+        for instead in wrong:
+            bounds = (*node.bounds[:at], *instead, *node.bounds[at + 1 :])
+            nodes = tuple(replace(each, bounds=bounds) for each in holders)
+            changed = _told(instead[0]) if instead else "no such limit"
+            yield Mutant(node.name, bound.limit.span, _told(bound), changed, nodes, is_range=True)
+
+
+def _told(bound: Bound) -> str:
+    return f"range {bound.word} {show(bound.limit)}"
+
+
+def _other_side(node: Input, graph: Graph) -> Iterator[Mutant]:
+    chooser = graph.nodes.get(f"{node.name}.{SAMPLING_FUNCTION}")
+    if not (node.sampling and isinstance(chooser, Equation) and len(chooser.branches) > 1):
+        return
+    *first, lower, upper = chooser.branches
+    branches = (*first, replace(lower, value=upper.value), replace(upper, value=lower.value))
+    side, other = ("lower", "upper") if node.sampling.side == "lower" else ("upper", "lower")
+    span = chooser.called_at or node.span
+    yield Mutant(
+        node.name, span, f"conservative {side}", f"conservative {other}", (replace(chooser, branches=branches),)
+    )

@@ -1,0 +1,109 @@
+"""Whether any example notices a mutant. An example is run again only if the mutant changes a value that it used."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ...compiler.examples import VERDICT
+from ...compiler.graph import Example, Graph, Input, Node, Rule
+from ...grammar.diagnostics import AlineaError
+from ...runtime.evaluator import Evaluator
+from ...runtime.examples import example_project, run_example
+from ...runtime.ranges import out_of_range
+from ...runtime.run import trace_of
+from ...runtime.scenario import Cell
+from ...runtime.trace import Step, Unknown
+from ..what_if import Baseline, with_nodes
+from .mutants import Mutant
+
+
+@dataclass(frozen=True, eq=False)
+class _Witness:
+    """An example, with what it evaluates when nothing is changed."""
+
+    example: Example
+    evaluator: Evaluator | None
+    """None if it is refused for the values that it gives, whatever is computed from them."""
+    baseline: Baseline | None
+    cells: dict[str, list[Cell]]
+
+
+def judge(mutants: Sequence[Mutant], graph: Graph) -> Iterator[tuple[Mutant, bool]]:
+    """Each mutant, and whether it is noticed. The examples must pass as they are."""
+    witnesses = [_witness(example, graph) for example in graph.examples]
+    for mutant in mutants:
+        changed = with_nodes(graph, mutant.nodes)
+        suspects = (each for each in _likeliest_first(witnesses, mutant) if _may_notice(each, mutant))
+        yield mutant, any(run_example(each.example, changed).failures for each in suspects)
+
+
+def _witness(example: Example, graph: Graph) -> _Witness:
+    try:
+        project = example_project(example, graph)
+        evaluator = Evaluator(project.scenarios[0])
+        refused = str(AlineaError(*project.problems))
+        if example.errors and all(words in refused for words in example.errors):
+            return _Witness(example, None, None, {})
+        judged = [outcome.cell for outcome in trace_of(evaluator).rules] if example.errors else []
+        for expected in example.expectations:
+            node = graph.nodes.get(expected.name)
+            if node is None and expected.name == VERDICT:
+                required = (rule for rule in graph.rules if rule.kind == "require")
+                judged += [outcome.cell for rule in required for outcome in evaluator.outcomes(rule)]
+                continue
+            for cell in evaluator.scenario.cells(expected.name):
+                judged += [evaluator.rule(node, cell).cell] if isinstance(node, Rule) else []
+                evaluator.step(cell)
+    except AlineaError:
+        return _Witness(example, None, None, {})
+    cells: dict[str, list[Cell]] = {}
+    for cell in dict.fromkeys([*evaluator.settled, *judged]):
+        cells.setdefault(cell.name, []).append(cell)
+    return _Witness(example, evaluator, Baseline.of(evaluator), cells)
+
+
+def _likeliest_first(witnesses: Sequence[_Witness], mutant: Mutant) -> list[_Witness]:
+    names = {node.owner or node.name for node in mutant.nodes}
+
+    def remoteness(witness: _Witness) -> tuple[bool, bool]:
+        is_expected = any(each.name.partition(".")[0] in names for each in witness.example.expectations)
+        return not is_expected, bool(witness.example.errors) != mutant.is_range
+
+    return sorted(witnesses, key=remoteness)
+
+
+def _may_notice(witness: _Witness, mutant: Mutant) -> bool:
+    if mutant.is_range:
+        return _meets_range(witness, mutant.nodes[0])
+    reached = [(node, cell) for node in mutant.nodes for cell in witness.cells.get(node.name, ())]
+    if not (reached and witness.evaluator and witness.baseline):
+        return False
+    before, after = witness.evaluator, witness.baseline.with_nodes(mutant.nodes)
+    try:
+        return any(_outcome(before, cell) != _outcome(after, cell) for _, cell in reached)
+    except AlineaError:
+        return True
+
+
+def _outcome(evaluator: Evaluator, cell: Cell) -> Any:
+    node, step = evaluator.scenario.graph.nodes[cell.name], evaluator.step(cell)
+    found = (step.value, step.unit, step.is_binding_cap) if isinstance(step, Step) else step
+    if isinstance(node, Rule):
+        outcome = evaluator.rule(node, cell)
+        return found, outcome.status, outcome.unknown
+    return found
+
+
+def _meets_range(witness: _Witness, node: Node) -> bool:
+    """A range is met as an example's values are read, and as a default or a sample's bound is computed."""
+    assert isinstance(node, Input)
+    givens = [each for each in witness.example.givens if node.name in (each.name, each.name.rpartition(".")[0])]
+    steps = [witness.evaluator.settled.get(cell) for cell in witness.cells.get(node.name, ()) if witness.evaluator]
+    if witness.example.errors or any(isinstance(step, Unknown) and step.faults for step in steps):
+        return bool(givens or steps)
+    scenario = witness.evaluator and witness.evaluator.scenario
+    stated = [given for cell, given in scenario.givens.items() if cell.name == node.name] if scenario else []
+    values = [*stated, *(step for step in steps if isinstance(step, Step))]
+    is_outside = any(out_of_range(each.value, each.unit, node) for each in values if isinstance(each.value, Fraction))
+    return is_outside or len(givens) > len(stated) or any(each.name != node.name for each in givens)
