@@ -1,7 +1,7 @@
 """One value as a tree: its equation, the numbers put in, and where each of those came from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..compiler.graph import Input, Rule
 from ..grammar import expressions as x
@@ -27,6 +27,8 @@ class Explanation:
     parts: tuple["Explanation", ...] = ()
     is_cut: bool = False
     """It has parts that lie beyond the depth asked for."""
+    source: tuple[Step, Trace] | None = field(default=None, compare=False)
+    """The step that it works out, for a display that typesets."""
 
     def lines(self, lead: str = "", indent: str = "") -> Iterator[tuple[str, str, str]]:
         """Each line as the drawing of the tree, the text, and a citation if it is a heading."""
@@ -130,12 +132,12 @@ def _explain(cell: Cell, trace: Trace, depth: int, shown: set[Cell]) -> Explanat
         return Explanation(f"{heading}, as above")
     origin = describe_origin(step, trace)
     if step.uses and depth <= 0:
-        return Explanation(heading, str(step.citation), tuple(filter(None, [origin])), is_cut=True)
+        return Explanation(heading, str(step.citation), tuple(filter(None, [origin])), (), True, (step, trace))
     shown.add(cell)
     details = [origin, *map(describe_evidence, evidence_of(step)), *workings(step, trace)]
     # A value already shown needs no line of its own: its number stands in the equation.
     parts = [_explain(used, trace, depth - 1, shown) for used in step.uses if used not in shown]
-    return Explanation(heading, str(step.citation), tuple(filter(None, details)), tuple(parts))
+    return Explanation(heading, str(step.citation), tuple(filter(None, details)), tuple(parts), source=(step, trace))
 
 
 def workings(step: Step, trace: Trace) -> list[str]:
@@ -147,13 +149,13 @@ def workings(step: Step, trace: Trace) -> list[str]:
     if condition:
         lines.append(f"{'capped, ' * step.is_binding_cap}as {show_symbols(condition, step.cell)}")
     elif step.passed_over and not isinstance(step.node, Input):
-        lines.append("as " + " and ".join(show_symbols(_opposite(each), step.cell) for each in step.passed_over))
+        lines.append("as " + " and ".join(show_symbols(opposite(each), step.cell) for each in step.passed_over))
     symbols, numbers = show_symbols(value, step.cell), show_numbers(value, trace.steps, dict(step.aggregates))
     lines.append(f"= {symbols}")
     return lines + [f"= {numbers}"] * (numbers not in (symbols, show_step(step)))
 
 
-def _opposite(condition: x.Expr) -> x.Expr:
+def opposite(condition: x.Expr) -> x.Expr:
     match condition:
         case x.Not(operand):
             return operand

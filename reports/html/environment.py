@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from .mathml import symbol, symbols
+from .mathml import right_side, symbol, symbols
 from .symbols import harmless, typeset_unit
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -39,6 +39,6 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.globals |= {"asset": _asset, "symbol": symbol, "symbols": symbols}
+    environment.globals |= {"asset": _asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
     environment.filters["units"] = lambda text: typeset_unit(str(text))
     return environment

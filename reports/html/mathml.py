@@ -26,14 +26,23 @@ def symbol(name: str, members: Sequence[str] = ()) -> Markup:
 
 
 def symbols(expr: x.Expr, at: Cell = _NOWHERE) -> Markup:
-    """As the methodology wrote it. In a grounded expression, the members of the cell `at` are left off."""
+    """As the methodology wrote it. In a grounded expression, the members of the cell `at` are left off.
+
+    So is the caller's name, between the steps of one function.
+    """
+    caller = at.name[: at.name.rfind(".") + 1]
 
     def as_written(part: x.Expr) -> Box | None:
         if isinstance(part, x.Ref) and all(isinstance(s, x.Member) and s.name in at.key for s in part.subscripts):
-            return atom(name_element(part.name))
+            return atom(name_element(part.name.removeprefix(caller)))
         return None
 
     return _Typesetter(as_written).box(expr).markup()
+
+
+def right_side(expr: x.Expr) -> Markup:
+    """As `symbols`, with brackets round a condition, whose own signs would run into the `=` before it."""
+    return _Typesetter().box(expr, SUM).markup()
 
 
 def numbers(expr: x.Expr, steps: Steps, aggregates: Mapping[Aggregate, Aggregated] | None = None) -> Markup:

@@ -66,6 +66,6 @@ def quantity_element(text: str) -> str:
 
 
 def typeset_unit(text: str) -> str:
-    """`tCO2e/m^3` as `tCO₂e/m³`, which reads back as the same unit. A number before it gets a true minus sign."""
-    text = _GAS.sub(lambda digit: digit[0].translate(_SUBSCRIPTS), text)
+    """`tCO2e/m^3` as `tCO₂e/m³`. A number before it gets a true minus sign."""
+    text = _GAS.sub(lambda digit: digit[0].translate(_SUBSCRIPTS), text.replace("*", "·"))
     return re.sub("^-", "−", _POWER.sub(lambda power: power[1].translate(_SUPERSCRIPTS), text))

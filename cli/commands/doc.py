@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..arguments import Methodology
+
+
+def command(
+    methodology: Methodology,
+    html: Annotated[Path, typer.Option("--html", metavar="FILE", help="The page to write.", show_default=False)],
+) -> None:
+    """Write a methodology as one document: equations, parameters, rules, readings, coverage and graph."""
+    from ...compiler.pipeline import load
+    from ...grammar.diagnostics import printable
+    from ...reports.html.document import document_page
+    from ...reports.output import write_text
+
+    graph = load(methodology)
+    write_text(html, document_page(graph), graph.files)
+    print(f"Wrote {printable(str(html))}")

@@ -1,0 +1,61 @@
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...grammar.diagnostics import AlineaError, Diagnostic, printable
+from ..arguments import Overrides, ProjectPath
+
+
+def command(
+    project: ProjectPath,
+    html: Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained page.")] = None,
+    xlsx: Annotated[
+        Path | None, typer.Option("--xlsx", metavar="FILE", help="Write a workbook with live formulas.")
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option("--record", metavar="FILE.zip", help="Write an archive that `verify` replays.")
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 for an open requirement too.")] = False,
+    overrides: Overrides = None,
+) -> None:
+    """Write the auditor's files for a project: a page, a workbook, a record, or several."""
+    from ...reports.output import files_of, writing
+    from ...runtime.project import open_project
+    from ...runtime.run import run_project
+
+    outputs = [path for path in (record, xlsx, html) if path]
+    _refuse_bad_usage(outputs)
+    run = run_project(open_project(project, overrides or ()))
+    digest = ""
+    # None takes its place until all are written, so that files which belong together are of one run.
+    with ExitStack() as stack:
+        drafts = {path: stack.enter_context(writing(path, files_of(run.project))) for path in outputs}
+        if record:
+            from ...reports.record import write_record
+
+            digest = write_record(run, drafts[record])
+        if xlsx:
+            from ...reports.workbook import write_workbook
+
+            write_workbook(run, drafts[xlsx])
+        if html:
+            from ...reports.html.report import report_page
+
+            drafts[html].write_text(report_page(run, digest), encoding="utf-8", newline="\n")
+    for path in reversed(outputs):
+        print(f"Wrote {printable(str(path))}")
+    if digest:
+        print(f"Digest: {digest}")
+    print(f"Verdict: {run.verdict}")
+    raise typer.Exit(int(run.verdict == "fail" or (strict and run.verdict == "open")))
+
+
+def _refuse_bad_usage(outputs: list[Path]) -> None:
+    if not outputs:
+        hint = "add one or more of --html FILE, --xlsx FILE and --record FILE.zip"
+        raise AlineaError(Diagnostic("no-output", "no file to write is named", hint=hint))
+    if len({os.path.realpath(path).casefold() for path in outputs}) < len(outputs):
+        raise AlineaError(Diagnostic("cannot-write", "two outputs have the same name", hint="give each its own file"))

@@ -1,0 +1,97 @@
+"""What a reader wants first: the results, the verdict and the findings."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...compiler.graph import Node
+from ...grammar.diagnostics import listed
+from ...runtime.departures import describe_effects
+from ...runtime.findings import KINDS, Finding, Kind
+from ...runtime.run import Run
+from ...runtime.scenario import Cell
+from .charts import common_places, figure
+from .symbols import typeset_unit
+
+DIGITS = 7
+TONES = {
+    **dict.fromkeys(("pass", "holding", "clear"), "good"),
+    **dict.fromkeys(("fail", "failed"), "bad"),
+    **dict.fromkeys(("open", "flag", "raised", "cap", "deviation"), "warn"),
+    **dict.fromkeys(("reading", "note"), "info"),
+    "inapplicable": "",
+}
+
+
+@dataclass(frozen=True)
+class Total:
+    cell: Cell
+    node: Node
+    figure: str
+    unit: str
+    by_period: list[str]
+
+
+@dataclass(frozen=True)
+class Told:
+    """A finding, with all the periods that have it in the same words."""
+
+    finding: Finding
+    periods: list[str]
+    message: str
+    is_weighed: bool
+    """A reading that the project selects, or whose alternatives have been computed."""
+
+
+def totals(run: Run) -> list[Total]:
+    found = []
+    for cell, amount in run.results.items():
+        node = run.project.graph.nodes[cell.name]
+        times, unit = (100, "%") if node.type.is_percentage else (1, str(amount.unit))
+        values = [amount.magnitude, *(t.steps[cell].value if cell in t.steps else None for t in run.traces)]
+        numbers = [each * times if isinstance(each, Fraction) else None for each in values]
+        places = common_places([*filter(None, numbers)], DIGITS)
+        total, *by_period = ("–" if each is None else figure(each, places=places) for each in numbers)
+        found.append(Total(cell, node, total, typeset_unit(unit), by_period))
+    return found
+
+
+def verdict_in_words(run: Run) -> str:
+    def count(*statuses: str) -> int:
+        outcomes = (outcome for trace in run.traces for outcome in trace.rules if outcome.rule.kind == "require")
+        return len({outcome.rule.name for outcome in outcomes if outcome.status in statuses})
+
+    applying = count("holding", "failed", "open")
+    if not applying:
+        return "No requirement applies."
+    if run.verdict == "pass":
+        stated = len(
+            {o.rule.name for trace in run.traces for o in trace.rules if o.rule.owner and o.status == "holding"}
+        )
+        told = f"All {applying} requirements hold" if applying > 1 else "The one requirement holds"
+        return told + f"{f', {stated} of them' * (applying > 1)} on the project's own statement" * bool(stated) + "."
+    failed, opened = count("failed"), count("open")
+    told = [f"{failed} failed"] * bool(failed) + [f"{opened} open for want of a fact"] * bool(opened)
+    return f"Of {applying} requirement{'s' * (applying > 1)}: {listed(told)}."
+
+
+def findings_by_kind(run: Run) -> dict[Kind, list[list[Told]]]:
+    """Within a kind, those of one name are together, whatever their members."""
+    alike: dict[tuple[str, ...], Told] = {}
+    for finding in run.findings:
+        key = (finding.kind, finding.name, finding.message, finding.citation)
+        is_weighed = bool(finding.effects) or Cell(finding.name) in run.project.scenarios[0].givens
+        alike.setdefault(key, Told(finding, [], _in_brief(finding, run), is_weighed)).periods.append(
+            finding.period or ""
+        )
+    by_name: dict[Kind, dict[str, list[Told]]] = {kind: {} for kind in KINDS}
+    for told in alike.values():
+        by_name[told.finding.kind].setdefault(told.finding.name.partition("[")[0], []).append(told)
+    return {kind: list(groups.values()) for kind, groups in by_name.items()}
+
+
+def _in_brief(finding: Finding, run: Run) -> str:
+    if finding.kind != "reading":
+        return finding.message
+    graph, selected = run.project.graph, run.project.scenarios[0].givens.get(Cell(finding.name))
+    told = [graph.nodes[finding.name].description, selected and f"The project selects {selected.value}."]
+    return " ".join(filter(None, [*told, describe_effects(finding.effects, graph)]))
