@@ -123,7 +123,7 @@ class InputReader:
         if isinstance(written, list) and all(isinstance(each, str) for each in written):
             written = {each: {} for each in written}
         try:
-            if isinstance(written, Mapping) and isinstance(written.get("file"), str):
+            if isinstance(written, Mapping) and isinstance(written.get("file"), str | list):
                 written = self._members_in_file(index, written, path)
         except AlineaError as error:
             self.problems += error.diagnostics

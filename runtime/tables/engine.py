@@ -82,7 +82,9 @@ class Engine:
     def append(self, name: str, query: exp.Select) -> None:
         try:
             self.run(exp.Insert(this=exp.table_(name, quoted=True), expression=query))
-        except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException) as error:
+        except (duckdb.BinderException, duckdb.ParserException):
+            raise  # a fault of the query, not of the file
+        except duckdb.Error as error:
             raise UnreadableError from error
 
     def may_repeat(self, keys: Sequence[Sql], rows: exp.Select, count: int) -> bool:

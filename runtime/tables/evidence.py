@@ -1,14 +1,18 @@
 """What the trace and the findings say of the files that were read."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from ...grammar.diagnostics import listed
 from ..findings import Finding
 from ..scenario import Evidence
+from .cells import Cell
 from .columns import unread_headings
 from .records import Layout
 from .tally import Tally, skipped_message, totals_message
+
+_ROWS_COMPARED = 10
 
 
 def evidence_of(tallies: Sequence[Tally]) -> tuple[Evidence, ...]:
@@ -40,3 +44,18 @@ def absent_columns(layouts: Sequence[Layout]) -> Iterator[str]:
         if absent and unread:
             yield f"{layout.sheet.file.name} has no column {listed(absent, 'or')}; not read: {listed(unread, most=6)}."
             return
+
+
+def likely_copies(layouts: Sequence[Layout]) -> Iterator[str]:
+    """Two downloads of one log begin alike. Named after their files, they would pass for two meters."""
+    first: dict[tuple[tuple[Cell, ...], ...], tuple[str, list[str]]] = {}
+    for layout in layouts:
+        names = [each.constant.casefold() for each in layout.located if each.constant and not each.column.is_in_file]
+        start = tuple(tuple(cells) for _, cells in islice(layout.sheet.rows(), _ROWS_COMPARED)) if names else ()
+        if len(start) == _ROWS_COMPARED:
+            file, earlier_names = first.setdefault(start, (layout.sheet.file.name, names))
+            if earlier_names != names:
+                yield (
+                    f"{file} and {layout.sheet.file.name} begin with the same {_ROWS_COMPARED} rows. If they are two "
+                    'downloads of one log, those count twice: give them one name, with "<file:N>" or "<folder>".'
+                )

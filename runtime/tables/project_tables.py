@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -16,7 +17,7 @@ from ..scenario import Cell, Scenario
 from ..trace import Aggregated, RuleOutcome, Unknown
 from .aggregates import Aggregator
 from .declared import Spellings
-from .evidence import absent_columns, digests_of, findings_of
+from .evidence import absent_columns, digests_of, findings_of, likely_copies
 from .opening import open_table
 from .operators import NotInSql
 from .rows import outcomes
@@ -45,6 +46,9 @@ class ProjectTables:
             citation = str(table.index.citation)
             self._findings += findings_of(name, citation, table.store.tallies)
             self._findings += [Finding("note", name, told, citation) for told in absent_columns(table.store.layouts)]
+            self._findings += [
+                Finding("flag", name, told, citation) for told in islice(likely_copies(table.store.layouts), 3)
+            ]
             self._findings += _add_members(table, named)
 
     def has(self, table: str) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
 
 from sqlglot import exp
@@ -62,7 +61,7 @@ class Reduced:
 
     def __init__(self, reduction: x.Reduce, binding: Mapping[str, str], table: Table, evaluator: Evaluator) -> None:
         self._table, self._steps = table, Steps()
-        self._lowering = lowering = Lowering(evaluator, TableRows(table, evaluator.scenario), self._steps)
+        lowering = Lowering(evaluator, TableRows(table, evaluator.scenario), self._steps)
 
         def lowered(expr: x.Expr) -> Term:
             return lowering.term(table.ground(expr, bound, evaluator.scenario))
@@ -79,6 +78,10 @@ class Reduced:
                 break
             leading.append(lowered(conjunct))
         self.is_exact = body.value.bound is not None or reduction.function in ("count", "all", "any")
+        self._caps = lowering.caps
+        self._uses: dict[tuple[str | None, ...], list[Cell]] = {}
+        for cell, assumed in lowering.uses:
+            self._uses.setdefault(tuple(dict(assumed).get(key.sql) for key in self._keys.values()), []).append(cell)
         self._shared_fault: int | None = None
         self._parts = self._ask(reduction.function, kept, body, terms.connective(False, leading, self._steps).fault)
 
@@ -98,13 +101,6 @@ class Reduced:
         """The values that the rows of one group use."""
         members = [binding[index] for index in self._keys]
         return [cell for key in product(*((None, member) for member in members)) for cell in self._uses.get(key, ())]
-
-    @cached_property
-    def _uses(self) -> dict[tuple[str | None, ...], list[Cell]]:
-        found: dict[tuple[str | None, ...], list[Cell]] = {}
-        for cell, assumed in self._lowering.uses:
-            found.setdefault(tuple(dict(assumed).get(key.sql) for key in self._keys.values()), []).append(cell)
-        return found
 
     def _ask(self, function: str, kept: Term, body: Term, shared_fault: Sql) -> dict[tuple[str | None, ...], Part]:
         steps, store, summary = self._steps, self._table.store, self._table.summary
@@ -126,7 +122,7 @@ class Reduced:
             values = [summary.sum(limb) for limb, _ in limbs]
         else:
             values = [summary.count_where(number.sql)]
-        caps = self._lowering.caps
+        caps = self._caps
         keys = [sql.named(key.sql, f"key{place}") for place, key in enumerate(self._keys.values())]
         firsts = [first_where(each) for each in (counted, unknown, fault, shared_fault)]
         binds = [summary.count_where(sql.all_of(counted, condition)) for condition in caps.values()]

@@ -67,6 +67,7 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     where = first.sheet.place(position=first.located[_MEASURE].position) + f" and {len(layouts) - 1} more" * (
         len(layouts) > 1
     )
+    where += "".join(f", {name} {_wanted(wanted)}" for name, wanted in settings.where.items())
     if is_share and set(values) <= {0, 1}:
         sample = [bool(value) for value in values]
     else:
@@ -75,13 +76,17 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     return FileSample(sample, f"{where} ({place})", evidence_of(tallies), digests_of(tallies), tuple(findings))
 
 
+def _wanted(wanted: object) -> str:
+    return listed(map(str, wanted), "or") if isinstance(wanted, list) else str(wanted)
+
+
 def _holds_answers(sheets: Sequence[Sheet], settings: SampleSettings) -> bool:
     """Any word for yes or no, or else whole numbers alone, among them 0 or 1."""
     cells = {
         text_of(cells[position])
         for sheet in sheets
         for position, heading in enumerate(sheet.header)
-        if heading.is_called(settings.column)
+        if heading.is_called(settings.column) and heading.bracketed != "%"
         for _, cells in islice(sheet.rows(), MAX_EXACT_ROWS)
     }
     has_word = any(cell.isalpha() and folded(cell) in YES + NO for cell in cells)
@@ -127,7 +132,7 @@ def _observations(
         unit = str(values[_UNIT]) if settings.sampling_unit else place
         occasion = str(values[_OCCASION]).casefold() if settings.occasion else None
         observations.append(Observation(record, unit, occasion, labels, failed, value))
-    return observations, [note for _, note in filters if note]
+    return observations, [note for _, note in filters if note and settings.sampling_unit]
 
 
 def _filter(name: str, wanted: object, at: int, records: Sequence[Record]) -> tuple[set[str], str]:

@@ -18,6 +18,7 @@ from .settings import FileSettings
 
 HEADER_WITHIN_ROWS = 100
 
+_RIVAL_WITHIN_ROWS = 20
 _DATE_PATTERN = re.compile(r"(?i)(?=.*yy)[ymdhs/.: -]+")
 _BRACKETED = re.compile(r"(?P<name>.*?\S)\s*(?:\((?P<round>.*)\)|\[(?P<square>.*)\]|(?P<percent>%))")
 
@@ -157,14 +158,16 @@ def _top(grid: Grid) -> tuple[list[Row], AlineaError | None]:
 def _with_header(grid: Grid, top: list[Row], headings: Sequence[str], sheet_name: str = "") -> Sheet:
     if not top:
         return Sheet(grid, 0, (), sheet_name)
-    best, most = None, (0, 0)
-    for row in top if headings else ():
-        # A title may be the name of a wanted column, but is alone in its row.
-        merit = _matches([heading_of(cell) for cell in row[1]], headings), min(_filled(row[1]), 2)
-        if merit[0] and merit > most:
-            best, most = row, merit
-        if most == (len(headings), 2):
+    best, most, last = None, (0, 0), len(top)
+    for place, row in enumerate(top if headings else ()):
+        if place > last:
             break
+        if matches := _matches([heading_of(cell) for cell in row[1]], headings):
+            # A title or a record may hold the name of a wanted column too. A header is fuller, and has no numbers.
+            has_number = any(NUMBER.match(text_of(cell)) for cell in row[1])
+            merit = matches, min(_filled(row[1]), 2) if has_number else _filled(row[1])
+            if merit > most:
+                best, most, last = row, merit, place + _RIVAL_WITHIN_ROWS
     if best is None:
         usual = max(Counter(_filled(cells) for _, cells in top).items(), key=lambda pair: pair[::-1])[0]
         best = next(row for row in top if _filled(row[1]) >= usual)

@@ -16,6 +16,7 @@ from .sheets import Sheet
 
 YES = ("yes", "y", "true", "1", "oui", "si", "sim", "ja", "vrai", "wahr", "verdadero", "verdadeiro")
 NO = ("no", "n", "false", "0", "non", "nao", "nein", "faux", "falsch", "falso")
+MAX_TEXT_LENGTH = 10_000
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|ERROR|FORMULA|#+)")
@@ -136,6 +137,9 @@ def _boolean(cell: Cell, text: str, located: Located) -> bool:
 
 
 def _text(cell: Cell, text: str, located: Located) -> str:
+    if len(text) > MAX_TEXT_LENGTH or "\0" in text:
+        message = f"{located.column.name} is longer than {MAX_TEXT_LENGTH:,} characters, or is not text"
+        raise CellError("bad-cell", message, "check the cell")
     return located.column.member(text) if located.column.member else text
 
 

@@ -162,6 +162,11 @@ def test_an_optional_column_under_a_similar_heading_is_not_passed_over(tmp_path)
     assert read(tmp_path, columns, columns={"removed": "<none>"}) == [("K0", None)]
 
 
+def test_a_detail_above_the_table_is_not_its_header(tmp_path):
+    (tmp_path / "data.csv").write_text("Measured,x,\nYear,2024,\nhome,persons,x\nA,4,5.9\n")
+    assert read(tmp_path, [NUMBER]) == [(Fraction("5.9"),)]
+
+
 def test_an_unquoted_decimal_comma_is_not_cut_off(tmp_path):
     (tmp_path / "data.csv").write_text("id,x,note\nA,5,\nB,5,9,dry\n")
     assert "the row has 4 cells, but the header has 3" in refusal(tmp_path, [ID, NUMBER])

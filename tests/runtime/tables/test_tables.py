@@ -162,6 +162,15 @@ def test_a_counter_is_read_in_order_of_time_across_files_and_units(ran, write):
     assert "= 5.5 kWh − 2 kWh" in str(explain(run, "step[a.csv:2]"))
 
 
+def test_two_downloads_of_one_log(ran, write):
+    for name, days in (("M1_may.csv", 12), ("M1_june.csv", 20)):
+        write(name, "time,counter (kWh)\n" + "".join(f"2024-05-{day + 1:02},{day}\n" for day in range(days)))
+    project = '[tables.log]\nfile = "*.csv"\ncolumns.meter = '
+    assert "begin with the same 10 rows" in told(ran(LOG, project + '"<file>"'), "flag")
+    run = ran(LOG, project + '"<file:2>"')
+    assert (total(run), told(run, "flag")) == (19, "")
+
+
 def test_a_counter_that_falls_is_refused_with_its_meter_and_row(ran, write):
     write("a.csv", "meter,time,counter (kWh)\nM1,2024-01-02,1\n\nM1,2024-01-01,5\n")
     with pytest.raises(AlineaError, match=r"meter M1 \(a.csv, row 2\) has counter 1 kWh, previous counter 5 kWh"):
