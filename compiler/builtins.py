@@ -27,6 +27,8 @@ class Builtin:
     sql_defined: str = "TRUE"
     """Where `compute` has an answer."""
     takes_dates: bool = False
+    spreadsheet_if_whole: str = ""
+    """A shorter form, for a last argument that is sure to be a whole number."""
 
 
 def _demand(holds: bool, reason: str) -> None:
@@ -116,8 +118,10 @@ BUILTINS: dict[str, Builtin] = {
         "ROUND(ROUND({0} / {1}, 9), 0) * {1}",
         "{1} > 0",
     ),
-    "t_quantile": Builtin(("p", "df"), "plain", _t_quantile, _T_QUANTILE, None),
-    "t_cdf": Builtin(("x", "df"), "plain", _t_cdf, _T_CDF, None),
+    "t_quantile": Builtin(
+        ("p", "df"), "plain", _t_quantile, _T_QUANTILE, None, spreadsheet_if_whole="_xlfn.T.INV({0},{1})"
+    ),
+    "t_cdf": Builtin(("x", "df"), "plain", _t_cdf, _T_CDF, None, spreadsheet_if_whole="_xlfn.T.DIST({0},{1},TRUE)"),
     "normal_quantile": Builtin(("p",), "plain", lambda p: NormalDist().inv_cdf(_probability(p)), "NORMSINV({0})", None),
     "normal_cdf": Builtin(("x",), "plain", lambda z: math.erfc(-float(z) / math.sqrt(2)) / 2, "NORMSDIST({0})", None),
 }

@@ -5,6 +5,7 @@ Members of indexes, tables, and which inputs are samples stay as the scenario ha
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Branch, Input, Node, Rule
 from ..grammar import expressions as x
@@ -25,10 +26,18 @@ class Definition:
     applies: x.Expr = TRUE
     """A rule's `only when`."""
 
-    @property
+    @cached_property
     def expression(self) -> x.Expr:
         """All the branches in one."""
         return cases(((branch.condition, branch.value) for branch in self.branches), Missing())
+
+    @cached_property
+    def named(self) -> dict[Cell, bool]:
+        """The cells that it names, and for each whether its value is needed, or only whether it is given."""
+        found: dict[Cell, bool] = {}
+        for cell, is_asked in (*named_in(self.applies), *named_in(self.expression)):
+            found[cell] = found.get(cell, False) or not is_asked
+        return found
 
 
 def result_cells(scenario: Scenario) -> list[Cell]:
@@ -58,10 +67,10 @@ def formulas_of(
                 found[cell] = begun[cell]
             elif cell not in begun:
                 definition = begun[cell] = _definition(cell, scenario, keep_given)
-                named = [*named_in(definition.applies), *named_in(definition.expression)]
                 # Asking whether an input is given does not need its value, so it sets no order.
-                waiting += [used for used, is_asked in named if is_asked]
-                pending += [(cell, True), *((used, False) for used, is_asked in reversed(named) if not is_asked)]
+                waiting += [used for used, is_read in definition.named.items() if not is_read]
+                pending.append((cell, True))
+                pending += [(used, False) for used, is_read in reversed(definition.named.items()) if is_read]
     return found
 
 

@@ -17,6 +17,9 @@ from ..grammar.text import read_source
 
 KeyPath = tuple[str, ...]
 
+BLANK = "___"
+SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv")
+
 _KEY = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
 _KEY_LINE = re.compile(rf"^[ \t]*(\[)?[ \t]*({_KEY}(?:[ \t]*\.[ \t]*{_KEY})*)[ \t]*(?:\]|=[^\n]*)", re.MULTILINE)
 _TOML_HINTS = (
@@ -80,6 +83,8 @@ class Document:
     source: Source | None = None
     places: Mapping[KeyPath, str] = field(default_factory=dict)
     """Where a key came from, when that is not the TOML text: a cell of a sheet, say."""
+    blanks: Mapping[str, tuple[str, ...]] | None = None
+    """For a sheet: the empty cells in which each input could be given."""
 
     @cached_property
     def _spans(self) -> dict[KeyPath, Span]:
@@ -104,14 +109,38 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    """From TOML, or from a sheet that `alinea init --xlsx` began."""
+    if path.suffix.lower() in SHEET_SUFFIXES:
+        from .project_sheet import read_project_sheet
+
+        return read_project_sheet(path)
     source = read_source(path)
     try:
-        return Document(parse_toml(source.text), source.name, path.parent, source)
+        document = Document(parse_toml(source.text), source.name, path.parent, source)
+        unfilled = list(_unfilled(document, document.data, ()))
     except tomllib.TOMLDecodeError as error:
         raise AlineaError(_toml_problem(str(error), source)) from None
     except (RecursionError, ValueError, InvalidOperation):
         message = f"{source.name} has values nested too deep, or a number too long"
         raise AlineaError(Diagnostic("limit", message, hint="write them plainly", place=source.name)) from None
+    if unfilled:
+        raise AlineaError(*unfilled)
+    return document
+
+
+def _unfilled(document: Document, section: Mapping[str, Any], path: KeyPath) -> Iterator[Diagnostic]:
+    """Each place where the blank that `alinea init` wrote still stands."""
+    for key, value in section.items():
+        at = (*path, key)
+        if key == BLANK and path:
+            hint = f"put a name in place of {BLANK}, and copy the section for each further one"
+            yield document.problem("not-filled-in", f"a {path[-1]} is not named", at, hint)
+        if isinstance(value, Mapping):
+            yield from _unfilled(document, value, at)
+        elif isinstance(value, str) and value.startswith(BLANK):
+            name = ".".join(at[-2:]) if key in ("mean", "sd", "n", "yes", "file") else key
+            hint = f"put its value in place of {BLANK}, or remove the line"
+            yield document.problem("not-filled-in", f"{name} is not filled in", at, hint)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

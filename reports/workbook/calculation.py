@@ -26,7 +26,7 @@ SHORT_LOOKUP = 4
 
 class Calculation:
     def __init__(self, title: str, period: LivePeriod, entries: Entries, names: Names) -> None:
-        self.period, self.page = period, Page(title, (40, 16, 20, 24, 10, 64, 64), status_column=NOTE)
+        self.period, self.page = period, Page(title, (46, 19, 20, 24, 10, 76, 70), status_column=NOTE)
         self.rows: dict[str, int] = {}
         """By defined name."""
         self._entries, self._names = entries, names
@@ -147,7 +147,7 @@ class Calculation:
             box, cell = self._box(expr, "value quiet"), self._current
             self._parts += not what
             name = self._name(cell, what or f"part{self._parts}")
-            label = f"{cell}, before its range is checked" if what else f"{cell}, part {self._parts}"
+            label = f"{cell}, unchecked" if what else f"{cell}, part {self._parts}"
             self.rows[name] = self.page.add(Box(label, "quiet"), box)
             self._apart[expr] = Written(name, box.value, self._writer.is_computed(expr))
         return self._apart[expr]
@@ -166,9 +166,26 @@ class Calculation:
             case Aggregate():
                 value = period.frozen[expr].value
                 return Written(self._frozen_name(expr), value, isinstance(value, Fraction))
+            case x.Is(x.Ref() as subject, options, negated) if self._has_case(subject):
+                tests = (
+                    Written(
+                        f"EXACT({self._writer.text(subject)},{self._writer.text(each)})",
+                        period.value(x.Is(subject, (each,))),
+                    )
+                    for each in options
+                )
+                either = connected("or", tests)
+                return Written(f"({self._writer.text(x.Not(either) if negated else either)})", period.value(expr))
             case Cases(conditions, _, Missing()) if len(conditions) > SHORT_LOOKUP:
                 return self._lookup(expr)
         return None
+
+    def _has_case(self, ref: x.Ref) -> bool:
+        """Whether case tells its values apart, which a spreadsheet's `=` does not."""
+        graph = self.period.trace.scenario.graph
+        kind = graph.nodes[ref.name].type
+        options = graph.lists.get(kind.family, ())
+        return kind.kind == "text" or len({option.casefold() for option in options}) < len(options)
 
     def _lookup(self, choice: Cases) -> Written | None:
         """Cases that pick a row of one constant, as `INDEX` and `MATCH`."""

@@ -12,6 +12,7 @@ from ...grammar.printer import show
 from ...runtime.plain_values import plain
 from ...runtime.ranges import describe_range
 from ...runtime.scenario import Cell, Given
+from ...runtime.trace import upstream
 from .formula_text import literal
 from .frozen import describe_evidence
 from .lists import Lists
@@ -24,7 +25,8 @@ CHECKED = 3
 GIVEN, EMPTY, NOT_VALID = "given", "empty", "not valid"
 
 _PARTS = (
-    "Given by the project",
+    "Given, and behind the results",
+    "Given for the rules, or not used",
     "Left to their defaults",
     "Needed to settle open requirements",
     "Readings",
@@ -35,7 +37,7 @@ _PARTS = (
 @dataclass
 class Entries:
     lists: Lists
-    inputs: Page = field(default_factory=lambda: Page("Inputs", (36, 16, 20, 10, 24, 44, 70), status_column=STATE))
+    inputs: Page = field(default_factory=lambda: Page("Inputs", (38, 17, 20, 10, 24, 56, 76), status_column=STATE))
     constants: Page = field(default_factory=lambda: Page("Constants", (36, 16, 20, 14, 24, 44, 70)))
     rows: dict[tuple[str, Cell], int] = field(default_factory=dict)
     """On Inputs, by period and cell."""
@@ -82,13 +84,16 @@ def _write_inputs(entries: Entries, periods: Sequence[LivePeriod], names: Names)
         if outcome.rule.kind == "require"
         for lack in outcome.unknown.lacks
     }
+    behind_results = {cell for period in periods for cell in upstream(period.trace.steps, period.trace.results)}
     places = {name: at for at, name in enumerate(periods[0].trace.scenario.graph.nodes)}
 
     def part(cell: Cell, users: list[LivePeriod]) -> int:
         definition = users[0].definitions[cell]
         if isinstance(definition.node, Reading):
-            return 3
-        return 0 if definition.given else 1 if any(cell in p.trace.steps for p in users) else 2 if cell in wanted else 4
+            return 4
+        if definition.given:
+            return 0 if cell in behind_results else 1
+        return 2 if any(cell in period.trace.steps for period in users) else 3 if cell in wanted else 5
 
     ordered = sorted(
         ((part(cell, users), cell, users) for (cell, _), users in shared.items()),

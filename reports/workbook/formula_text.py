@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate
 
@@ -11,7 +11,7 @@ from ...grammar import expressions as x
 from ...grammar.diagnostics import printable
 from ...grammar.printer import ATOM, COMPARISON, POWER, PRODUCT, SUM
 from ...runtime.plain_values import Plain, plain
-from ...runtime.settled import Cases, Fault, Missing
+from ...runtime.settled import UNITY, Cases, Fault, Missing
 
 NOISE_NAME, NOISE = "noise", Fraction(1, 10**12)
 """Computed values that differ by less than this share are equal, as they would be in exact arithmetic."""
@@ -141,7 +141,9 @@ class FormulaWriter:
                 opened = (f"IF({self.text(c)},{self.text(v)}," for c, v in zip(conditions, values, strict=True))
                 return "".join(opened) + self.text(otherwise) + ")" * len(conditions), ATOM
             case x.Call(function, arguments):
-                return self._call(BUILTINS[function].spreadsheet, arguments)
+                builtin = BUILTINS[function]
+                shorter = builtin.spreadsheet_if_whole if _is_whole(arguments[-1]) else ""
+                return self._call(shorter or builtin.spreadsheet, arguments)
         raise TypeError(f"{expr!r} is not settled")
 
     def _comparison(self, comparison: x.Compare) -> str:
@@ -150,8 +152,9 @@ class FormulaWriter:
         if is_with_zero or not any(map(self.is_computed, sides)):
             return sign.join(self.text(side, SUM) for side in sides)
         left, right = sides[0], self.short(sides[1])
-        size = literal(abs(right.magnitude))[0] if isinstance(right, x.Literal) else f"ABS({self.text(right)})"
-        slack = f"{NOISE_NAME}*{size}"
+        size = right if isinstance(right, x.Call) and right.function == "abs" else x.Call("abs", (right,))
+        size = replace(right, magnitude=abs(right.magnitude)) if isinstance(right, x.Literal) else size
+        slack = NOISE_NAME if size == UNITY else f"{NOISE_NAME}*{self.text(size)}"
         if sign in ("=", "<>"):
             return f"ABS({self.text(left, SUM)}-{self.text(right, PRODUCT)}){'<=' if sign == '=' else '>'}{slack}"
         return f"{self.text(left, SUM)}{sign}{self.text(right, SUM)}{'+' if sign in ('>', '<=') else '-'}{slack}"
@@ -210,6 +213,13 @@ def _as_list(expr: x.Expr) -> str:
     texts = [literal(each.name) if isinstance(each, x.Member) else ("", 0) for each in expr.options]
     listed = "{" + ",".join(text for text, _ in texts) + "}"
     return listed if len(listed) < MAX_LIST_LENGTH and all(binds == ATOM for _, binds in texts) else ""
+
+
+def _is_whole(expr: x.Expr) -> bool:
+    if isinstance(expr, x.Arithmetic):
+        return "/" not in expr.operators and all(map(_is_whole, expr.operands))
+    is_size_of_sample = isinstance(expr, x.Ref) and expr.name.endswith(".n")
+    return is_size_of_sample or (isinstance(expr, x.Literal) and expr.magnitude.denominator == 1)
 
 
 def _is_always_known(expr: x.Expr) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
 from functools import cache
+from textwrap import wrap
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -14,6 +15,7 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 from ...grammar.diagnostics import AlineaError, Diagnostic, printable
 from ...runtime.plain_values import NoValue, Plain
 
+MAX_LINES = 12
 MAX_ROWS = 1_048_576
 MAX_TEXT_LENGTH = 32_000
 MAX_FORMULA_LENGTH = 8192
@@ -28,7 +30,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "strong": {"bold": True},
     "value": {"align": "right"},
     "entry": {"align": "right", "font_color": "#0000C0", "bg_color": "#FFF8DC", "border": 1, "border_color": _RULE},
-    "after": {"indent": 1},
+    "after": {"align": "left", "indent": 1},
+    "total": {"num_format": "#,##0.000"},
     "left": {"align": "left"},
     "date": {"num_format": "yyyy-mm-dd"},
     "percent": {"num_format": "0.0#####%"},
@@ -115,6 +118,7 @@ def _lay_out(sheet: Any, page: Page, alarms: Mapping[str, Any]) -> None:
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.set_paper(9)
+    sheet.set_margins(0.4, 0.4, 0.5, 0.7)
     sheet.fit_to_pages(1, 0)
     sheet.set_footer("&L&A&R&P / &N")
     sheet.outline_settings(symbols_below=False)
@@ -123,14 +127,26 @@ def _lay_out(sheet: Any, page: Page, alarms: Mapping[str, Any]) -> None:
     if page.header_row:
         sheet.freeze_panes(page.header_row, 0)
         sheet.repeat_rows(page.header_row - 1)
-    if page.folded:
-        sheet.set_row(page.folded.start - 2, options={"collapsed": True})
-    for number in page.folded:
-        sheet.set_row(number - 1, options={"level": 1, "hidden": True})
+    for number, boxes in enumerate(page.rows, 1):
+        is_folded = number in page.folded
+        outline = {"level": int(is_folded), "hidden": is_folded, "collapsed": number + 1 in page.folded[:1]}
+        sheet.set_row(number - 1, _height(boxes, page.widths), options=outline)
     if (column := page.status_column) is not None:
         for colour, word in ((colour, word) for colour, words in _ALARMS.items() for word in words):
             rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": alarms[colour]}
             sheet.conditional_format(0, column, len(page.rows), column, rule)
+
+
+def _height(boxes: Sequence[Box], widths: Sequence[int]) -> int:
+    """Not every spreadsheet program fits a row to its wrapped text."""
+    lines = [
+        len(wrap(box.value[:2000], width))
+        for box, width in zip(boxes, widths, strict=False)
+        if isinstance(box.value, str)
+        and len(box.value) > width
+        and not {"line", "part", "title"} & {*box.style.split()}
+    ]
+    return 24 if boxes and boxes[0].style == "title" else 2 + 15 * min(max(lines, default=1), MAX_LINES)
 
 
 def _write(sheet: Any, row: int, column: int, box: Box, style: Any) -> None:

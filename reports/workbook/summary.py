@@ -78,7 +78,8 @@ def _add_result(page: Page, cell: Cell, run: Run, calculations: Sequence[Calcula
     periods = [each for each in calculations if cell in each.period.trace.results]
     row, is_split, unit = len(page.rows) + 1, len(calculations) > 1, periods[0].period.unit(cell)
     total = f"SUM(B{row + 1}:B{row + len(periods)})" if is_split else periods[0].address(cell)
-    style = "value percent" if node.type.is_percentage else "value"
+    digits = "total" if abs(amount.magnitude) >= 1 and amount.magnitude.denominator > 1 else ""
+    style = f"value {'percent' if node.type.is_percentage else digits}"
     page.add(
         Box(str(cell), "strong"),
         Box(amount.magnitude, f"{style} strong", f"IF({problems}>0,NA(),{total})"),

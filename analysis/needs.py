@@ -1,0 +1,139 @@
+"""What a project must give, may give, and must show for its requirements, under the options chosen so far."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from ..compiler.graph import Constant, Graph, Input
+from ..runtime.formulas import formulas_of, result_cells, rule_cells
+from ..runtime.plain_values import Plain
+from ..runtime.project_file import BLANK
+from ..runtime.scenario import Cell, Scenario
+from .demands import Demand, Demands, Level, together, whichever
+
+MAX_OPTIONS_TRIED = 20
+MAX_ROUNDS = 6
+
+
+@dataclass(frozen=True)
+class Need:
+    level: Level
+    is_fact: bool = False
+    """Only requirements ask for it."""
+    only_if: tuple[tuple[str, tuple[Plain, ...]], ...] = ()
+    """For a conditional need: unmade choices, each with the options under which it can arise."""
+    stands_in_for: str = ""
+    """The input whose default needs it."""
+
+
+@dataclass(frozen=True)
+class Needs:
+    cells: Mapping[Cell, Need]
+    """Inputs, statistics of samples and dates of the period. A table or an index is a cell of its name."""
+    stand_ins: Mapping[str, str]
+    """For each index that has no members yet, the one that was supposed."""
+
+
+def needs_of(scenario: Scenario) -> Needs:
+    graph = scenario.graph
+    stand_ins = {
+        name: next(iter(graph.lists.get(index.family, [BLANK])))
+        for name, index in graph.indexes.items()
+        if not index.table and not scenario.members.get(name)
+    }
+
+    def supposing(names: list[str]) -> Scenario:
+        return replace(scenario, members={**scenario.members, **{name: (stand_ins[name],) for name in names}})
+
+    named = [name for name in stand_ins if not graph.indexes[name].may_be_empty]
+    demands = _filled_in(supposing(named))
+    for name in [name for name in stand_ins if name not in named] if _failing(demands) else ():
+        if len(_failing(tried := _filled_in(supposing([*named, name])))) < len(_failing(demands)):
+            named, demands = [*named, name], tried
+    cells = _explained(_mended(demands, supposing(named)), supposing(named))
+    if len(named) < len(stand_ins):
+        everyone = supposing(list(stand_ins))
+        further = _explained(_filled_in(everyone), everyone)
+        cells = {cell: replace(need, level=min(need.level, Level.OPTIONAL)) for cell, need in further.items()} | cells
+    cells |= {Cell(name): Need(Level.REQUIRED) for name in named}
+    cells = dict(_for_rows(graph, cells)) | cells
+    return Needs({c: need for c, need in cells.items() if not isinstance(graph.nodes.get(c.name), Constant)}, stand_ins)
+
+
+def _failing(demands: Demands) -> list[Cell]:
+    checks = {rule.name for rule in demands.graph.rules if rule.kind == "check"}
+    return [cell for cell in demands.definitions if cell.name in checks and demands.fails(cell)]
+
+
+def _of_results(demands: Demands, scenario: Scenario) -> Demand:
+    return together(demands.of[cell] for cell in result_cells(scenario))
+
+
+def _of_requirements(demands: Demands, scenario: Scenario) -> Demand:
+    rules = {rule.name for rule in demands.graph.rules if rule.kind == "require"}
+    return together(demands.of[cell] for cell in rule_cells(scenario) if cell.name in rules)
+
+
+def _filled_in(scenario: Scenario, also: frozenset[Cell] = frozenset()) -> Demands:
+    """Giving an input changes what `given` says of it, and so what else is needed."""
+    demands = Demands(scenario.graph, formulas_of(scenario, keep_given=True), also)
+    for _ in range(MAX_ROUNDS):
+        filled = also | {cell for cell, level in _of_results(demands, scenario).items() if level is Level.REQUIRED}
+        if filled == demands.filled:
+            break
+        demands = Demands(scenario.graph, demands.definitions, filled)
+    return demands
+
+
+def _mended(demands: Demands, scenario: Scenario) -> Demands:
+    """With the inputs for want of which a check would fail."""
+    also: frozenset[Cell] = frozenset()
+    for asked in together(demands.of[cell] for cell in _failing(demands)):
+        if len(_failing(tried := _filled_in(scenario, also | {asked}))) < len(_failing(demands)):
+            also, demands = also | {asked}, tried
+    return demands
+
+
+def _options(cell: Cell, graph: Graph) -> list[Plain]:
+    kind = graph.nodes[cell.name].type
+    return [True, False] if kind.kind == "boolean" else list(graph.lists.get(kind.family, ()))
+
+
+def _explained(demands: Demands, scenario: Scenario) -> dict[Cell, Need]:
+    """Tries each option of each unmade choice, to say which of them a need depends on."""
+    graph = scenario.graph
+    results = together([_of_results(demands, scenario), dict.fromkeys(demands.filled, Level.REQUIRED)])
+    facts = _of_requirements(demands, scenario)
+    trials: dict[Cell, dict[Plain, tuple[Demand, Demand]]] = {}
+    for choice in demands.deciding:
+        if 0 < len(options := _options(choice, graph)) <= MAX_OPTIONS_TRIED and (choice in results or choice in facts):
+            tried = {
+                each: Demands(graph, demands.definitions, demands.filled, {choice: each}, demands) for each in options
+            }
+            trials[choice] = {k: (_of_results(d, scenario), _of_requirements(d, scenario)) for k, d in tried.items()}
+            results = together([results, whichever([pair[0] for pair in trials[choice].values()])])
+
+    def only_if(cell: Cell, side: int, least: Level) -> Iterator[tuple[str, tuple[Plain, ...]]]:
+        for choice, outcomes in trials.items():
+            options = tuple(option for option, pair in outcomes.items() if pair[side].get(cell, -1) >= least)
+            if choice != cell and 0 < len(options) < len(outcomes):
+                yield choice.name, options
+
+    needs = {}
+    for cell in together([results, facts]):
+        is_fact = cell not in results
+        level = (facts if is_fact else results)[cell]
+        least = Level.REQUIRED if level is Level.OPTIONAL else Level.CONDITIONAL
+        conditions = tuple(dict.fromkeys(only_if(cell, is_fact, least))) if level is not Level.REQUIRED else ()
+        level = Level.CONDITIONAL if conditions else level
+        needs[cell] = Need(level, is_fact, conditions, demands.stands_in_for.get(cell, ""))
+    return needs
+
+
+def _for_rows(graph: Graph, cells: Mapping[Cell, Need]) -> Iterator[tuple[Cell, Need]]:
+    """The inputs of the equations on the rows of each table that is needed."""
+    for node in graph.nodes.values():
+        if (table := graph.table_of(node)) and (need := cells.get(Cell(table.name))):
+            for used in (graph.nodes.get(name) for name in graph.uses[node.name]):
+                if isinstance(used, Input) and used.role != "column" and not used.indexes:
+                    level = min(need.level, Level.OPTIONAL) if used.default else need.level
+                    yield Cell(used.name), replace(need, level=level, stands_in_for="")
