@@ -8,6 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from ..analysis.claims.verification import Comparison, Verification
+from ..compiler.graph import Equation
 from ..grammar.diagnostics import listed
 from ..runtime.display import show_value
 from ..runtime.scenario import Value
@@ -74,6 +75,8 @@ def conclusions(verification: Verification) -> Iterator[str]:
                 + ", or if ".join(slip.told for slip in each.causes)
                 + "."
             )
+        elif not isinstance(each.claim.node, Equation):
+            yield f"{label} is not computed: check it against its evidence, which `alinea explain` names."
         elif each.gap:
             yield f"No single slip explains {label}. Claim the values behind it too, to find where the two part."
     if verification.run.verdict == "fail":

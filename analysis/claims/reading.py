@@ -86,21 +86,21 @@ def _entries(
     """TOML reads both `[claims.2024]` and `x.estimate = …` as a table within the table."""
     for key, written in section.items():
         at = (*path, str(key))
-        if not isinstance(written, Mapping) or "value" in written or len(at) > 4:
-            yield at, period, f"{stem}{key}", written
-        elif key in periods and len(at) == 2:
+        if isinstance(written, Mapping) and key in periods and len(at) == 2:
             yield from _entries(written, at, key, "", periods)
-        else:
+        elif isinstance(written, Mapping) and written and not written.keys() & {"value", "source"} and len(at) < 5:
             yield from _entries(written, at, period, f"{stem}{key}.", periods)
+        else:
+            yield at, period, f"{stem}{key}", written
 
 
 def _claim(name: str, period: str | None, written: Any, graph: Graph, evaluators: Sequence[Evaluator]) -> Claim:
     asked, source = Cell.parse(name), ""
     node = _node(asked.name, graph, evaluators)
     if isinstance(written, Mapping):
-        if written.keys() - {"value", "source"} or not isinstance(source := written.get("source", ""), str):
+        if written.keys() - {"source"} != {"value"} or not isinstance(source := written.get("source", ""), str):
             raise BadValue("bad-value", "it has the wrong form", 'write { value = "…", source = "…" }')
-        written = written.get("value")
+        written = written["value"]
     places = _places(asked, node, period, evaluators)
     steps = [_step(evaluators[at], cell) for at, cell in places]
     if not _is_result(node):

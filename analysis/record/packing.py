@@ -37,11 +37,14 @@ class _Entries:
     files: dict[str, Path] = field(default_factory=dict)
     _taken: dict[str, Path] = field(default_factory=dict)
 
+    def is_free(self, name: str, path: Path) -> bool:
+        return is_portable(name) and self._taken.get(folded(name), path) == path
+
     def add(self, path: Path, *names: str) -> str:
         """Under the first of the names that is free and that every system allows."""
         for name in names:
-            if is_portable(name) and self._taken.setdefault(folded(name), path) == path:
-                self.files[name] = path
+            if self.is_free(name, path):
+                self.files[name] = self._taken[folded(name)] = path
                 return name
         hint = 'rename it, without < > : " \\ | ? * and so that it differs from the others in more than case'
         raise AlineaError(Diagnostic("cannot-record", f"not every system could unpack {names[-1]}", hint=hint))
@@ -117,9 +120,10 @@ def _data(project: Project, entries: _Entries) -> dict[str, dict[str, str]]:
 
     def place(path: Path) -> str:
         is_inside = path.is_relative_to(home) and not (is_folder_read and path.parent == home)
-        inside = [f"project/{path.relative_to(home).as_posix()}"] if is_inside else []
+        if is_inside and entries.is_free(inside := f"project/{path.relative_to(home).as_posix()}", path):
+            return entries.add(path, inside)
         outside = f"data/{folders.setdefault(path.parent, len(folders) + 1)}" + f"/{path.parent.name}" * is_folder_read
-        return entries.add(path, *inside, f"{outside}/{path.name}", f"{outside}/{len(placed)}{_tamed(path.name)}")
+        return entries.add(path, f"{outside}/{path.name}", f"{outside}/{len(placed)}{_tamed(path.name)}")
 
     data: dict[str, dict[str, str]] = {}
     for pattern in dict.fromkeys(_patterns(settings)):
