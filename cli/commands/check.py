@@ -11,13 +11,14 @@ def command(
         bool, typer.Option("--coverage", help="Account for each provision, and list what no example reaches.")
     ] = False,
 ) -> None:
-    """Compile methodologies, and report every error."""
+    """Compile methodologies, and report every error. Warn of what units cannot catch."""
+    from ...analysis.warnings import all_warnings
     from ...reports.check_summary import check_summary, coverage_summary
     from ..compiling import each_graph
     from ..console import report, show
 
     for graph in each_graph(methodologies):
-        report(graph.warnings)
+        report(all_warnings(graph))
         show(check_summary(graph))
         if coverage:
             show(coverage_summary(graph))

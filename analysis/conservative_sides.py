@@ -1,0 +1,111 @@
+"""Tries the conservative side of each sampled input on the examples: its bound must not raise the headline result."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ..compiler.graph import Equation, Example, Graph, Input, Reading
+from ..compiler.samples import SAMPLING_FUNCTION
+from ..grammar import expressions as x
+from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..runtime.display import show_step, show_value
+from ..runtime.evaluator import Evaluator
+from ..runtime.examples import INEXACT_TOLERANCE, example_project
+from ..runtime.ranges import out_of_range
+from ..runtime.scenario import Cell
+from ..runtime.trace import Step, upstream
+
+SHIFTS = (Fraction(1, 10), Fraction(1, 100))
+"""How far a bound is put from the estimate: the first of these that stays within the input's range."""
+
+
+def wrong_sides(graph: Graph, is_wanted: Callable[[], bool] = lambda: True) -> list[Diagnostic]:
+    """One warning for each input, from the first example that shows it. Gives up once `is_wanted` says no."""
+    untried = {name for name, node in graph.inputs.items() if node.sampling and node.sampling.side}
+    untried &= graph.upstream([graph.headline])
+    found: list[Diagnostic] = []
+    for example in graph.examples:
+        if untried and not example.errors and is_wanted():
+            try:
+                found += _try_example(example, graph, untried)
+            except AlineaError:
+                continue  # `alinea test` reports an example that does not run
+    return found
+
+
+def _try_example(example: Example, graph: Graph, untried: set[str]) -> Iterator[Diagnostic]:
+    project = example_project(example, graph)
+    base = Evaluator(project.scenarios[0])
+    if project.problems or (before := _headline(base)) is None:
+        return
+    steps = upstream(base.settled, base.scenario.cells(graph.headline))
+    for cell, step in steps.items():
+        if cell.name not in untried or not (side := _side(step, base)) or not (bound := _bound(step, side)):
+            continue
+        after = _headline(_with_bound(bound, steps, base))
+        # A loss that shrinks earns nothing.
+        if after is not None and after > 0 and after - before > abs(before) * INEXACT_TOLERANCE:
+            untried.remove(cell.name)
+            yield _warning(example, graph, side, (step, bound), (before, after))
+
+
+def _headline(evaluator: Evaluator) -> Fraction | None:
+    steps = [evaluator.step(cell) for cell in evaluator.scenario.cells(evaluator.scenario.graph.headline)]
+    values = [step.value for step in steps if isinstance(step, Step) and isinstance(step.value, Fraction)]
+    return sum(values, Fraction(0)) if len(values) == len(steps) else None
+
+
+def _side(step: Step, base: Evaluator) -> str:
+    """The bound that an imprecise sample would take here. Empty if that is unknown, or a reading has flipped it."""
+    node = step.node
+    assert isinstance(node, Input) and node.sampling
+    rule = base.scenario.graph.nodes.get(f"{node.name}.{SAMPLING_FUNCTION}")
+    branches = rule.branches if isinstance(rule, Equation) else ()
+    condition = next((each.condition for each in branches if each.value == x.Ref(f"{node.name}.lower_bound")), None)
+    if condition is None:
+        return node.sampling.side
+    takes_lower, uses = base.expression(condition, step.cell)
+    if not isinstance(takes_lower, bool):
+        return ""
+    side = "lower" if takes_lower else "upper"
+    has_reading = any(isinstance(each.node, Reading) for each in upstream(base.settled, uses).values())
+    return "" if side != node.sampling.side and has_reading else side
+
+
+def _bound(step: Step, side: str) -> Step | None:
+    assert isinstance(step.value, Fraction) and isinstance(step.node, Input)
+    for shift in SHIFTS:
+        value = step.value + (abs(step.value) or shift) * (shift if side == "upper" else -shift)
+        if not out_of_range(value, step.unit, step.node):
+            return replace(step, value=value)
+    return None
+
+
+def _with_bound(bound: Step, steps: dict[Cell, Step], base: Evaluator) -> Evaluator:
+    """An evaluator in which the input is at its bound, while its estimate and all that it does not feed stay put."""
+    trial, moved = Evaluator(base.scenario), {bound.cell}
+    estimate = Cell(f"{bound.cell.name}.estimate", bound.cell.key)
+    for cell, step in steps.items():
+        if cell == estimate or moved.isdisjoint(step.uses):
+            trial.settled[cell] = step
+        else:
+            moved.add(cell)
+    trial.settled.update({estimate: base.step(estimate), bound.cell: bound})
+    return trial
+
+
+def _warning(
+    example: Example, graph: Graph, side: str, inputs: tuple[Step, Step], results: tuple[Fraction, Fraction]
+) -> Diagnostic:
+    node, result = inputs[0].node, graph.nodes[graph.headline]
+    clause = next(each.first("sampled") for each in graph.declarations if each.name.text == node.name and each.type)
+    before, after = (show_value(value, result.type.unit, result.type) for value in results)
+    moved = f"{inputs[0].cell} from {show_step(inputs[0])} to {show_step(inputs[1])}"
+    return Diagnostic(
+        "not-conservative",
+        f"the {side} bound of {node.name} raises {result.name}, so an imprecise sample would earn more",
+        clause.qualifiers[0].span if clause else node.span,
+        "name the other side, or add `unless CONDITION` if the safe side depends on the project",
+        notes=(f'in the example "{example.title}", moving {moved} takes {result.name} from {before} to {after}',),
+        severity="warning",
+    )
