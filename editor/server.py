@@ -1,0 +1,188 @@
+"""The language server: turns the protocol's messages into questions about a snapshot of the files."""
+
+import asyncio
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+from pygls.lsp.server import LanguageServer
+
+from ..grammar.diagnostics import AlineaError
+from ..grammar.formatter import format_source
+from . import navigation, problems
+from .completion import complete
+from .hover import hover
+from .rename import rename, renameable
+from .snapshot import Snapshot
+from .texts import path_of
+
+PAUSE_SECONDS = 0.15
+"""How long typing must stop before a check starts."""
+
+_AtCursor = lsp.HoverParams | lsp.DefinitionParams | lsp.ReferenceParams | lsp.CompletionParams
+_Renaming = lsp.RenameParams | lsp.PrepareRenameParams
+
+
+class Server(LanguageServer):
+    def __init__(self) -> None:
+        # Whole texts: pygls applies partial changes by Python's idea of a line, which is not the editor's.
+        super().__init__("alinea", version("alinea"), text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
+        self.current: Snapshot | None = None
+        self.marked: set[str] = set()
+        """The files in which the editor shows problems."""
+        self._checks: set[asyncio.Task[None]] = set()
+
+    def fresh_snapshot(self) -> Snapshot:
+        documents = {path_of(each.uri): each for each in self.workspace.text_documents.values()}
+        texts = {path: each.source for path, each in documents.items()}
+        return Snapshot(texts, {path: each.uri for path, each in documents.items()}, self.workspace.position_codec)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        self.current = self.current or self.fresh_snapshot()
+        return self.current
+
+    def check_soon(self) -> None:
+        """Any check under way sees that its snapshot is no longer current, and stops."""
+        self.current = None
+        self._checks.add(task := asyncio.create_task(self._check(self.snapshot)))
+        task.add_done_callback(self._checks.discard)
+
+    async def _check(self, snapshot: Snapshot) -> None:
+        def is_wanted() -> bool:
+            return snapshot is self.current
+
+        await asyncio.sleep(PAUSE_SECONDS)
+        if is_wanted():
+            found = await asyncio.to_thread(problems.compiled, snapshot, is_wanted)
+            self._publish(snapshot, found)
+            with_examples = await asyncio.to_thread(problems.with_examples_tried, snapshot, found, is_wanted)
+            if with_examples != found:
+                self._publish(snapshot, with_examples)
+
+    def _publish(self, snapshot: Snapshot, found: problems.Found) -> None:
+        if snapshot is self.current:
+            files = problems.by_file(snapshot, found)
+            for uri in sorted(self.marked | files.keys()):
+                self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, files.get(uri, [])))
+            self.marked = {uri for uri, each in files.items() if each}
+
+
+server = Server()
+
+
+def _cursor(snapshot: Snapshot, params: _AtCursor | _Renaming) -> tuple[Snapshot, Path, int]:
+    path = path_of(params.text_document.uri)
+    return snapshot, path, snapshot.text(path).offset(params.position)
+
+
+def _markdown(text: str) -> lsp.MarkupContent:
+    return lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
+
+
+class _Refusal(JsonRpcException):
+    """An answer to the user, and so no matter for the log."""
+
+
+logging.getLogger("pygls.protocol.json_rpc").addFilter(
+    lambda record: not (record.exc_info and isinstance(record.exc_info[1], _Refusal))
+)
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except AlineaError as error:
+        problem = error.diagnostics[0]
+        raise _Refusal(f"{problem.message}; {problem.hint}", lsp.LSPErrorCodes.RequestFailed.value) from None
+
+
+for _event in (
+    lsp.TEXT_DOCUMENT_DID_OPEN,
+    lsp.TEXT_DOCUMENT_DID_CHANGE,
+    lsp.TEXT_DOCUMENT_DID_SAVE,
+    lsp.TEXT_DOCUMENT_DID_CLOSE,
+    lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES,
+):
+    server.feature(_event)(lambda params: server.check_soon())
+
+
+@server.feature(lsp.SHUTDOWN)
+def _shutdown(_: None) -> None:
+    server.current = None
+
+
+@server.feature(lsp.TEXT_DOCUMENT_HOVER)
+def _hover(params: lsp.HoverParams) -> lsp.Hover | None:
+    snapshot, path, offset = _cursor(server.snapshot, params)
+    found = navigation.named_at(snapshot, path, offset)
+    text = hover(snapshot, path, found.symbol) if found else ""
+    return lsp.Hover(_markdown(text), snapshot.text(path).range(found.span)) if found and text else None
+
+
+@server.feature(lsp.TEXT_DOCUMENT_DEFINITION)
+def _definition(params: lsp.DefinitionParams) -> lsp.Location | None:
+    span = navigation.definition(*_cursor(server.snapshot, params))
+    return span and server.snapshot.location(span)
+
+
+@server.feature(lsp.TEXT_DOCUMENT_REFERENCES)
+def _references(params: lsp.ReferenceParams) -> list[lsp.Location]:
+    snapshot, path, offset = _cursor(server.snapshot, params)
+    here = navigation.named_at(snapshot, path, offset)
+    found = navigation.references(snapshot, path, here.symbol)[0] if here else []
+    return [snapshot.location(each.span) for each in found if params.context.include_declaration or not each.declares]
+
+
+@server.feature(lsp.TEXT_DOCUMENT_PREPARE_RENAME)
+def _prepare_rename(params: lsp.PrepareRenameParams) -> lsp.Range:
+    with _refusing():
+        return server.snapshot.location(renameable(*_cursor(server.snapshot, params))[0].span).range
+
+
+@server.feature(lsp.TEXT_DOCUMENT_RENAME)
+def _rename(params: lsp.RenameParams) -> lsp.WorkspaceEdit:
+    snapshot = server.fresh_snapshot()  # a closed file may have changed without the editor's saying so
+    with _refusing():
+        spans, name = rename(*_cursor(snapshot, params), params.new_name)
+    changes: dict[str, list[lsp.TextEdit]] = {}
+    for location in map(snapshot.location, spans):
+        changes.setdefault(location.uri, []).append(lsp.TextEdit(location.range, name))
+    return lsp.WorkspaceEdit(changes=changes)
+
+
+@server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=[".", "[", '"']))
+def _completion(params: lsp.CompletionParams) -> list[lsp.CompletionItem]:
+    typed, offers = complete(*_cursor(server.snapshot, params))
+    replaced = server.snapshot.location(typed).range
+    return [
+        lsp.CompletionItem(
+            each.label,
+            kind=each.kind,
+            detail=each.detail or None,
+            documentation=_markdown(each.documentation) if each.documentation else None,
+            text_edit=lsp.TextEdit(replaced, each.label),
+        )
+        for each in offers
+    ]
+
+
+@server.feature(lsp.TEXT_DOCUMENT_FORMATTING)
+def _formatting(params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit] | None:
+    path = path_of(params.text_document.uri)
+    text = server.snapshot.text(path)
+    if server.snapshot.parsed(path)[1]:
+        return None  # the errors are on show already, and a complaint at each save would add nothing
+    with _refusing():
+        formatted = format_source(text.source).replace("\n", text.line_end)
+    return [lsp.TextEdit(text.whole(), formatted)] if formatted != text.raw else []
+
+
+@server.feature(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
+def _outline(params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
+    return navigation.outline(server.snapshot, path_of(params.text_document.uri))
