@@ -71,6 +71,11 @@ class Result(Mapping[str, Any]):
         """What `alinea run --json` prints."""
         return dump(run_data(self._run))
 
+    def _repr_html_(self) -> str:
+        from .reports.html.notebook import run_fragment
+
+        return run_fragment(self._run)
+
     def __repr__(self) -> str:
         results = "".join(
             f"{cell} = {show_value(each.magnitude, each.unit)}, " for cell, each in self._run.results.items()

@@ -1,6 +1,7 @@
 """How much of its source a methodology accounts for, and how much of itself its examples reach."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,7 @@ from ..runtime.examples import run_example
 
 Status = Literal["computed", "checked", "attested", "narrative", "missing"]
 STATUSES: tuple[Status, ...] = ("computed", "checked", "attested", "narrative", "missing")
+_KINDS_IN_ORDER = ("section", "para", "step", "annex", "eq", "table", "footnote", "convention")
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def cover_provisions(graph: Graph) -> list[Covered]:
 
     covered = []
     wholes = {whole for place in listed for whole in place.ancestors()}
-    for provision in graph.provisions:
+    for provision in in_source_order(graph.provisions):
         places = set(provision.citation.places)
         found: list[tuple[str, Status]] = [(name, status) for cited, name, status in citing if places <= cited]
         is_narrative = provision.is_narrative or (not found and places <= wholes)
@@ -64,6 +66,24 @@ def cover_provisions(graph: Graph) -> list[Covered]:
         status = "narrative" if is_narrative else STATUSES[strongest]
         covered.append(Covered(provision, status, tuple(dict.fromkeys(name for name, _ in found))))
     return covered
+
+
+def in_source_order(provisions: Sequence[Provision]) -> list[Provision]:
+    """By kind, then by number. Named sections have no order of their own, so they stay as declared."""
+    first_seen: dict[str, int] = {}
+
+    def position(provision: Provision) -> tuple[int, list[tuple[int, int]]]:
+        place = provision.citation.places[0]
+        parts = re.findall(r"\d+|[^\W\d]+", place.label)
+        ranks = [
+            (0, int(part))
+            if part.isdigit()
+            else (1, first_seen.setdefault(str((place.kind, parts[: at + 1])), len(first_seen)))
+            for at, part in enumerate(parts)
+        ]
+        return _KINDS_IN_ORDER.index(place.kind), ranks
+
+    return sorted(provisions, key=position)
 
 
 def _status(node: Node, graph: Graph, is_behind_results: bool) -> Status:
