@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 Cell = str | int | float | bool | date | datetime | time | timedelta
 """An empty cell is `""`. Text files hold only text."""
@@ -45,6 +46,7 @@ def text_of(cell: Cell) -> str:
     return str(cell)
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """Without case, accents, spaces or punctuation: what headings are matched by."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum()) or text

@@ -57,43 +57,86 @@ def stored(value: Value) -> str | int | float | bool | None:
     return float(value) if isinstance(value, Fraction) else value
 
 
-def plan_scan(layout: Layout) -> Scan | None:
-    """None if the file needs the full reader. A column that is not in the file is NULL here."""
+@dataclass(frozen=True)
+class _Spelling:
+    """How a column's first cells are spelled. A contrary cell further down is marked."""
+
+    decimal: str | None = None
+    doubts_thousands: bool = False
+    """Whether 1.234 is left to the full reader."""
+    date_format: str | None = None
+
+
+def plan_scan(layout: Layout, planned: dict[object, Scan | None]) -> Scan | None:
+    """None if the file needs the full reader. `planned` holds the plans for the table's other files."""
     sheet, grid = layout.sheet, layout.sheet.grid
     if isinstance(grid, Parquet):
         separator, types, sample = None, tuple(kind for _, kind in grid.schema), []
     elif isinstance(grid, Delimited) and len(sheet.header) > 1 and grid.is_plain_through(sheet.header_row):
-        separator, types = grid.separator, ("VARCHAR",) * len(sheet.header)
-        sample = [cells for _, cells in islice(sheet.rows(), _SAMPLED_ROWS)]
+        separator, types, sample = grid.separator, ("VARCHAR",) * len(sheet.header), _sample(layout)
     else:
         return None
+    spellings = tuple(_spelling(each, sample, layout) for each in layout.located)
+    key = separator, types, sheet.header_row, sheet.header, spellings
+    if key not in planned:
+        planned[key] = _scan(layout, separator, types, spellings)
+    return planned[key]
+
+
+def _scan(layout: Layout, separator: str | None, types: tuple[str, ...], spellings: Sequence[_Spelling]) -> Scan | None:
     values: list[Sql] = []
     doubts = [_might_be_no_record(layout, types)]
-    for each in layout.located:
+    for each, spelling in zip(layout.located, spellings, strict=True):
         if each.position is None:
             values.append(sql.cast(sql.literal(each.column.if_absent or None), SQL_TYPES[each.column.kind]))
             continue
         raw = sql.column(raw_name(each.position))
-        value = _typed(raw, types[each.position], each, [cells[each.position] for cells in sample], layout)
+        value = _typed(raw, types[each.position], each, spelling)
         if value is None:
             return None
         values.append(value)
         doubts.append(_doubt(raw, types[each.position], sql.column(f"c{len(values) - 1}"), each, layout))
-    return Scan(separator, sheet.header_row, types, tuple(values), sql.any_of(*doubts))
+    return Scan(separator, layout.sheet.header_row, types, tuple(values), sql.any_of(*doubts))
+
+
+def _sample(layout: Layout) -> list[Sequence[Cell]]:
+    return [cells for _, cells in islice(layout.sheet.rows(), _SAMPLED_ROWS)]
+
+
+def _spelling(located: Located, sample: Sequence[Sequence[Cell]], layout: Layout) -> _Spelling:
+    settings, cells = layout.settings, [row[located.position] for row in sample if located.position is not None]
+    if located.column.kind == "number":
+        places = [
+            each.position for each in layout.located if each.column.kind == "number" and each.position is not None
+        ]
+        if layout.sheet.separator != ";" and not any("," in str(row[place]) for row in sample for place in places):
+            return _Spelling(settings.decimal)
+        shown = {mark if role == "decimal" else numerals.OTHER[mark] for mark, role in numerals.marks_shown(cells)}
+        decimal = settings.decimal or (min(shown) if len(shown) == 1 else None)
+        return _Spelling(decimal, doubts_thousands=decimal is None)
+    has_slashes = located.column.kind == "date" and any(re.fullmatch(r"\d\d?/\d\d?/\d{4}", str(cell)) for cell in cells)
+    if has_slashes and not settings.date_format and len(orders := dates.orders_shown(cells)) == 1:
+        return _Spelling(date_format="/".join("%Y" if letter == "y" else f"%{letter}" for letter in min(orders)))
+    return _Spelling(date_format=settings.date_format)
 
 
 def bears_on_plain_cells(layout: Layout, marked: Sequence[Row]) -> bool:
-    """Whether marked rows show a decimal mark or an order of dates that could change what 1.234 or 04/03/2023 means."""
-    for each in layout.located:
-        cells = [row[each.position] for _, row in marked if each.position is not None and each.position < len(row)]
-        if each.column.kind == "number" and not layout.settings.decimal and numerals.marks_shown(cells):
-            sample = [row[each.position or 0] for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS)]
-            if not numerals.marks_shown(cells) <= (numerals.marks_shown(sample) or {(".", "decimal")}):
+    """Whether marked rows show a decimal mark or an order of dates that could change what other cells mean."""
+    sample = _sample(layout) if marked else []
+    for each in layout.located if marked else ():
+        if (place := each.position) is None:
+            continue
+        first, cells = [row[place] for row in sample], [row[place] for _, row in marked if place < len(row)]
+        if each.column.kind == "number" and not layout.settings.decimal:
+            decimal = _spelling(each, sample, layout).decimal or "."
+            if not numerals.marks_shown([*first, *cells]) <= {
+                (decimal, "decimal"),
+                (numerals.OTHER[decimal], "thousands"),
+            }:
                 return True
-        if each.column.kind == "date" and not layout.settings.date_format:
-            sample = [row[each.position or 0] for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS)] if cells else []
-            if not dates.orders_shown(sample) <= dates.orders_shown(cells):
-                return True
+        is_inferred = each.column.kind == "date" and not layout.settings.date_format
+        if is_inferred and not dates.orders_shown(first) <= dates.orders_shown(cells):
+            return True
     return False
 
 
@@ -109,17 +152,17 @@ def _might_be_no_record(layout: Layout, types: tuple[str, ...]) -> Sql:
     return sql.any_of(*doubts)
 
 
-def _typed(raw: Sql, kind: str, located: Located, sample: list[Cell], layout: Layout) -> Sql | None:
+def _typed(raw: Sql, kind: str, located: Located, spelling: _Spelling) -> Sql | None:
     """The value of a plain cell, and NULL for any other. None if no cell is plain."""
     match located.column.kind:
         case "number" if located.unit != located.column.unit:
             return None
         case "number" if kind == "VARCHAR":
-            return _number(raw, sample, layout)
+            return _number(raw, spelling)
         case "number" if _NUMERIC_TYPE.fullmatch(kind):
             return sql.cast(sql.cast(raw, "VARCHAR") if kind == "FLOAT" else raw, "DOUBLE")
         case "date" if kind == "VARCHAR":
-            return _microseconds(_moment(raw, sample, layout.settings.date_format))
+            return _microseconds(_moment(raw, spelling.date_format))
         case "date" if kind == "DATE" or kind.startswith("TIMESTAMP"):
             return _microseconds(sql.try_cast(raw, "TIMESTAMP"))
         case "boolean":
@@ -130,27 +173,15 @@ def _typed(raw: Sql, kind: str, located: Located, sample: list[Cell], layout: La
     return None
 
 
-def _number(raw: Sql, sample: list[Cell], layout: Layout) -> Sql:
-    # If this column shows its decimal mark, so that 1.234 is no riddle, a contrary cell further down is marked.
-    marks = numerals.marks_shown(sample)
-    shown = {mark if role == "decimal" else numerals.OTHER[mark] for mark, role in marks}
-    mark = layout.settings.decimal or (shown.pop() if len(shown) == 1 else None)
-    plain = _matches(raw, _PLAIN_NUMBER.replace("M", re.escape(mark or ".")))
-    if mark is None and (marks or layout.sheet.separator == ";" or _has_commas(layout)):
+def _number(raw: Sql, spelling: _Spelling) -> Sql:
+    plain = _matches(raw, _PLAIN_NUMBER.replace("M", re.escape(spelling.decimal or ".")))
+    if spelling.doubts_thousands:
         plain = sql.all_of(plain, sql.negated(_matches(raw, r"\.[0-9]{3}$")))
     pointed = exp.Replace(this=raw.copy(), expression=sql.literal(","), replacement=sql.literal("."))
-    return sql.choose(plain, sql.try_cast(pointed if mark == "," else raw, "DOUBLE"))
+    return sql.choose(plain, sql.try_cast(pointed if spelling.decimal == "," else raw, "DOUBLE"))
 
 
-def _has_commas(layout: Layout) -> bool:
-    places = [each.position for each in layout.located if each.column.kind == "number" and each.position is not None]
-    return any("," in str(row[place]) for _, row in islice(layout.sheet.rows(), _SAMPLED_ROWS) for place in places)
-
-
-def _moment(raw: Sql, sample: list[Cell], date_format: str | None) -> Sql:
-    if date_format is None and len(orders := dates.orders_shown(sample)) == 1:
-        shown = "/".join("%Y" if letter == "y" else f"%{letter}" for letter in min(orders))
-        date_format = shown if any(re.fullmatch(r"\d\d?/\d\d?/\d{4}", str(cell)) for cell in sample) else None
+def _moment(raw: Sql, date_format: str | None) -> Sql:
     if date_format is None:
         day = sql.apply(exp.Like, raw, sql.literal("____-__-__"))
         moment = _matches(

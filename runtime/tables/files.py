@@ -41,7 +41,7 @@ class DataFile:
 
 
 def on_disk(pattern: str, folder: Path) -> dict[str, Path]:
-    return {name: (folder / name).resolve() for name in _names(pattern, folder)}
+    return {name: Path(os.path.realpath(folder / name)) for name in _names(pattern, folder)}
 
 
 FINDER: ContextVar[Callable[[str, Path], dict[str, Path]]] = ContextVar("finder", default=on_disk)
@@ -61,11 +61,11 @@ def _names(written: str, folder: Path) -> list[str]:
     if _REMOTE.match(written.strip()):
         hint = "copy the file to this computer, beside the project, so that it can be kept as evidence"
         raise AlineaError(Diagnostic("remote-file", f"{written} is a web address or a network share", hint=hint))
-    pattern = written.replace("\\", "/")
+    pattern = written.replace("\\", "/").replace("\0", "\ufffd")
     if os.path.lexists(folder / pattern):
         return [pattern]
     names: list[str] = []
-    if _WILDCARD.search(pattern) and "\0" not in pattern:
+    if _WILDCARD.search(pattern):
         for name in glob.iglob(_in_any_case(pattern), root_dir=folder, recursive=True):  # noqa: PTH207
             # Excel leaves a file named ~$… beside each workbook that is open.
             if not Path(name).name.startswith("~$") and not (folder / name).is_dir():

@@ -57,8 +57,9 @@ class Loading:
         empty = [sql.named(sql.cast(exp.null(), kind), name) for name, kind in zip(names, self._types, strict=True)]
         self._engine.keep(LOADED, exp.select(*empty).limit(0))
         alike: dict[Scan | None, list[int]] = {}
+        planned: dict[object, Scan | None] = {}
         for index, layout in enumerate(self._layouts):
-            alike.setdefault(plan_scan(layout), []).append(index)
+            alike.setdefault(plan_scan(layout, planned), []).append(index)
         for scan, indexes in alike.items():
             if scan:
                 self._scan(scan, indexes)

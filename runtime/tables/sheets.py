@@ -158,11 +158,12 @@ def _top(grid: Grid) -> tuple[list[Row], AlineaError | None]:
 def _with_header(grid: Grid, top: list[Row], headings: Sequence[str], sheet_name: str = "") -> Sheet:
     if not top:
         return Sheet(grid, 0, (), sheet_name)
+    other_digits = set("0123456789") - {folded(name)[:1] for name in headings}
     best, most, last = None, (0, 0), len(top)
     for place, row in enumerate(top if headings else ()):
         if place > last:
             break
-        if matches := _matches([heading_of(cell) for cell in row[1]], headings):
+        if matches := _matches([heading_of(cell) for cell in row[1] if str(cell)[:1] not in other_digits], headings):
             # A title or a record may hold the name of a wanted column too. A header is fuller, and has no numbers.
             has_number = any(NUMBER.match(text_of(cell)) for cell in row[1])
             merit = matches, min(_filled(row[1]), 2) if has_number else _filled(row[1])

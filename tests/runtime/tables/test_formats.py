@@ -179,6 +179,13 @@ def test_nothing_is_read_from_a_network(tmp_path, path):
     assert "remote-file" in refusal(tmp_path, COLUMNS, file=path)
 
 
+def test_paths_that_lead_to_no_file(tmp_path):
+    (tmp_path / "logs").mkdir()
+    assert 'write "logs/*.csv"' in refusal(tmp_path, COLUMNS, file="logs")
+    assert "matches no file" in refusal(tmp_path, COLUMNS, file="logs/*.csv")
+    assert "does not exist" in refusal(tmp_path, COLUMNS, file="a\0/b.csv")
+
+
 def test_the_engine_loads_no_extension_by_itself():
     settings = "SELECT current_setting('autoinstall_known_extensions'), current_setting('autoload_known_extensions')"
     assert connect().execute(settings).fetchone() == (False, False)
