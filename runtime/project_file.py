@@ -71,6 +71,7 @@ class Sections(Section):
     deviations: dict[str, Deviation] = {}
     readings: dict[str, StrictStr] = {}
     claims: dict[str, Any] = {}
+    distributions: dict[str, Any] = {}
 
 
 @dataclass(frozen=True, eq=False)

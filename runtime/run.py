@@ -32,7 +32,7 @@ def run_project(project: Project) -> Run:
     """Raises `AlineaError` with everything that is bad, missing or impossible to compute."""
     evaluators = [Evaluator(scenario) for scenario in project.scenarios]
     traces = [trace_of(evaluator) for evaluator in evaluators]
-    if problems := [*project.problems, *_problems(project, traces, evaluators)]:
+    if problems := [*project.problems, *problems_in(project, traces, evaluators)]:
         raise AlineaError(*problems)
     results: dict[Cell, Amount] = {}
     for step in (trace.steps[cell] for trace in traces for cell in trace.results):
@@ -78,7 +78,7 @@ def trace_of(evaluator: Evaluator) -> Trace:
     return Trace(scenario, steps, results, rules)
 
 
-def _problems(project: Project, traces: list[Trace], evaluators: list[Evaluator]) -> Iterator[Diagnostic]:
+def problems_in(project: Project, traces: list[Trace], evaluators: list[Evaluator]) -> Iterator[Diagnostic]:
     lacks: list[tuple[Scenario, Lack]] = []
     for trace, evaluator in zip(traces, evaluators, strict=True):
         scenario, indexes = trace.scenario, project.graph.indexes
