@@ -12,6 +12,8 @@ from .causes import agrees, causes_of
 from .reading import Claim, Place, read_claims
 from .slips import Slip, with_values
 
+MAX_TRIED_ALONE = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -57,10 +59,10 @@ class Verification:
 def verify_claims(run: Run, tolerance: Fraction = Fraction(0)) -> Verification:
     """`tolerance` is a share of the recomputed value. Raises `AlineaError` for claims that are wrongly written."""
     evaluators = [Baseline(trace.scenario, trace.steps).with_values({}) for trace in run.traces]
-    order = {name: at for at, name in enumerate(run.project.graph.order)}
     claims = read_claims(run.project, evaluators)
-    claims.sort(key=lambda claim: (order[claim.node.name], len(claim.places), claim.places[0][0]))
     baselines = [Baseline.of(each) for each in evaluators]
+    depths = _depths(baselines)
+    claims.sort(key=lambda claim: (max(depths[place] for place in claim.places), len(claim.places), claim.places[0][0]))
     comparisons = []
     for claim in claims:
         computed = claim.computed_by(evaluators)
@@ -77,6 +79,15 @@ def verify_claims(run: Run, tolerance: Fraction = Fraction(0)) -> Verification:
                 comparisons[at] = replace(each, causes=tuple(causes))
             differing.append(comparisons[at])
     return Verification(run, tolerance, tuple(comparisons), _excess(comparisons, baselines))
+
+
+def _depths(baselines: Sequence[Baseline]) -> dict[Place, int]:
+    """The longest way from a given value to each."""
+    depths: dict[Place, int] = {}
+    for at, baseline in enumerate(baselines):
+        for cell, step in upstream(baseline.steps, baseline.steps).items():
+            depths[at, cell] = max((depths[at, used] + 1 for used in step.uses), default=0)
+    return depths
 
 
 def _claimed_values(claims: Sequence[Claim], nudge: int = 0) -> dict[Place, Value]:
@@ -98,13 +109,17 @@ def _explaining(
         for cell in upstream(baseline.steps, [each for period, each in claim.places if period == at])
     }
     earlier = [each.claim for each in differing if behind.intersection(_claimed_values([each.claim]))]
-    if not earlier:
-        return ()
+    choices = [*((each,) for each in reversed(earlier[-MAX_TRIED_ALONE:])), *([tuple(earlier)] if earlier[1:] else [])]
+    return next((choice for choice in choices if _follows(claim, choice, baselines, tolerance)), ())
+
+
+def _follows(claim: Claim, earlier: Sequence[Claim], baselines: Sequence[Baseline], tolerance: Fraction) -> bool:
+    """A report works with more digits than it prints, so the earlier claims may be off by their rounding."""
     outcomes = [claim.computed_by(with_values(baselines, _claimed_values(earlier, nudge))) for nudge in (0, -1, 1)]
     numbers = [each for each in outcomes if isinstance(each, Fraction)]
-    # The report will have worked with more digits than it printed.
-    is_between = numbers and isinstance(claim.value, Fraction) and min(numbers) <= claim.value <= max(numbers)
-    return tuple(earlier) if is_between or any(agrees(claim, each, tolerance) for each in outcomes) else ()
+    if numbers and isinstance(claim.value, Fraction) and min(numbers) <= claim.value <= max(numbers):
+        return True
+    return any(agrees(claim, each, tolerance) for each in outcomes)
 
 
 def _excess(comparisons: Sequence[Comparison], baselines: Sequence[Baseline]) -> Excess | None:

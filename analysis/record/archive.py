@@ -19,7 +19,7 @@ MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_RATIO = 200
 """Of the unpacked size to the archive's own, once that is over `ALWAYS_ALLOWED_BYTES`."""
 ALWAYS_ALLOWED_BYTES = 100_000_000
-MAX_DIRECTORY_BYTES = 8_000_000
+MAX_DIRECTORY_BYTES = 4_000_000
 
 _CHUNK = 1 << 20
 _UNPORTABLE = re.compile(

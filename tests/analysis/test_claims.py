@@ -142,6 +142,11 @@ def test_the_earliest_difference_comes_first_and_later_ones_follow_from_it(verif
     assert (found.excess.result, found.excess.amount) == ("ER", 3579 - Fraction("3263.184"))
 
 
+def test_an_input_is_earlier_than_any_equation(verified):
+    found = verified('"saved[home]" = "2.50 t/device"\nin_use = 0.90')
+    assert [each.claim.label for each in found.differing] == ["in_use", "saved[home]"]
+
+
 def test_a_second_fault_does_not_hide_behind_the_first(verified):
     assert not verified('ER = "3700 tCO2e"\n"saved[home]" = "2.50 t/device"').differing[1].follows_from
 

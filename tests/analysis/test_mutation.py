@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from alinea.analysis.mutation.mutants import mutants_of
 from alinea.analysis.mutation.noticing import judge
@@ -159,6 +161,7 @@ def test_nothing_is_changed_while_an_example_fails(cli, compiled, tmp_path):
     assert "noticed" not in answer.out
 
 
+@pytest.mark.skipif(not os.environ.get("ALINEA_TEST_EVERYTHING"), reason="takes a minute; set ALINEA_TEST_EVERYTHING")
 @pytest.mark.parametrize("methodology", catalogue())
 def test_the_bundled_examples_notice_95_percent(bundled, methodology):
     graph = bundled(methodology)
