@@ -26,6 +26,7 @@ def missing_inputs(lacks: Iterable[tuple[Scenario, Lack]], periods: int, documen
                 if index.table
                 else f"add a section [inputs.{name}.NAME] for each"
             )
+            hint = hint if document.blanks is None else _where_in_sheet(name, document.blanks, graph)
             message = f"the project gives no {name}{when}"
             notes = (index.description,)
             yield Diagnostic("missing-input", message, None, hint, document.name, str(index.citation), notes=notes)
@@ -35,10 +36,21 @@ def missing_inputs(lacks: Iterable[tuple[Scenario, Lack]], periods: int, documen
         is_for_all = len(keys) == len(scenario.cells(name))
         who = "" if is_for_all or not node.indexes else f" for {listed(keys)}"
         notes = (describe_input(node),) if isinstance(node, Input) else (node.description,)
-        hint = _how_to_give(lack, is_for_all, graph)
+        is_in_sheet = document.blanks is not None and isinstance(node, Input)
+        hint = _where_in_sheet(name, document.blanks or {}, graph, lack) if is_in_sheet else ""
+        hint = hint or _how_to_give(lack, is_for_all, graph)
         yield Diagnostic(
             "missing-input", f"{name} is missing{who}{when}", None, hint, document.name, str(node.citation), notes=notes
         )
+
+
+def _where_in_sheet(name: str, blanks: Mapping[str, tuple[str, ...]], graph: Graph, lack: Lack | None = None) -> str:
+    if (index := graph.indexes.get(name)) and not index.table:
+        return f"name each under Member, in a row whose Index is {name}"
+    instead = f"; or give {listed(lack.instead)}, from which it follows" if lack and lack.instead else ""
+    if cells := [place.rpartition(" ")[2] for place in blanks.get(name, ())]:
+        return f"fill in cell {listed(cells, most=6)}{instead}"
+    return f"add a row named {f'tables.{name}.file' if index else name}{instead}"
 
 
 def _how_to_give(lack: Lack, is_for_all: bool, graph: Graph) -> str:
