@@ -14,7 +14,6 @@ from . import diff_words as words
 from .run_summary import plain
 
 _STYLES = {"changed": "bold yellow", "undecided": "bold magenta", "added": "green", "removed": "red"}
-_BRIEF = ("constant", "lookup", "given", "deviation", "selection", "period")
 
 
 def summary(comparison: Comparison, everything: bool = False) -> RenderableType:
@@ -46,19 +45,16 @@ def _title(change: Change) -> Text:
 
 def _body(change: Change, everything: bool) -> Iterator[RenderableType]:
     if change.kind in ("added", "removed") and not everything:
-        if change.category in _BRIEF:
-            yield from (plain(line.text) for line in change.form.lines)
-        elif change.form.description:
-            yield plain(change.form.description)
+        yield from map(plain, filter(None, [words.gist(change)]))
         return
-    is_told_in_full = change.kind == "renamed" or (change.details and change.category in _BRIEF)
+    is_told_in_full = change.kind == "renamed" or (change.details and change.category in words.VALUES)
     if not is_told_in_full or (change.old and change.old.category != change.category):
         yield from _forms(change)
     for detail in change.details:
         if told := " ".join(filter(None, [detail.text, words.same_where(detail)])):
             yield plain(told)
         if detail.example and words.is_telling(detail):
-            inputs = words.example_inputs(detail.example)
+            inputs = words.example_inputs(detail.example, everything)
             lead = f"With {inputs}: " if inputs else "With nothing given: "
             yield plain(f"{lead}{detail.example.old} → {detail.example.new}", "cyan")
     if change.kind != "renamed" and (reach := words.reach(change)):
@@ -77,7 +73,6 @@ def _forms(change: Change) -> Iterator[Text]:
 
 def _impact(comparison: Comparison, impact: Impact) -> Iterator[RenderableType]:
     labels = comparison.labels
-    names = dict.fromkeys(each.run.project.name for each in impact.outcomes.values() if each.run)
     results = Table.grid(padding=(0, 3))
     results.add_column(overflow="fold")
     for _ in labels:
@@ -85,7 +80,7 @@ def _impact(comparison: Comparison, impact: Impact) -> Iterator[RenderableType]:
     results.add_row("", *(plain(label, "dim") for label in labels.values()))
     for row in words.result_rows(comparison, impact):
         results.add_row(*(plain(cell, "bold" if row[0] == impact.result else "") for cell in row))
-    yield from ("", plain(" → ".join(names), "bold"), results)
+    yield from ("", plain(" → ".join(words.project_names(impact)), "bold"), results)
     if impact.steps and impact.start is not None and impact.end is not None:
         first, *deltas, last = words.waterfall_figures(impact)
         steps = Table.grid(padding=(0, 3))
@@ -96,7 +91,9 @@ def _impact(comparison: Comparison, impact: Impact) -> Iterator[RenderableType]:
         steps.add_row(plain(labels["old"], "bold"), plain(first, "bold"), "")
         for step, delta in zip(impact.steps, deltas, strict=True):
             steps.add_row(plain(f"  {step.name}"), plain(delta), plain(words.percent(step.delta, impact)))
-        steps.add_row(*(plain(each, "bold") for each in (labels["new"], last, words.percent(impact.end - impact.start, impact))))
+        steps.add_row(
+            *(plain(each, "bold") for each in (labels["new"], last, words.percent(impact.end - impact.start, impact)))
+        )
         yield from ("", steps)
     if remarks := list(words.remarks(comparison, impact)):
         yield from ("", *map(plain, remarks))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from ..analysis.diff.changes import KINDS, Change, Detail, Example
+from ..analysis.diff.changes import KINDS, STATED, Change, Detail, Example
 from ..analysis.diff.comparison import Comparison
 from ..analysis.diff.impact import Impact
 from ..analysis.diff.structure import SIDES, Side
@@ -15,7 +15,10 @@ from ..runtime.scenario import Cell
 from ..units import format_number
 
 DIGITS = 6
+MAX_INPUTS_SHOWN = 8
 _ALL_DIGITS = 30
+VALUES = ("constant", "lookup", *STATED)
+"""The categories whose whole form is a value."""
 _STATUSES = {"given": "given", "default": "taken at the default", "missing": "missing"}
 
 
@@ -27,6 +30,16 @@ def tally(comparison: Comparison) -> str:
 def citations(change: Change) -> str:
     cited = dict.fromkeys(form.citation for form in (change.old, change.new) if form and form.citation)
     return " → ".join(cited)
+
+
+def gist(change: Change) -> str:
+    """Of what only one side has: its value if it has no more than that, else its description."""
+    form = change.form
+    return "; ".join(line.text for line in form.lines) if form.category in VALUES and form.lines else form.description
+
+
+def project_names(impact: Impact) -> list[str]:
+    return list(dict.fromkeys(each.run.project.name for each in impact.outcomes.values() if each.run))
 
 
 def reach(change: Change) -> str:
@@ -42,8 +55,12 @@ def _is_check(condition: str) -> bool:
     return condition.startswith("the check ")
 
 
-def example_inputs(example: Example) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in example.inputs)
+def example_inputs(example: Example, in_full: bool = True) -> str:
+    """In brief, many inputs give way to the few values that follow from them."""
+    if in_full or len(example.inputs) <= MAX_INPUTS_SHOWN or not 0 < len(example.terms) < len(example.inputs):
+        return ", ".join(f"{name} = {value}" for name, value in example.inputs)
+    terms = ", ".join(f"{name} = {value}" for name, value in example.terms)
+    return f"{terms} (from {len(example.inputs)} inputs, which --all lists)"
 
 
 def is_telling(detail: Detail) -> bool:
@@ -62,7 +79,10 @@ def result_rows(comparison: Comparison, impact: Impact) -> list[tuple[str, str, 
         for cell, amount in run.results.items() if run else ():
             name = comparison.revision.renames.name(cell.name) if side == "old" else cell.name
             rows.setdefault(str(Cell(name, cell.key)), {})[side] = show_value(amount.magnitude, amount.unit)
-    return [*((name, each.get("old", "–"), each.get("new", "–")) for name, each in rows.items()), ("verdict", *verdicts)]
+    return [
+        *((name, each.get("old", "–"), each.get("new", "–")) for name, each in rows.items()),
+        ("verdict", *verdicts),
+    ]
 
 
 def waterfall_figures(impact: Impact) -> list[str]:
@@ -71,9 +91,7 @@ def waterfall_figures(impact: Impact) -> list[str]:
     levels = list(accumulate((step.delta for step in impact.steps), initial=impact.start))
     largest = max(map(abs, levels)) or Fraction(1)
     smallest = min((abs(step.delta) for step in impact.steps), default=largest)
-    places = next(
-        (n for n in range(12) if largest * 10**n >= 10 ** (DIGITS - 1) and smallest * 10**n >= 10), 12
-    )
+    places = next((n for n in range(12) if largest * 10**n >= 10 ** (DIGITS - 1) and smallest * 10**n >= 10), 12)
     rounded = [round(level, places) for level in levels]
     steps = ["+" * (after > before) + _in_full(after - before) for before, after in pairwise(rounded)]
     return [_in_full(rounded[0]), *steps, _in_full(rounded[-1])]
@@ -116,7 +134,9 @@ def _requirements(comparison: Comparison, impact: Impact) -> Iterator[str]:
     if not (old and new):
         return
     for kind, words in (("failed", "Failed"), ("open", "Open"), ("flag", "Flagged")):
-        before, after = ({each.name.partition("[")[0] for each in run.findings if each.kind == kind} for run in (old, new))
+        before, after = (
+            {each.name.partition("[")[0] for each in run.findings if each.kind == kind} for run in (old, new)
+        )
         before = set(comparison.revision.renames.all(tuple(before)))
         for side, names in zip(SIDES, (before - after, after - before), strict=True):
             if names:

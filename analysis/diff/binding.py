@@ -47,7 +47,9 @@ def translated(document: Document, graph: Graph, other: Graph, renames: Renames)
 
     def keyed(section: Mapping[str, Any]) -> dict[str, Any]:
         """Where a project has both names, each version takes its own."""
-        return {renames.name(k): v for k, v in section.items() if renames.name(k) == k or renames.name(k) not in section}
+        return {
+            renames.name(k): v for k, v in section.items() if renames.name(k) == k or renames.name(k) not in section
+        }
 
     def option(written: Any) -> Any:
         if isinstance(written, Mapping) and "value" in written:

@@ -9,6 +9,8 @@ from ...grammar.citations import Citation
 Kind = Literal["changed", "undecided", "added", "removed", "renamed", "equivalent", "moved"]
 KINDS: tuple[Kind, ...] = ("changed", "undecided", "added", "removed", "renamed", "equivalent", "moved")
 """The gravest first."""
+STATED = ("given", "deviation", "selection", "period")
+"""The categories of what a project states."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +31,7 @@ class Form:
 
     name: str
     category: str
-    """The word that declares it, such as `input`. For what a project states: `given`, `deviation` or `period`."""
+    """The word that declares it, such as `input`. Or one of `STATED`."""
     head: str
     lines: tuple[Line, ...] = ()
     citation: str = ""
@@ -44,6 +46,8 @@ class Example:
     inputs: tuple[tuple[str, str], ...]
     old: str
     new: str
+    terms: tuple[tuple[str, str], ...] = ()
+    """The values that the definition itself names, as they follow from the inputs on the old side."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -81,7 +81,9 @@ def value_details(name: str, old: x.Expr, new: x.Expr) -> Iterator[Detail]:
             yield Detail("value", "equivalent", f"{show(old)} is the same as {show(new)}.")
             return
         change = f" ({float(after / before - 1) * 100:+.3g}%)" if before > 0 else ""
-    yield Detail("value", "changed", f"It was {show(old)}, and is {show(new)}{change}.", Example(name, (), show(old), show(new)))
+    yield Detail(
+        "value", "changed", f"It was {show(old)}, and is {show(new)}{change}.", Example(name, (), show(old), show(new))
+    )
 
 
 def _shape(old: Node, new: Node) -> Iterator[Detail]:
@@ -92,7 +94,9 @@ def _shape(old: Node, new: Node) -> Iterator[Detail]:
         return
     bases = [{unit.base for unit in node.type.alternatives} for node in (old, new)]
     # A fraction is refused outside 0 to 1. For an input, `_range` says whether that matters.
-    is_limited = old.type.is_fraction != new.type.is_fraction and isinstance(old, Equation) and isinstance(new, Equation)
+    is_limited = (
+        old.type.is_fraction != new.type.is_fraction and isinstance(old, Equation) and isinstance(new, Equation)
+    )
     is_same = are_alike(old.type, new.type) and bases[0] == bases[1] and not is_limited
     if not (is_same and isinstance(old, Constant) and isinstance(new, Constant) and not new.indexes):
         yield from _was("unit", "Its type", old.type, new.type, "equivalent" if is_same else "changed")
@@ -153,7 +157,9 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
             yield from _meaning(Question(pair, new.name, aspect))
         elif noun and (before or after):
             kind = "added" if after else "removed"
-            yield Detail(aspect, kind, f"{noun} is {kind}.", _without_default(old, new) if aspect == "default" else None)
+            yield Detail(
+                aspect, kind, f"{noun} is {kind}.", _without_default(old, new) if aspect == "default" else None
+            )
 
 
 def _without_default(old: Input, new: Input) -> Example:

@@ -95,7 +95,9 @@ def texts_of(form: Form, names: Mapping[str, str]) -> list[str]:
 
 def contrasted(old: Form, new: Form, names: Mapping[str, str]) -> tuple[Form, Form]:
     """With the lines marked that the other side lacks. If only their order differs, those that moved."""
-    before, after = ([t.replace("otherwise:", "=", 1) for t in each] for each in (texts_of(old, names), texts_of(new, {})))
+    before, after = (
+        [t.replace("otherwise:", "=", 1) for t in each] for each in (texts_of(old, names), texts_of(new, {}))
+    )
 
     def marked(form: Form, own: list[str], other: list[str]) -> Form:
         differ = [text not in other for text in own]

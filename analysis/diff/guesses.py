@@ -1,4 +1,4 @@
-"""Inputs made up on demand, for the search for an example. A seed fixes them, so that the example is always the same."""
+"""Inputs made up on demand, for the search for an example. A seed fixes them, so the example is always the same."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -35,6 +35,9 @@ class Leanings:
     """Inputs that must be left out (`absent`), or given as a `sample`."""
     sampled: frozenset[str]
     """Inputs whose statistics something names."""
+    needs_dates: bool
+    tested: frozenset[str] = frozenset()
+    """Inputs that the definitions themselves test with `given`. For one side to need one of these is a difference."""
     novelties: frozenset[str] = frozenset()
     """Inputs, readings and options of one side alone that may be used."""
     hints: Mapping[str, frozenset] = field(default_factory=dict)
@@ -63,7 +66,9 @@ class Guess:
 
     def scenario(self, side: Side) -> Scenario:
         graph = self.leanings.pair.graph(side)
-        return Scenario(graph, Period(), {name: self.members(name, graph) for name in graph.indexes}, _View(self, graph))
+        return Scenario(
+            graph, Period(), {name: self.members(name, graph) for name in graph.indexes}, _View(self, graph)
+        )
 
     def members(self, name: str, graph: Graph) -> tuple[str, ...]:
         index, random = graph.indexes[name], self._random(name)
@@ -75,7 +80,9 @@ class Guess:
         ):
             return ()
         if options := self.leanings.pair.options(index.family):
-            return tuple(each for each in options if each in self._random(name).sample(options, min(count, len(options))))
+            return tuple(
+                each for each in options if each in self._random(name).sample(options, min(count, len(options)))
+            )
         return (index.default,) if index.default and count == 1 else tuple("123" if index.table else "abc")[:count]
 
     def entry(self, cell: Cell, graph: Graph) -> Entry:
@@ -84,6 +91,13 @@ class Guess:
                 return {}
             self.entries[cell] = self._period() if cell.name == PERIOD else self._entry(cell, graph)
         return self.entries[cell]
+
+    def supply(self, cell: Cell, graph: Graph) -> bool:
+        """Give an input that was left out, and has turned out to be needed."""
+        if self.entries.get(cell) != {} or cell.name in self.leanings.forms:
+            return False
+        self.entries[cell] = self._plain(self.node(cell.name), graph, self._random(cell))
+        return bool(self.entries[cell])
 
     def accepts(self, name: str, value: Value, unit: Unit) -> bool:
         pair = self.leanings.pair
@@ -97,7 +111,7 @@ class Guess:
 
     def _period(self) -> Entry:
         random, period = self._random(PERIOD), Period()
-        if not self.is_plain and random.random() < 0.8:
+        if random.random() < 0.8 and (self.leanings.needs_dates or not self.is_plain):
             period = Period("", _FIRST_DAY, _FIRST_DAY + timedelta(random.choice([30, 181, 365, 730])))
         return {cell.name: given for cell, given in period_givens(period, Document({}, "")).items()}
 
@@ -117,6 +131,9 @@ class Guess:
         can_lack = has_default or node.name in leanings.optional
         if can_lack and not is_sought and random.random() < (0.5 if self.is_plain else 0.3):
             return {}
+        return self._plain(node, graph, random)
+
+    def _plain(self, node: Node, graph: Graph, random: Random) -> Entry:
         unit = _unit(node)
         values = (self._value(node, graph, random) for _ in range(40))
         return next(({node.name: Given(v, _ORIGIN, unit)} for v in values if self.accepts(node.name, v, unit)), {})

@@ -86,7 +86,9 @@ class Hybrids:
         ties.append(set(self.statements.tables))
         ties += [{node.name, *node.indexes} for side in SIDES for node in _columns(self.pair.graph(side))]
         # If a needed b and b now needs a, the mixture would be a cycle.
-        ties += [{name, *(other for other in self._behind[name] if name in self._behind[other])} for name in self.changes]
+        ties += [
+            {name, *(other for other in self._behind[name] if name in self._behind[other])} for name in self.changes
+        ]
         bundles: list[set[str]] = []
         for tie in ties:
             joined = tie.union(*(each for each in bundles if each & tie))

@@ -95,10 +95,14 @@ def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Itera
         for scenario in (each for each in project.scenarios if each.period in unmatched):
             found = total(name, [scenario])
             assert isinstance(found, Fraction)
-            yield Step((period_name(scenario.period),), sign * found * project.graph.nodes[name].type.unit.factor_to(unit))
+            yield Step(
+                (period_name(scenario.period),), sign * found * project.graph.nodes[name].type.unit.factor_to(unit)
+            )
 
 
-def _shares(statements: Statements, result: str, unit: Unit, start: Fraction, end: Fraction, periods: list[Step]) -> Shares:
+def _shares(
+    statements: Statements, result: str, unit: Unit, start: Fraction, end: Fraction, periods: list[Step]
+) -> Shares:
     hybrids = Hybrids(statements, result, unit)
     first, last = hybrids.total(frozenset()), hybrids.total(hybrids.changes)
     rest = end - start - sum(step.delta for step in periods)

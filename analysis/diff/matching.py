@@ -59,7 +59,9 @@ def _traits(forms: Mapping[str, Form], unmatched: list[str], renames: Renames) -
                 users[name].add(words.get(form.name, form.name))
 
     def body(form: Form) -> tuple[str, ...]:
-        return tuple(text for line, text in zip(form.lines, texts_of(form, words), strict=True) if line.keyword in _BODY)
+        return tuple(
+            text for line, text in zip(form.lines, texts_of(form, words), strict=True) if line.keyword in _BODY
+        )
 
     return {
         name: _Traits(forms[name], body(forms[name]), frozenset(slots[name]), frozenset(users[name]))
@@ -126,7 +128,9 @@ def _options(
 
         def score(first: str, second: str, options: Mapping = options, others: Mapping = others) -> int:
             lines = _lines_naming(first, before, renames.words), _lines_naming(second, after, {})
-            return 2 * (lines[0] == lines[1] != set()) + _wording(options[first].description, others[second].description)
+            return 2 * (lines[0] == lines[1] != set()) + _wording(
+                options[first].description, others[second].description
+            )
 
         removed, added = (
             [name for name in each if listings[name] == 1 and name not in taken] for each in (options, others)

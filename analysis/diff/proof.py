@@ -36,7 +36,9 @@ class Proof:
 def prove(question: Question) -> Proof:
     """First in the terms that both sides share, then down to inputs and constants, then down to inputs alone."""
     pair = question.pair
-    nodes = [node for side in SIDES for node in pair.graph(side).nodes.values() if can_open(pair.graph(side), node.name)]
+    nodes = [
+        node for side in SIDES for node in pair.graph(side).nodes.values() if can_open(pair.graph(side), node.name)
+    ]
     equations = frozenset(node.name for node in nodes if not isinstance(node, Constant))
     constants = frozenset(node.name for node in nodes if isinstance(node, Constant))
     depths = dict.fromkeys([question.opened, question.opened_further, question.opened | equations], False)
@@ -63,7 +65,9 @@ def _attempt(question: Question, rules: Rules, checks: list[str]) -> Proof:
 
     def agree(case: Case) -> bool:
         scope = _Scope(rules, case, binding, checks)
-        old, new = (scope.outcome(side, lambda terms: terms.branches(question.branches(terms.side), binding)) for side in SIDES)
+        old, new = (
+            scope.outcome(side, lambda terms: terms.branches(question.branches(terms.side), binding)) for side in SIDES
+        )
         return scope.agree(old, new) or scope.is_refused()
 
     for size in RING_SIZES:
@@ -259,7 +263,9 @@ class _Scope:
             raise Undefined("there is nothing to choose from")
         symbol = self._symbol(terms, _Reduction(terms.side, expr, tuple(binding.items())))
         is_member = expr.function == "largest"
-        return Someone(symbol, terms.graph.indexes[expr.indexes[0]].family) if is_member else terms.algebra.whole(symbol)
+        return (
+            Someone(symbol, terms.graph.indexes[expr.indexes[0]].family) if is_member else terms.algebra.whole(symbol)
+        )
 
     def _sum(self, terms: Terms, reduction: _Reduction) -> Ratio:
         pair, indexes = self.rules.pair, reduction.indexes
@@ -277,14 +283,18 @@ class _Scope:
         """That of an earlier reduction, if the two are the same at every member."""
 
         def agree(other: _Reduction, scope: _Scope) -> bool:
-            sides = [scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in (reduction, other)]
+            sides = [
+                scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in (reduction, other)
+            ]
             return scope.agree(*sides)
 
         def kind(each: _Reduction) -> Hashable:
             return each.expr.function, each.indexes
 
         for symbol, other in self.reductions.items():
-            if other == reduction or (kind(other) == kind(reduction) and self.for_any_member(other, partial(agree, other))):
+            if other == reduction or (
+                kind(other) == kind(reduction) and self.for_any_member(other, partial(agree, other))
+            ):
                 terms.reductions.append(other)
                 return symbol
         terms.reductions.append(reduction)

@@ -70,7 +70,9 @@ class Question:
     def opened_further(self) -> frozenset[str]:
         """Also those that are computed from a term which only one side names, lest the link between them be lost."""
         old, new = (self.terms(side, self.opened) for side in SIDES)
-        linked = {name for name in old & new if can_open(self.pair.new, name) and self.pair.upstream(name) & (old ^ new)}
+        linked = {
+            name for name in old & new if can_open(self.pair.new, name) and self.pair.upstream(name) & (old ^ new)
+        }
         return self._levelled(self.opened | linked)
 
     def _levelled(self, opened: frozenset[str]) -> frozenset[str]:
@@ -91,7 +93,9 @@ class Question:
     def novelties(self) -> set[str]:
         """The inputs, readings and options of one side alone that its own text names, or text that is new with it."""
         pair, found = self.pair, set()
-        unshared = {name for graph in (pair.old, pair.new) for each in graph.lists for name in pair.unshared_options(each)}
+        unshared = {
+            name for graph in (pair.old, pair.new) for each in graph.lists for name in pair.unshared_options(each)
+        }
         for side in SIDES:
             graph, pending, seen = pair.graph(side), expressions_of(self.branches(side)), set()
             while pending:

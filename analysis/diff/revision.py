@@ -8,7 +8,7 @@ from ...compiler.graph import Constant, Graph
 from ...grammar.diagnostics import listed
 from ...grammar.printer import show
 from ...runtime.scenario import Cell
-from .changes import KINDS, Change, Detail, Form, Line, kind_of
+from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
 from .details import details_of, value_details
 from .forms import contrasted, forms_in, functions_called, places_cited, reworded, texts_of
 from .matching import find_renames
@@ -63,7 +63,9 @@ class Revision:
         for side in SIDES:
             graph, needs = self.pair.graph(side), self.pair.needs[side]
             targets[side] = {node.name: reachable([node.name], needs) for node in graph.results}
-            targets[side][VERDICT] = reachable((owner_of(each) for each in graph.rules if each.kind == "require"), needs)
+            targets[side][VERDICT] = reachable(
+                (owner_of(each) for each in graph.rules if each.kind == "require"), needs
+            )
         return targets
 
     def reach_of(self, *names: str) -> tuple[str, ...]:
@@ -72,7 +74,7 @@ class Revision:
 
     @cached_property
     def changes(self) -> tuple[Change, ...]:
-        """The gravest kinds first, and within each what can reach a result."""
+        """The gravest kinds first, and within each those that can reach a result."""
         names = dict.fromkeys((*self.forms["new"], *self.forms["old"]))
         found = [change for name in names for change in self._changes_to(name)]
         if self.pair.old.headline != self.new.headline:
@@ -113,7 +115,7 @@ class Revision:
             is_about_time = all(detail.aspect in ("timing", "frequency") for detail in details)
             yield Change(name, kind_of(details), old, new, details, () if is_about_time else reaches)
         elif self._places[0][old.name] != self._places[1][name]:
-            yield Change(name, "moved", old, new, (), ())
+            yield Change(name, "moved", *map(_fully_cited, (old, new)))
 
     def _function(self, name: str) -> Detail:
         """A function means something only where it is called, so it is judged by the callers that kept their text."""
@@ -138,7 +140,8 @@ class Revision:
         for key in {**after.values, **earlier}:
             cell, values = str(Cell(name, key)), (earlier.get(key), after.values.get(key))
             first, second = (
-                value and replace(form, head=f"lookup {cell}", lines=(Line(f"= {show(value)}", None, "=", (value,), True),))
+                value
+                and replace(form, head=f"lookup {cell}", lines=(Line(f"= {show(value)}", None, "=", (value,), True),))
                 for form, value in zip((old, new), values, strict=True)
             )
             if values[0] is None or values[1] is None:
@@ -148,8 +151,21 @@ class Revision:
                 yield Change(cell, "changed", first, second, changed, reaches)
 
 
+def _fully_cited(form: Form) -> Form:
+    """What moved may be one branch or clause."""
+    citations = dict.fromkeys([form.citation, *(str(line.citation) for line in form.lines if line.citation)])
+    return replace(form, citation="; ".join(filter(None, citations)))
+
+
 def in_order(changes: list[Change]) -> tuple[Change, ...]:
-    def rank(change: Change) -> tuple[int, bool, str, str]:
-        return KINDS.index(change.kind), not set(change.reaches) - {VERDICT}, change.name.casefold(), change.name
+    def rank(change: Change) -> tuple[int, bool, bool, str, str]:
+        is_declared = change.category not in STATED
+        return (
+            KINDS.index(change.kind),
+            is_declared,
+            not set(change.reaches) - {VERDICT},
+            change.name.casefold(),
+            change.name,
+        )
 
     return tuple(sorted(changes, key=rank))

@@ -52,7 +52,11 @@ class Stage:
         """Whether both sides have these members. The values of one that comes or goes belong to that change."""
         nodes = [(each, each.graph.nodes.get(name)) for each in self.scenarios.values()]
         indexes = next((node.indexes for _, node in nodes if node and len(node.indexes) == len(key)), ())
-        return all(each.lists(i, member) or i not in each.members for each, _ in nodes for i, member in zip(indexes, key, strict=True))
+        return all(
+            each.lists(i, member) or i not in each.members
+            for each, _ in nodes
+            for i, member in zip(indexes, key, strict=True)
+        )
 
 
 def _values(entry: Mapping[str, Given] | None) -> dict[str, object]:

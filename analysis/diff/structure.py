@@ -114,7 +114,9 @@ class Pair:
         return frozenset(
             old.name
             for old, new in nodes
-            if not (is_step(old) or is_step(new)) and set(old.indexes) == set(new.indexes) and are_alike(old.type, new.type)
+            if not (is_step(old) or is_step(new))
+            and set(old.indexes) == set(new.indexes)
+            and are_alike(old.type, new.type)
         )
 
     def options(self, family: str) -> list[str]:

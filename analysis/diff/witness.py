@@ -1,32 +1,31 @@
 """Searches for inputs at which two definitions differ. The evaluator that runs projects is the judge."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations
 from random import Random
 
-from ...compiler.graph import PERIOD_DAYS, Input, Rule
-from ...compiler.typecheck import free_indexes
+from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Rule
 from ...compiler.types import NUMBER, Type
 from ...grammar import expressions as x
 from ...grammar.diagnostics import AlineaError
 from ...grammar.printer import with_unit
-from ...runtime.display import show_value
+from ...runtime.display import show_step, show_value
 from ...runtime.evaluator import Evaluator
-from ...runtime.grounding import ground
 from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step, Unknown
 from ...units import ONE, Unit, format_number
 from ...units.registry import unit_of
 from .changes import Example
-from .guesses import Guess, Leanings, rounded
+from .edges import edges_of, on_edge
+from .guesses import Guess, Leanings
 from .question import Question
-from .structure import SIDES, Side, is_step, owner_of, parts_of
+from .structure import SIDES, Side, owner_of, parts_of
 
 PLAIN_TRIES = 8
 INEXACT_TOLERANCE = Fraction(1, 10**9)
-MAX_INPUTS_SOLVED_FOR = 4
+MAX_EFFORT = 2500
+"""Inputs made up in one search: a large definition gets fewer tries."""
 
 
 @dataclass(frozen=True)
@@ -50,41 +49,52 @@ class _Answer:
 def find_example(
     question: Question, seeds: range, uses_novelties: bool = False, hints: Mapping[str, frozenset] | None = None
 ) -> Example | None:
-    """The first seeds give round numbers. Later ones also try the points at which a comparison turns."""
-    leanings = _leanings(question, uses_novelties, hints or {})
-    edges = [(side, edge) for side in SIDES for edge in dict.fromkeys(_edges(question, side))]
+    """The first seeds give round numbers. Later ones also try the points at which a comparison turns.
+
+    `hints` come from a proof that failed.
+    """
+    leanings, effort = _leanings(question, uses_novelties, hints), 0
+    edges = [(side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))]
     for seed in seeds:
         guess = Guess(leanings, seed, seed < PLAIN_TRIES or seed % 3 == 0)
         try:
             example = _example(question, guess)
             if not example and edges and seed >= PLAIN_TRIES:
-                on_edge = _on_edge(question, guess, *edges[seed // 3 % len(edges)])
-                example = next(filter(None, (_example(question, each) for each in on_edge)), None)
+                side, edge = edges[seed // 3 % len(edges)]
+                here = _cell(question, Evaluator(guess.scenario(side)), seed)
+                for moved in on_edge(guess, side, edge, here) if here else ():
+                    effort += len(moved.entries)
+                    if example := _example(question, moved):
+                        break
         except AlineaError:  # too many combinations of members
             return None
-        if example:
+        if example or (effort := effort + len(guess.entries)) > MAX_EFFORT:
             return example
     return None
 
 
-def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, frozenset]) -> Leanings:
+def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, frozenset] | None) -> Leanings:
     pair, behind = question.pair, question.upstream
     nodes = [node for side in SIDES for node in pair.graph(side).nodes.values() if owner_of(node) in behind]
-    asked = [part.arguments[0] for part in parts_of(e for node in nodes for e in node.expressions()) if _is_given(part)]
     own = [part for side in SIDES for part in parts_of(question.expressions(side, question.opened))]
     return Leanings(
         pair,
-        optional=frozenset(getattr(each, "name", None) or getattr(each, "index", "") for each in asked),
+        optional=frozenset(_asked(parts_of(expr for node in nodes for expr in node.expressions()))),
         literals=tuple(dict.fromkeys(part for part in own if isinstance(part, x.Literal | x.Date))),
         forms={question.name: "sample" if question.aspect == "sampling" else "absent"},
         sampled=frozenset(part.name.partition(".")[0] for part in own if isinstance(part, x.Ref) and "." in part.name),
+        needs_dates=any(isinstance(part, x.Ref) and part.name in (PERIOD_START, PERIOD_END) for part in own),
+        tested=frozenset(() if hints is None else _asked(own)),
         novelties=frozenset(question.novelties if uses_novelties else ()),
-        hints=hints,
+        hints=hints or {},
     )
 
 
-def _is_given(part: x.Expr) -> bool:
-    return isinstance(part, x.Call) and part.function == "given"
+def _asked(parts: Iterable[x.Expr]) -> Iterator[str]:
+    for part in parts:
+        match part:
+            case x.Call("given", (x.Ref(name) | x.Current(name) | x.Call(_, (x.Ref(name),)),)):
+                yield name
 
 
 def _cell(question: Question, evaluator: Evaluator, seed: int) -> Cell | None:
@@ -98,11 +108,11 @@ def _cell(question: Question, evaluator: Evaluator, seed: int) -> Cell | None:
     return Cell(question.name, tuple(key))
 
 
-def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) -> _Answer | None:
-    """None if it lacks an input, or is past the limits of arithmetic."""
+def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) -> _Answer | Unknown:
+    """Unknown if it lacks an input, or is past the limits of arithmetic."""
     node, cell = question.node(side), _cell(question, evaluator, guess.seed)
     if cell is None:
-        return None
+        return Unknown()
     if question.aspect in ("frequency", "only when"):
         found, _ = evaluator.expression(question.branches(side)[0].value, cell)
         if not isinstance(found, Unknown):
@@ -119,27 +129,46 @@ def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) 
             return _Answer(f"refused: {step.value} is not an option", is_refusal=True)
     if isinstance(found, _Answer):
         return found
+    if found.lacks and all(lack.cell.name in guess.leanings.tested for lack in found.lacks):
+        return _Answer(f"no value: it needs {found.lacks[0].cell.name}", is_refusal=True)
     if found.lacks or not found.faults or found.faults[0].code in ("limit", "not-listed"):
-        return None
+        return found
     return _Answer(f"no value: {found.faults[0].message.partition('cannot be computed: ')[2]}", is_refusal=True)
 
 
 def _example(question: Question, guess: Guess) -> Example | None:
-    evaluators = {side: Evaluator(guess.scenario(side)) for side in SIDES}
-    old, new = (_answer(question, side, guess, evaluators[side]) for side in SIDES)
-    if not (old and new and old.differs_from(new)):
+    old, old_evaluator = _supplied(question, "old", guess)
+    if isinstance(old, Unknown):
+        return None
+    given = dict(guess.entries)
+    new, new_evaluator = _supplied(question, "new", guess)
+    if any(guess.entries[cell] is not entry for cell, entry in given.items()):
+        return _example(question, guess)  # an input was supplied for the new side, which the old has not seen
+    if isinstance(new, Unknown) or not old.differs_from(new):
         return None
     # The difference must be this definition's own, not one that it inherits from the values that it is written in.
     terms = question.terms("new", question.opened) - {question.name}
-    isolated = Evaluator(evaluators["new"].scenario)
-    isolated.settled |= {c: s for c, s in evaluators["old"].settled.items() if c.name in terms and isinstance(s, Step)}
+    isolated = Evaluator(new_evaluator.scenario)
+    shared = {c: s for c, s in old_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
+    isolated.settled |= shared
     alone = _answer(question, "new", replace(guess, is_closed=True), isolated)
     guess = replace(guess, entries=dict(guess.entries), is_closed=True)
-    if not (alone and old.differs_from(alone)) or _is_refused(question, guess):
+    if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, guess):
         return None
     digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
-    cell = _cell(question, evaluators["new"], guess.seed)
-    return Example(str(cell), tuple(_stated(question, guess)), _shown(old, digits), _shown(new, digits))
+    cell = _cell(question, new_evaluator, guess.seed)
+    named = tuple((str(step.cell), show_step(step)) for step in shared.values())
+    return Example(str(cell), tuple(_stated(question, guess)), _shown(old, digits), _shown(new, digits), named)
+
+
+def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | Unknown, Evaluator]:
+    """The answer, once the guess has been given what it left out and this side needs."""
+    while True:
+        evaluator = Evaluator(guess.scenario(side))
+        answer = _answer(question, side, guess, evaluator)
+        lacks = answer.lacks if isinstance(answer, Unknown) else ()
+        if not sum(guess.supply(lack.cell, evaluator.scenario.graph) for lack in lacks):
+            return answer, evaluator
 
 
 def _is_refused(question: Question, guess: Guess) -> bool:
@@ -170,68 +199,3 @@ def _stated(question: Question, guess: Guess) -> Iterator[tuple[str, str]]:
         for name, given in entry.items():
             if name != PERIOD_DAYS:
                 yield str(Cell(name, cell.key)), stated(given.value, given.unit)
-
-
-def _edges(question: Question, side: Side) -> Iterator[x.Expr]:
-    """Expressions at whose zeros the definition turns, or has no value."""
-    graph = question.pair.graph(side)
-    equations = frozenset(name for name, node in graph.nodes.items() if is_step(node) or node.type.kind == "boolean")
-    for part in parts_of(question.expressions(side, question.opened | equations)):
-        match part:
-            case x.Compare(_, left, right):
-                yield x.Arithmetic((left, right), ("-",))
-            case x.Call("min" | "max", arguments):
-                yield from (x.Arithmetic(two, ("-",)) for two in combinations(arguments[:4], 2))
-            case x.Call("abs" | "sqrt" | "ln", (argument,)):
-                yield argument
-            case x.Arithmetic((_, *rest), operators):
-                yield from (each for sign, each in zip(operators, rest, strict=True) if sign == "/")
-
-
-def _on_edge(question: Question, guess: Guess, side: Side, edge: x.Expr) -> Iterator[Guess]:
-    """The guess with one input moved to where `edge` is zero, and to either side of that."""
-    graph = question.pair.graph(side)
-    here = _cell(question, Evaluator(guess.scenario(side)), guess.seed)
-    members = {index: guess.members(index, graph) for index in free_indexes(edge, graph.nodes)}
-    if here is None or not all(members.values()):
-        return
-    binding = {index: each[0] for index, each in members.items()}
-    binding |= dict(zip(graph.nodes[here.name].indexes, here.key, strict=True))
-
-    def gap(at: Guess) -> tuple[Fraction | None, Evaluator]:
-        evaluator = Evaluator(at.scenario(side))
-        try:
-            found = evaluator.expression(ground(edge, binding, evaluator.scenario), here)[0]
-        except TypeError:  # truths are compared, but not subtracted
-            return None, evaluator
-        return getattr(found, "magnitude", None), evaluator
-
-    first, evaluator = gap(guess)
-    steps = [step for step in evaluator.settled.values() if isinstance(step, Step) and _is_free(step, guess)]
-    for step in Random(guess.seed).sample(steps, min(len(steps), MAX_INPUTS_SOLVED_FOR)) if first is not None else ():
-        given = guess.entries[Cell(owner_of(step.node), step.cell.key)][step.cell.name]
-        assert isinstance(given.value, Fraction)
-        points = [given.value, *((given.value or Fraction(1)) * Fraction(n, 100) for n in (99, 98))]
-        zero = _zero(points, [first, *(gap(guess.changed(step.cell, point))[0] for point in points[1:])])
-        if zero is not None and abs(zero) < 10**15:
-            beside = [rounded(zero + sign * (abs(zero) or 1) / 10) for sign in (1, -1)]
-            accepted = (v for v in (rounded(zero), *beside) if guess.accepts(owner_of(step.node), v, given.unit))
-            yield from (guess.changed(step.cell, value) for value in accepted)
-            if zero == rounded(zero):
-                return
-
-
-def _is_free(step: Step, guess: Guess) -> bool:
-    """Whether it is a number of the guess that may take any value: not a count, nor the period."""
-    entry = guess.entries.get(Cell(owner_of(step.node), step.cell.key), {})
-    is_measure = isinstance(step.node, Input) and (step.node.role in ("input", "column") or "estimate" in step.cell.name)
-    return is_measure and step.cell.name in entry and isinstance(step.value, Fraction)
-
-
-def _zero(points: list[Fraction], gaps: list[Fraction | None]) -> Fraction | None:
-    """Of the function (a x + b) / (c x + d) through three points, which is exact for an input that is named once."""
-    (x0, x1, x2), (y0, y1, y2) = points, gaps
-    if y0 is None or y1 is None or y2 is None:
-        return None
-    weights = y0 * (y1 - y2) * (x2 - x0), y1 * (y0 - y2) * (x2 - x1)
-    return None if weights[0] == weights[1] else (weights[0] * x1 - weights[1] * x0) / (weights[0] - weights[1])

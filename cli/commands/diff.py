@@ -13,7 +13,9 @@ def command(
     new: Annotated[str, typer.Argument(metavar="NEW", help="Another of the same kind.", show_default=False)],
     project: Annotated[
         Path | None,
-        typer.Option("--project", metavar="PROJECT", help="Run this project under both, and give each change its share."),
+        typer.Option(
+            "--project", metavar="PROJECT", help="Run this project under both, and give each change its share."
+        ),
     ] = None,
     as_json: AsJson = False,
     html: Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Also write a page.")] = None,
@@ -35,7 +37,8 @@ def command(
 
         print(dump(diff_data(comparison)))
     else:
+        from ...grammar.diagnostics import printable
         from ...reports.diff_summary import summary
         from ..console import show
 
-        show(summary(comparison, everything))
+        show(summary(comparison, everything), *(["", f"Wrote {printable(str(html))}"] if html else []))

@@ -1,0 +1,191 @@
+"""Whether two ways of writing one value mean the same."""
+
+import pytest
+from alinea.compiler.pipeline import load
+from alinea.runtime.departures import total
+from alinea.runtime.project import bind
+from alinea.runtime.project_file import Document
+
+INPUTS = """
+index g
+index fuel
+  member wood
+  member coal
+index chosen in fuel
+  may be empty
+input a: number
+input b: number
+input c: number
+input pos: number
+  range above 0
+input share: fraction
+input part: fraction
+input mass: t
+input day_one: date
+input p: boolean
+input q: boolean
+input u[g]: number
+input v[g]: number
+input w[fuel]: number
+choice way
+  option first
+  option second
+  option third
+table rows
+  column size: number
+"""
+
+
+def body(text):
+    return "\n  " + (text.replace("; ", "\n  ") if text.startswith("when") else f"= {text}")
+
+
+@pytest.fixture
+def change(compared):
+    def change(old, new, head="equation y: number"):
+        (found,) = compared(*(INPUTS + head + body(text) for text in (old, new))).changes
+        return found
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("c * (1 - a / b)", "c * (b - a) / b"),
+        ("(a + b)^2", "a^2 + 2 * a * b + b^2"),
+        ("a / ((a + b) * (b + c))", "a / (b + c) / (a + b)"),
+        ("a * pos / pos", "a"),
+        ("mass / 1 t", "mass / 1000 kg"),
+        ("min(a, b, c)", "min(c, min(b, a))"),
+        ("min(a, b)", "when a > b: b; otherwise: a"),
+        ("max(a, b)", "-min(-a, -b)"),
+        ("abs(a)", "max(a, -a)"),
+        ("max(share * part, 0)", "part * share"),
+        ("min(share * (1 - part), 1)", "share - share * part"),
+        ("sqrt(pos)^2", "pos"),
+        ("sqrt(a + b)", "(b + a)^0.5"),
+        ("ln(a * b)", "ln(b * a)"),
+        ("round_up(a, 1)", "-round_down(-a, 1)"),
+        ("round_down(mass, 1 t) / 1 t", "round_down(mass / 1 t, 1)"),
+        ("when a >= b: a; otherwise: b", "when a > b: a; otherwise: b"),
+        ("when a / pos >= 1: 1; otherwise: 2", "when a < pos: 2; otherwise: 1"),
+        ("when a > 5: 1; when a < 3: 2; otherwise: 3", "when a < 3: 2; when a > 5: 1; otherwise: 3"),
+        ("when way is first: a; otherwise: b", "when way is one of (second, third): b; when way is first: a"),
+        ("when not (p and q): a; otherwise: b", "when not q or not p: a; otherwise: b"),
+        ("when day_one > 2024-01-01: 1; otherwise: 0", "when day_one - 1 day > 2023-12-31: 1; otherwise: 0"),
+        ("sum(u * a over g)", "a * sum(u over g)"),
+        ("sum(u + v over g)", "sum(v over g) + sum(u over g)"),
+        ("sum(u / a over g)", "sum(u over g) / a"),
+        ("sum(u over g where u > 0)", "sum(max(u, 0) over g)"),
+        ("mean(u over g)", "sum(u over g) / count(u = u over g)"),
+        ("max(u * v over g)", "max(v * u over g)"),
+        ("round_down(sum(u * v over g), 1)", "round_down(sum(v * u over g), 1)"),
+        ("when all(u > 0 over g): 1; otherwise: 0", "when any(u <= 0 over g): 0; otherwise: 1"),
+        ("sum(w over fuel)", "w[wood] + w[coal]"),
+        ("sum(rows.size * 2 over rows)", "2 * sum(rows.size over rows)"),
+    ],
+)
+def test_equivalent(change, old, new):
+    assert change(old, new).kind == "equivalent"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("c * (1 - a / b)", "c * (1 - b / a)"),
+        ("a * 1.0000001", "a"),
+        ("mass / 1 t", "mass / 1 kg"),
+        ("a * b / b", "a"),
+        ("a / (b - c) * (b - c)", "a"),
+        ("sum(u / v * v over g)", "sum(u over g)"),
+        ("sum(w[chosen] / a over chosen)", "sum(w[chosen] over chosen) / a"),
+        ("sqrt(a)^2", "a"),
+        ("sqrt(a^2)", "a"),
+        ("min(a, b)", "max(a, b)"),
+        ("min(a, 123456789)", "a"),
+        ("round(a, 1)", "round_down(a, 1)"),
+        ("round(a, 1)", "round_down(a + 0.5, 1)"),
+        ("sum(round_down(u, 1) over g)", "round_down(sum(u over g), 1)"),
+        ("when a >= 0.237: 1; otherwise: 2", "when a > 0.237: 1; otherwise: 2"),
+        ("when a / pos >= b + 7: 1; otherwise: 2", "when a / pos > b + 7: 1; otherwise: 2"),
+        ("when a > 5: 1; otherwise: 2", "when a > 5.00001: 1; otherwise: 2"),
+        ("when a / b > 1: 1; otherwise: 2", "when a > b: 1; otherwise: 2"),
+        ("when a > 5: 1; when a > 3: 2; otherwise: 3", "when a > 3: 2; when a > 5: 1; otherwise: 3"),
+        ("when b != 0 and a / b > 1: 1; otherwise: 2", "when a / b > 1 and b != 0: 1; otherwise: 2"),
+        ("when way is third and p and not q: 1; otherwise: 2", "2"),
+        ("when day_one >= 2031-05-06: 1; otherwise: 0", "when day_one > 2031-05-06: 1; otherwise: 0"),
+        ("when given(a): a; otherwise: 0", "when given(a): a; otherwise: 1"),
+        ("sum(u over g)", "mean(u over g)"),
+        ("sum(u * v over g)", "sum(u over g) * sum(v over g)"),
+        ("sum(u + 1 over g)", "sum(u over g) + 1"),
+        ("max(u over g)", "min(u over g)"),
+        ("max(u over g where u < 0)", "max(min(u, 0) over g)"),
+        ("count(u >= 17 over g)", "count(u > 17 over g)"),
+        ("w[wood]", "w[coal]"),
+        ("count(rows.size >= 17 over rows)", "count(rows.size > 17 over rows)"),
+    ],
+)
+def test_changed_with_an_example(change, old, new):
+    found = change(old, new)
+    assert found.kind == "changed"
+    assert found.example.old != found.example.new
+
+
+def test_a_member_is_not_the_sum_of_its_index(change):
+    assert change("u * sum(v over g)", "sum(u * v over g)", "equation y[g]: number").kind == "changed"
+
+
+def test_a_limit_is_tested_at_its_edge(change):
+    example = change("share >= 20%", "share > 20%", "require y").example
+    assert (example.inputs, example.old, example.new) == ((("share", "0.2"),), "holding", "failed")
+
+
+def test_an_example_can_be_run(change, tmp_path):
+    example = change("a * b + mass / 1 kg", "a * (b + 1) + mass / 1 kg").example
+    document = Document({"methodology": "", "inputs": dict(example.inputs)}, "example")
+    for name, shown in (("old", example.old), ("new", example.new)):
+        scenarios = bind(load(tmp_path / f"{name}.alinea"), document).scenarios
+        assert total("y", scenarios) == int(shown.replace(",", ""))
+
+
+def test_what_cannot_be_proved_is_undecided(change):
+    assert change("ln(pos * pos)", "2 * ln(pos)").kind == "undecided"
+
+
+def test_a_proof_stops_at_its_limit(change):
+    power = "(share + part + pos / (1 + pos) + 1)"
+    found = change(f"{power}^60", f"{power}^30 * {power}^30")
+    assert found.kind == "undecided"
+    assert "limit" in found.details[0].text
+
+
+def test_a_change_upstream_is_not_charged_to_a_rewrite(kinds):
+    text = "input a: number\nconstant k = {}\nequation y: number\n  = {}"
+    assert kinds(text.format(2, "k * (a + 1)"), text.format(3, "k * a + k")) == [("k", "changed"), ("y", "equivalent")]
+
+
+def test_it_sees_through_a_new_helper(kinds):
+    old = "input a: number\nresult y: number\n  = 0.95 * (a + 1)"
+    new = "input a: number\nconstant k = 95%\nequation h: number\n  = a + 1\nresult y: number\n  = h * k"
+    assert kinds(old, new) == [("h", "added"), ("k", "added"), ("y", "equivalent")]
+
+
+def test_a_new_input_with_a_harmless_default_is_still_a_change(compared):
+    old = "input a: number\nresult y: number\n  = a"
+    new = "input a: number\ninput k: number\n  default 1\nresult y: number\n  = a * k"
+    found = compared(old, new).changes[0]
+    assert (found.name, found.kind, found.details[0].same_where) == ("y", "changed", ("k is left at its default",))
+    assert "k" in dict(found.example.inputs)
+
+
+def test_only_a_range_that_both_have_is_relied_on(kinds):
+    text = "input a: number\n  range {} 0\nequation y: number\n  = {}"
+    found = dict(kinds(text.format("above", "a"), text.format("below", "2 * a")))
+    assert found["y"] != "equivalent"
+
+
+def test_a_check_that_both_make_is_relied_on(compared):
+    text = "input a: number\ninput b: number\ncheck in_order\n  = a <= b\nequation y: number\n  = {}"
+    (found,) = compared(text.format("min(a, b)"), text.format("a")).changes
+    assert (found.kind, found.details[0].same_where) == ("equivalent", ("the check in_order holds",))
