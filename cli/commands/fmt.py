@@ -60,12 +60,26 @@ def _format(path: Path, check: bool) -> bool:
         raise AlineaError(Diagnostic("unreadable-file", f"{path} is not a methodology file", hint=hint))
     source = Source(str(path), decode(data, str(path)), path)
     text = format_source(source)
-    if text.encode() == data:
+    encoded = _encoded(text, data, path)
+    if encoded == data:
         return False
     if not check:
-        from ...reports.output import write_text
+        from ...reports.output import writing
 
-        write_text(path, text)
+        with writing(path) as temporary:
+            temporary.write_bytes(encoded)
     only_encoding = " (only its encoding or line ends)" * (text == source.text)
     print(printable(f"{'would format' if check else 'formatted'} {path}{only_encoding}"))
     return True
+
+
+def _encoded(text: str, original: bytes, path: Path) -> bytes:
+    """UTF-8, unless the file is in a code page. Which one is a guess, and a wrong one would garble its text."""
+    from ...grammar.text import decode, detect_encoding
+
+    encoding = detect_encoding(original + b"\n\n\n\n")
+    encoded = text.encode("utf-8" if encoding.startswith("utf") else encoding, "replace")
+    if decode(encoded, str(path)) != text:
+        message = f"{path} would not read the same if it were written back in {encoding}"
+        raise AlineaError(Diagnostic("cannot-format", message, hint="save it as UTF-8"))
+    return encoded

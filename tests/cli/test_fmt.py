@@ -24,13 +24,22 @@ def test_check_names_the_file_and_changes_nothing(cli, write):
     assert cli("fmt", "--check", path).code == 0
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_any_encoding_and_line_end_is_read(cli, tmp_path, encoding, line_end):
     path = tmp_path / "a.alinea"
     path.write_bytes(UNTIDY.replace("\n", line_end).encode(encoding))
     assert cli("fmt", path).code == 0
     assert path.read_bytes() == TIDY.encode()
+
+
+@pytest.mark.parametrize(("encoding", "words"), [("cp1252", "Déjà vu"), ("gbk", "木炭"), ("cp1251", "Дрова для печи")])
+def test_a_code_page_is_kept_whether_or_not_it_is_guessed_rightly(cli, tmp_path, encoding, words):
+    path = tmp_path / "a.alinea"
+    path.write_bytes(UNTIDY.replace("Déjà vu", words).replace("\n", "\r\n").encode(encoding))
+    assert cli("fmt", path).code == 0
+    assert path.read_bytes() == TIDY.replace("Déjà vu", words).encode(encoding)
+    assert cli("fmt", "--check", path).code == 0
 
 
 def test_a_file_with_a_syntax_error_is_left_untouched_and_the_others_are_formatted(cli, write):
