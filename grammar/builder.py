@@ -15,9 +15,9 @@ from .syntax import Clause, Declaration, Word
 
 MAX_DEPTH = 100
 
-_NUMBER = re.compile(r"([0-9_.,]+(?:[eE][-+]?[0-9]+)?)\s*(.*)")
-_SPELLINGS = {"×": "*", "·": "*", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!=", "==": "="}
-_DESCRIBED = {"option", "member", "column", "optional column", "let", "default", "does not check"}
+NUMBER_PARTS = re.compile(r"([0-9_.,]+(?:[eE][-+]?[0-9]+)?)\s*(.*)")
+SPELLINGS = {"×": "*", "·": "*", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!=", "==": "="}
+DESCRIBED = {"option", "member", "column", "optional column", "let", "default", "does not check"}
 
 
 class Reading(threading.local):
@@ -50,7 +50,7 @@ def _exprs(parts: list[Any]) -> tuple[x.Expr, ...]:
 
 
 def _sign(token: Token) -> str:
-    return _SPELLINGS.get(token, str(token))
+    return SPELLINGS.get(token, str(token))
 
 
 def _clause(parts: list[Any], keyword: str = "", **details: Any) -> Clause:
@@ -90,7 +90,7 @@ class Builder(Transformer[Token, Any]):
         for item in items:
             if isinstance(item, Clause):
                 clauses.append(item)
-            elif clauses and (isinstance(item, Citation) or clauses[-1].keyword in _DESCRIBED):
+            elif clauses and (isinstance(item, Citation) or clauses[-1].keyword in DESCRIBED):
                 clauses[-1] = _attach(clauses[-1], item)
             else:
                 head = _attach(head, item)
@@ -208,7 +208,7 @@ class Builder(Transformer[Token, Any]):
         return x.Power(parts[0], parts[2], span=_span(parts[0], parts[2]))
 
     def number(self, parts: list[Token]) -> x.Expr:
-        digits, unit = _NUMBER.findall(parts[0])[0]
+        digits, unit = NUMBER_PARTS.findall(parts[0])[0]
         span = _span(parts[0])
         if "," in digits:
             hint = "write decimals with a point and thousands with no mark; between two values, put a space after it"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from lark import Token as LarkToken
 
-from .builder import _NUMBER, _SPELLINGS, reading
+from .builder import DESCRIBED, NUMBER_PARTS, SPELLINGS, reading
 from .printer import with_unit
 from .syntax import Clause, Declaration, File
 from .tables import parser
@@ -67,7 +67,7 @@ def tokens_of(file: File) -> list[Token]:
 
 def _spelling(token: LarkToken) -> str:
     text = str(token) if token.type == "STRING" else " ".join(token.split())
-    return with_unit(*_NUMBER.findall(text)[0]) if token.type == "NUMBER" else _SPELLINGS.get(text, text)
+    return with_unit(*NUMBER_PARTS.findall(text)[0]) if token.type == "NUMBER" else SPELLINGS.get(text, text)
 
 
 def statements_of(file: File, tokens: list[Token]) -> Iterator[list[Statement]]:
@@ -92,7 +92,7 @@ def _statements(declaration: Declaration, tokens: list[Token]) -> list[Statement
             cited = (clause or declaration).citation
             statements[-1].citation = replace(token, text=f"@ {cited}")
         elif token.kind == "STRING" and not is_in_code:
-            statements[-1 if clause and clause.description else 0].descriptions.append(token)
+            statements[-1 if clause and clause.keyword in DESCRIBED else 0].descriptions.append(token)
         elif token.kind == "RENUMBERING":
             moves = ", ".join(f"{old} to {new}" for old, new in declaration.moves)
             statements[-1].tokens.append(replace(token, text=moves))
