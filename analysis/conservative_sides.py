@@ -21,31 +21,39 @@ SHIFTS = (Fraction(1, 10), Fraction(1, 100))
 
 def wrong_sides(graph: Graph, is_wanted: Callable[[], bool] = lambda: True) -> list[Diagnostic]:
     """One warning for each input, from the first example that shows it. Gives up once `is_wanted` says no."""
-    untried = {name for name, node in graph.inputs.items() if node.sampling and node.sampling.side}
-    untried &= graph.upstream([graph.headline])
+    unreported = {name for name, node in graph.inputs.items() if node.sampling and node.sampling.side}
+    unreported &= graph.upstream([graph.headline])
     found: list[Diagnostic] = []
+    tried: set[object] = set()
     for example in graph.examples:
-        if untried and not example.errors and is_wanted():
+        if unreported and not example.errors and is_wanted():
             try:
-                found += _try_example(example, graph, untried)
+                found += _try_example(example, graph, unreported, tried)
             except AlineaError:
                 continue  # `alinea test` reports an example that does not run
     return found
 
 
-def _try_example(example: Example, graph: Graph, untried: set[str]) -> Iterator[Diagnostic]:
+def _try_example(example: Example, graph: Graph, unreported: set[str], tried: set[object]) -> Iterator[Diagnostic]:
     project = example_project(example, graph)
     base = Evaluator(project.scenarios[0])
     if project.problems or (before := _headline(base)) is None:
         return
     steps = upstream(base.settled, base.scenario.cells(graph.headline))
     for cell, step in steps.items():
-        if cell.name not in untried or not (side := _side(step, base)) or not (bound := _bound(step, side)):
+        if cell.name not in unreported or not (side := _side(step, base)) or not (bound := _bound(step, side)):
             continue
-        after = _headline(_with_bound(bound, steps, base))
+        moved = _fed_by(cell, steps)
+        # Many examples differ only in what does not meet this input on its way to the result.
+        met = steps.keys() & moved.union(*(steps[each].uses for each in moved))
+        trial = cell, bound.value, frozenset((each, steps[each].value) for each in met)
+        if trial in tried:
+            continue
+        tried.add(trial)
+        after = _headline(_with_bound(bound, {each: steps[each] for each in steps.keys() - moved}, base))
         # A loss that shrinks earns nothing.
         if after is not None and after > 0 and after - before > abs(before) * INEXACT_TOLERANCE:
-            untried.remove(cell.name)
+            unreported.remove(cell.name)
             yield _warning(example, graph, side, (step, bound), (before, after))
 
 
@@ -81,16 +89,22 @@ def _bound(step: Step, side: str) -> Step | None:
     return None
 
 
-def _with_bound(bound: Step, steps: dict[Cell, Step], base: Evaluator) -> Evaluator:
-    """An evaluator in which the input is at its bound, while its estimate and all that it does not feed stay put."""
-    trial, moved = Evaluator(base.scenario), {bound.cell}
-    estimate = Cell(f"{bound.cell.name}.estimate", bound.cell.key)
-    for cell, step in steps.items():
-        if cell == estimate or moved.isdisjoint(step.uses):
-            trial.settled[cell] = step
-        else:
-            moved.add(cell)
-    trial.settled.update({estimate: base.step(estimate), bound.cell: bound})
+def _estimate(cell: Cell) -> Cell:
+    return Cell(f"{cell.name}.estimate", cell.key)
+
+
+def _fed_by(cell: Cell, steps: dict[Cell, Step]) -> set[Cell]:
+    """What moves with an input's bound. Its estimate does not."""
+    moved, estimate = {cell}, _estimate(cell)
+    for each, step in steps.items():
+        if each != estimate and not moved.isdisjoint(step.uses):
+            moved.add(each)
+    return moved
+
+
+def _with_bound(bound: Step, unmoved: dict[Cell, Step], base: Evaluator) -> Evaluator:
+    trial, estimate = Evaluator(base.scenario), _estimate(bound.cell)
+    trial.settled.update({**unmoved, estimate: base.step(estimate), bound.cell: bound})
     return trial
 
 
