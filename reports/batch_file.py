@@ -1,0 +1,155 @@
+"""The answers of a batch as a CSV, Parquet or Excel file, in the order of the scenario table."""
+
+import codecs
+import shutil
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+from sqlglot import exp
+
+from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..runtime.batch.answers import Answers, extent, pages
+from ..runtime.batch.plan import TEXTS, result_column
+from ..runtime.batch.running import Batch, label_column
+from ..runtime.scenario import Cell
+from ..runtime.tables import scaled, sql
+from ..runtime.tables.loading import ROW
+from ..runtime.tables.sql import Sql
+from ..units import Unit
+
+SUFFIXES = (".csv", ".parquet", ".xlsx")
+MAX_SHEET_ROWS = 1_048_575
+
+_FORMULA_STARTS = ["=", "+", "-", "@", "\t", "\r"]
+_CHUNK = 1 << 20
+
+Column = tuple[str, Sql, bool]
+"""A heading, its value, and whether that is text."""
+
+
+def refuse_unknown_format(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        hint = "end its name in .csv, .parquet or .xlsx"
+        raise AlineaError(Diagnostic("cannot-write", f"{path} is of no format that batch writes", hint=hint))
+
+
+def unit_of_result(result: Cell, answers: Answers) -> Unit:
+    return answers.project.graph.nodes[result.name].type.unit
+
+
+def result_of(side: int, place: int) -> Sql:
+    return sql.column(result_column(place).name, f"side{side}")
+
+
+def difference(result: Cell, batch: Batch) -> Sql | None:
+    """The second methodology's result less the first's, in the first's unit. None unless both have it."""
+    own, other = batch.sides
+    if result not in other.results or not (theirs := unit_of_result(result, other)).converts_to(
+        unit := unit_of_result(result, own)
+    ):
+        return None
+    second = scaled.as_double(scaled.Scaled(result_of(1, other.results.index(result)), theirs.factor_to(unit)))
+    return scaled.add(
+        scaled.Scaled(second), scaled.negative(scaled.Scaled(result_of(0, own.results.index(result))))
+    ).sql
+
+
+def joined_rows(batch: Batch, values: list[Sql], with_labels: bool = False) -> exp.Select:
+    """A query on the answers of each side, named `side0` and `side1`."""
+    query = sql.select(values, batch.sides[0].rows.subquery("side0"))
+    for other in batch.sides[1:]:
+        query = query.join(other.rows.subquery("side1"), using=[ROW.name], copy=False)
+    return query.join(batch.carried.subquery("carried"), using=[ROW.name], copy=False) if with_labels else query
+
+
+def _columns(batch: Batch) -> list[Column]:
+    def heading(prefix: str, result: Cell, answers: Answers) -> str:
+        unit = unit_of_result(result, answers)
+        return f"{prefix}{result}" + f" ({unit})" * bool(unit.powers)
+
+    def answers() -> Iterator[Column]:
+        sides = list(enumerate(zip(("", "against "), batch.sides, strict=False)))
+        for at, (prefix, side) in sides:
+            yield from ((heading(prefix, each, side), result_of(at, n), False) for n, each in enumerate(side.results))
+        for result in batch.sides[0].results if batch.sides[1:] else ():
+            if change := difference(result, batch):
+                yield heading("difference ", result, batch.sides[0]), change, False
+        for at, (prefix, _) in sides:
+            yield from ((prefix + name, sql.column(name, f"side{at}"), True) for name in TEXTS if name != "empty")
+        yield "empty", sql.column("empty", "side0"), True
+
+    own = list(answers())
+    taken = {ROW.name, *(name.casefold() for name, _, _ in own)}
+    labels: list[Column] = []
+    for place, name in enumerate(batch.labels):
+        while name.casefold() in taken:
+            name = f"{name} (kept)"
+        taken.add(name.casefold())
+        labels.append((name, label_column(place), True))
+    return [(ROW.name, ROW, False), *labels, *own]
+
+
+def write_batch(batch: Batch, path: Path) -> None:
+    columns, suffix = _columns(batch), path.suffix.lower()
+    if suffix == ".csv":
+        columns = [
+            ("'" * (name[0] in _FORMULA_STARTS) + name, _kept_as_text(value) if is_text else value, is_text)
+            for name, value, is_text in columns
+        ]
+    query = joined_rows(batch, [sql.named(value, name) for name, value, _ in columns], bool(batch.labels))
+    if suffix == ".xlsx":
+        _write_workbook(batch, query, columns, path)
+        return
+    options = {"FORMAT": exp.var(suffix[1:]), "USE_TMP_FILE": sql.FALSE}
+    parameters = [exp.CopyParameter(this=exp.var(name), expression=value.copy()) for name, value in options.items()]
+    ordered = exp.Subquery(this=query.order_by(ROW, copy=False))
+    batch.engine.run(exp.Copy(this=ordered, kind=False, files=[sql.literal(str(path))], params=parameters))
+    if suffix == ".csv":
+        _mark_encoding(path, batch.engine.scratch / "unmarked.csv")
+
+
+def _kept_as_text(text: Sql) -> Sql:
+    """A spreadsheet would take text that starts with = for a formula."""
+    is_risky = sql.is_in(exp.Left(this=text.copy(), expression=sql.literal(1)), _FORMULA_STARTS)
+    return sql.choose(is_risky, sql.apply(exp.DPipe, sql.literal("'"), text), text)
+
+
+def _mark_encoding(path: Path, spare: Path) -> None:
+    """Excel garbles accents in a CSV file that lacks a byte-order mark."""
+    with path.open("rb") as stream:
+        if all(chunk.isascii() for chunk in iter(lambda: stream.read(_CHUNK), b"")):
+            return
+    shutil.copyfile(path, spare)
+    with spare.open("rb") as source, path.open("wb") as target:
+        target.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(source, target)
+
+
+def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path: Path) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    count, ends = extent(batch.engine, batch.sides[0].rows)
+    if count > MAX_SHEET_ROWS:
+        message = f"{count:,} rows are more than the {MAX_SHEET_ROWS:,} that a worksheet holds"
+        raise AlineaError(Diagnostic("limit", message, hint="write a .csv or .parquet file"))
+    workbook = Workbook(path, {"constant_memory": True, "tmpdir": str(batch.engine.scratch)})
+    workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same inputs give the same bytes
+    sheet, bold = workbook.add_worksheet("Scenarios"), workbook.add_format({"bold": True, "bottom": 1})
+    for at, (name, _, is_text) in enumerate(columns):
+        sheet.set_column(at, at, 6 if not at else max(len(name) + 4, 22 if is_text and "verdict" not in name else 12))
+        sheet.write_string(0, at, name, bold)
+    sheet.freeze_panes(1, 1 + bool(batch.labels))
+    sheet.autofilter(0, 0, count, len(columns) - 1)
+    for line, row in enumerate((row for page in pages(batch.engine, query, ends) for row in page), 1):
+        for at, value in enumerate(row):
+            if isinstance(value, str):
+                # In this mode the library would take text between <r> and </r> for its own markup.
+                sheet.write_string(line, at, " " * value.startswith("<r>") + value)
+            elif value is not None:
+                sheet.write_number(line, at, value)
+    try:
+        workbook.close()
+    except FileCreateError as error:
+        raise error.args[0] from None

@@ -1,0 +1,1 @@
+"""One project run once for each row of a table of scenarios."""

@@ -1,0 +1,110 @@
+"""Answers every row of a scenario table under one methodology: by SQL, and then exactly where SQL cannot be trusted."""
+
+import csv
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from fractions import Fraction
+from typing import Any
+
+from sqlglot import exp
+
+from ..evaluator import Evaluator
+from ..project import Project
+from ..scenario import Cell
+from ..tables import sql
+from ..tables.columns import Value
+from ..tables.direct import EPOCH, Scan
+from ..tables.engine import Engine
+from ..tables.loading import ROW, cell
+from ..tables.progress import showing
+from .exact import Answer, ExactRows
+from .plan import ALONE, REFERRAL, TEXTS, plan_batch, result_column, results_of
+from .scenarios import Scenarios
+
+PAGE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    project: Project
+    results: Sequence[Cell]
+    rows: exp.Select
+    """In no order: `row`, a `result_column` for each of `results`, and `TEXTS`."""
+    referred: int
+    """How many rows SQL left to the exact evaluator."""
+
+
+def pages(engine: Engine, query: exp.Select, ends: tuple[int, int]) -> Iterator[list[tuple[Any, ...]]]:
+    """A query's rows in order of `row`, which lies between `ends`, a few thousand at a time."""
+    for start in range(ends[0], ends[1] + 1, PAGE):
+        within = exp.Between(this=ROW.copy(), low=sql.literal(start), high=sql.literal(start + PAGE - 1))
+        yield engine.run(sql.select([exp.Star()], query.copy(), within).order_by(ROW))
+
+
+def extent(engine: Engine, query: exp.Select) -> tuple[int, tuple[int, int]]:
+    """How many rows there are, and the first and last."""
+    measures = [sql.count_rows(), sql.call(exp.Min, ROW), sql.call(exp.Max, ROW)]
+    ((count, first, last),) = engine.run(sql.select(measures, query.copy()))
+    return count, (first, last) if count else (1, 0)
+
+
+def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
+    """The answers are kept in the engine under `name`."""
+    engine, results = table.engine, results_of(project)
+    evaluators = [Evaluator(scenario) for scenario in project.scenarios]
+    engine.keep(name, plan_batch(project, table, evaluators))
+    inputs = [*map(cell, range(len(table.targets))), table.digits]
+    referred = sql.select([ROW, REFERRAL, sql.column("empty")], name, sql.negated(sql.is_null(REFERRAL)))
+    count, ends = extent(engine, referred)
+    referred = sql.select([ROW, REFERRAL, sql.column("empty"), *inputs], referred).join(
+        table.rows.subquery("scenarios"), using=[ROW.name]
+    )
+    if count:
+        found = (row for page in pages(engine, referred, ends) for row in page)
+        _append(
+            engine, name, len(results), _exactly(found, count, ExactRows(project, table, evaluators), table, results)
+        )
+    if table.count < table.total:
+        texts = {"verdict": sql.literal("error"), "error": table.problem}
+        values = [ROW, *[exp.null()] * len(results), *(texts.get(each, exp.null()) for each in TEXTS), exp.null()]
+        engine.append(name, sql.select(values, table.everything.copy(), sql.negated(sql.is_null(table.problem))))
+    columns = [ROW, *map(result_column, range(len(results))), *map(sql.column, TEXTS)]
+    return Answers(project, results, sql.select(columns, name, sql.is_null(REFERRAL)), count)
+
+
+def _exactly(
+    rows: Iterator[tuple[Any, ...]], count: int, exact: ExactRows, table: Scenarios, results: Sequence[Cell]
+) -> Iterator[list[Any]]:
+    known: dict[object, Answer] = {}
+    done = 0
+    with showing(lambda: f"running rows exactly: {done:,} of {count:,}"):
+        for row, referral, empty, *held in rows:
+            key = tuple(held) if referral == ALONE else referral
+            if key not in known:
+                if len(known) >= PAGE:
+                    known.clear()
+                known[key] = exact.answer(_values(held, table))
+            answer, done = known[key], done + 1
+            numbers = [repr(float(answer.results[each])) if answer.results else None for each in results]
+            yield [row, *numbers, *map({**answer.texts, "empty": empty}.get, TEXTS), None]
+
+
+def _values(held: Sequence[Any], table: Scenarios) -> list[Value]:
+    *values, digits = held
+    for place, (value, column) in enumerate(zip(values, table.columns, strict=False)):
+        if value is not None and column.kind in ("number", "date"):
+            values[place] = Fraction(repr(value)) if column.kind == "number" else EPOCH + timedelta(microseconds=value)
+    for place, number in json.loads(digits or "{}").items():
+        values[int(place)] = Fraction(number)
+    return values
+
+
+def _append(engine: Engine, name: str, results: int, rows: Iterator[list[Any]]) -> None:
+    path = engine.scratch / "exact.csv"
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream, lineterminator="\n").writerows(rows)
+    types = ("BIGINT", *["DOUBLE"] * results, *["VARCHAR"] * (len(TEXTS) + 1))
+    engine.append(name, sql.select([exp.Star()], engine.source([path], Scan(",", 0, types, (), sql.FALSE))))
+    path.unlink()

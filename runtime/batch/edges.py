@@ -1,0 +1,61 @@
+"""Finds the rows in which doubles could answer otherwise than exact arithmetic: those within a hair of an edge."""
+
+from sqlglot import exp
+
+from ..tables import scaled, sql
+from ..tables.sql import Sql
+from ..tables.steps import Steps
+from ..tables.terms import Term
+
+CANCELLATION = 1e-4
+"""A difference this small beside its operands has lost four of its sixteen digits. Short of that, twelve are left."""
+COMPARISON = 1e-8
+ROUNDING = 1e-11
+
+_TIE = sql.literal(scaled.TIE)
+
+
+class WatchedSteps(Steps):
+    """Steps that note each sum and comparison of doubles. Those of whole numbers are exact."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.doubts: dict[Sql, None] = {}
+
+    def name(self, value: Sql) -> Sql:
+        if not isinstance(value, exp.Column) and value not in self._names:
+            for test in list(value.find_all(exp.LT)):
+                self._watch(test)
+        return super().name(value)
+
+    def _watch(self, test: exp.LT) -> None:
+        """`scaled.add` writes `ABS(total) < ABS(left) * TIE`, and `scaled.compare` sets that sum against zero."""
+        noise = test.expression.unnest()
+        if isinstance(noise, exp.Mul) and noise.expression == _TIE:
+            total = test.find_ancestor(exp.Case)
+            is_compared = total is not None and isinstance(total.parent, exp.Predicate)
+            self._near(test.this, noise.this, COMPARISON if is_compared else CANCELLATION)
+
+    def watch_call(self, function: str, arguments: list[Term]) -> None:
+        numbers = scaled.aligned([each.value for each in arguments])
+        if numbers[0].bound is not None:
+            return
+        if function.startswith("round"):
+            steps = self.name(scaled.divide(*numbers).sql)
+            edges = sql.apply(exp.Add, steps, sql.literal(0.5)) if function == "round" else steps
+            size = sql.call(exp.Abs, steps)
+            # SQL's own rounding forgives anything below a billionth of a step.
+            size = sql.apply(
+                exp.Add, size, sql.choose(sql.apply(exp.GT, size, scaled.ZERO), sql.literal(1e-9 / ROUNDING))
+            )
+            self._near(sql.call(exp.Abs, sql.apply(exp.Sub, edges, sql.call(exp.Round, edges))), size, ROUNDING)
+        elif function == "ln":
+            self._near(sql.call(exp.Abs, sql.apply(exp.Sub, numbers[0].sql, scaled.ONE)), scaled.ONE, CANCELLATION)
+
+    def _near(self, distance: Sql, size: Sql, share: float) -> None:
+        is_near = sql.apply(exp.LT, distance, sql.apply(exp.Mul, size, sql.literal(share)))
+        self.doubt(sql.call(exp.Coalesce, is_near, sql.FALSE))
+
+    def doubt(self, condition: Sql) -> None:
+        """The rows where this holds are left to the exact evaluator."""
+        self.doubts[super().name(condition)] = None

@@ -1,0 +1,113 @@
+"""One row of a scenario table, run by the exact evaluator as if the project had stated its values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from fractions import Fraction
+
+from ...compiler.graph import Input
+from ...grammar.diagnostics import Diagnostic, listed
+from ...units import ONE, Amount
+from ..evaluator import Evaluator
+from ..input_forms import read_entry
+from ..project import Project
+from ..run import problems_in, trace_of, verdict_of
+from ..scalars import BadValue
+from ..scenario import Cell, Given, Origin, Scenario
+from ..tables.columns import Value
+from ..trace import Step, Unknown
+from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
+from .plan import LISTS, SEPARATOR, label_of
+from .scenarios import Scenarios
+
+
+@dataclass(frozen=True)
+class Answer:
+    results: Mapping[Cell, Fraction] = field(default_factory=dict)
+    texts: Mapping[str, str] = field(default_factory=dict)
+
+
+class ExactRows:
+    def __init__(self, project: Project, table: Scenarios, evaluators: Sequence[Evaluator]) -> None:
+        self._project, self._table = project, table
+        self._origin = Origin("project", table.sheet.file.name)
+        self._reached = names_reached(table.targets, project.graph)
+        self._layers = [layers_of(table.targets, scenario) for scenario in project.scenarios]
+        self._shared = [self._unreached(evaluator) for evaluator in evaluators]
+
+    def _unreached(self, evaluator: Evaluator) -> dict[Cell, Step | Unknown]:
+        return {cell: step for cell, step in evaluator.settled.items() if cell.name not in self._reached}
+
+    def answer(self, values: Sequence[Value]) -> Answer:
+        """`values` has one for each target."""
+        evaluators = []
+        for scenario, layers, shared in zip(self._project.scenarios, self._layers, self._shared, strict=True):
+            try:
+                evaluators.append(Evaluator(self._with_row(scenario, layers, values)))
+            except BadValue as error:
+                return _refused([Diagnostic(error.code, error.message)])
+            evaluators[-1].settled |= shared
+        traces = [trace_of(evaluator) for evaluator in evaluators]
+        self._shared = [self._unreached(evaluator) for evaluator in evaluators]
+        if problems := list(problems_in(self._project, traces, evaluators)):
+            return _refused(problems)
+        results: dict[Cell, Fraction] = {}
+        for step in (trace.steps[cell] for trace in traces for cell in trace.results):
+            assert isinstance(step.value, Fraction)
+            results[step.cell] = results.get(step.cell, 0) + step.value
+        outcomes = [outcome for trace in traces for outcome in trace.rules]
+        texts = {"verdict": verdict_of(outcomes)}
+        for wanted, name in LISTS.items():
+            labels = {label_of(each.rule, each.cell) for each in outcomes if (each.rule.kind, each.status) == wanted}
+            texts[name] = SEPARATOR.join(sorted(labels))
+        return Answer(results, texts)
+
+    def _with_row(self, scenario: Scenario, layers: dict[Cell, list[Layer]], values: Sequence[Value]) -> Scenario:
+        givens = dict(scenario.givens)
+        for cell, each in layers.items():
+            cells = dict(parts_of(cell, scenario.graph.nodes[cell.name]))
+            parts = {part: givens.pop(at) for part, at in cells.items() if at in givens}
+            for layer in each:
+                filled = {
+                    part: self._given(value, place)
+                    for part, place in layer.items()
+                    if (value := values[place]) is not None
+                }
+                parts = {part: given for part, given in parts.items() if filled.keys().isdisjoint(REPLACED_BY[part])}
+                parts |= filled
+                if filled.keys() - {""}:
+                    self._check_sample(cell, parts)
+            givens |= {cells[part]: given for part, given in parts.items()}
+        return replace(scenario, givens=givens)
+
+    def _given(self, value: Fraction | datetime | bool | str, place: int) -> Given:
+        held, kind = self._table.columns[place].unit, self._project.graph.nodes[self._table.targets[place].name].type
+        if not isinstance(value, Fraction) or held is None:
+            return Given(value, self._origin, ONE)
+        unit = next(each for each in kind.alternatives or [kind.unit] if held.converts_to(each))
+        return Given(value * held.factor_to(unit), self._origin, unit)
+
+    def _check_sample(self, cell: Cell, parts: Mapping[str, Given]) -> None:
+        project, node = self._project, self._project.graph.nodes[cell.name]
+        assert isinstance(node, Input)
+        written = {
+            part.replace("estimate", "mean") or "a plain value": Amount(given.value, given.unit)
+            for part, given in parts.items()
+            if isinstance(given.value, Fraction)
+        }
+        if written.keys() - {"population"} not in ({"yes", "n"}, {"mean", "sd", "n"}):
+            message = f"{cell} has {listed(written)}, but takes a plain value, or yes and n, or mean, sd and n"
+            raise BadValue("bad-sample", message, "")
+        try:
+            read_entry(written, node, project.graph, self._origin, project.document, ())
+        except BadValue as error:
+            raise BadValue(error.code, f"{cell}: {error.message}", "") from None
+
+
+def _refused(problems: Sequence[Diagnostic]) -> Answer:
+    def worded(problem: Diagnostic) -> str:
+        # What a missing input is for would repeat in every row; what a fault or a check looked at does not.
+        seen = problem.notes[-1] if problem.notes and problem.code != "missing-input" else ""
+        return f"[{problem.code}] {problem.message}" + f" ({seen})" * bool(seen)
+
+    return Answer(texts={"verdict": "error", "error": SEPARATOR.join(dict.fromkeys(map(worded, problems)))})

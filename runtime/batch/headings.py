@@ -1,0 +1,180 @@
+"""What each column of a scenario table stands for: an input, a statistic of its sample, a reading, or a label."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ...compiler.graph import Constant, Graph, Input, Key, Node
+from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...units import UnitError, parse_unit
+from ..project import Project
+from ..scalars import BadValue, read_member
+from ..scenario import Cell
+from ..tables.cells import folded
+from ..tables.declared import Spellings
+from ..tables.sheets import Heading, Sheet, heading_of
+
+LABELS = ("id", "label", "name", "scenario", "project", "description", "note", "notes", "comment", "source")
+PARTS = {"mean": "estimate", "estimate": "estimate", "sd": "sd", "n": "n", "yes": "yes", "population": "population"}
+"""What may follow a sampled input's name, and the statistic that it means."""
+
+_HEADING = re.compile(
+    r"(?P<name>[^\[(.%]+)(?:\.(?P<early>\w+))? ?(?:\[(?P<members>[^\[\]]*)\])?(?:\.(?P<late>\w+))?(?P<rest>.*)"
+)
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How a table that was written for another version of the methodology is understood."""
+
+    name: Callable[[str], str] = str
+    option: Callable[[str], str] = str
+
+
+@dataclass(frozen=True)
+class Target:
+    """A column that gives a value."""
+
+    node: Node
+    key: Key
+    """Empty for all members."""
+    part: str
+    """A statistic, or empty for the value itself."""
+    position: int = field(compare=False)
+    unit: str = field(compare=False)
+
+    @property
+    def name(self) -> str:
+        return f"{self.node.name}.{self.part}" if self.part else self.node.name
+
+    def __str__(self) -> str:
+        return str(Cell(self.node.name, self.key)) + f".{self.part.replace('estimate', 'mean')}" * bool(self.part)
+
+
+@dataclass(frozen=True)
+class Headings:
+    targets: tuple[Target, ...]
+    labels: tuple[int, ...]
+    """The positions of the columns that are carried through."""
+    unknown: dict[int, Diagnostic]
+    """By position, those that this methodology has no use for."""
+
+
+def settable(graph: Graph) -> dict[str, Node]:
+    return {**graph.inputs, **{reading.name: reading for reading in graph.readings if reading.options}}
+
+
+def likely_headings(graph: Graph) -> list[str]:
+    """By which the header is told from a title above it."""
+    sampled = [name for name, node in graph.inputs.items() if node.sampling]
+    return [*settable(graph), *LABELS, *(f"{name}.{part}" for name in sampled for part in PARTS)]
+
+
+def read_headings(sheet: Sheet, project: Project, kept: Sequence[str], wording: Wording) -> Headings:
+    targets: dict[Target, Target] = {}
+    labels, unknown, problems = [], {}, []
+    for position, heading in enumerate(sheet.header):
+        place, is_kept = sheet.place(sheet.header_row, position), any(map(heading.is_called, kept))
+        labels += [position] * is_kept
+        try:
+            target = _target(heading, position, project, wording) if heading.text else None
+            if target and (first := targets.setdefault(target, target)) is not target:
+                message = f"{target} has two columns, the first headed {sheet.header[first.position].text}"
+                raise BadValue("duplicate-column", message, "keep one")
+        except BadValue as error:
+            problem = Diagnostic(error.code, error.message, place=place, hint=error.hint)
+            if error.code not in ("unknown-column", "not-an-input"):
+                problems.append(problem)
+            elif folded(heading.text) in LABELS and not is_kept:
+                labels.append(position)
+            elif not is_kept:
+                unknown[position] = problem
+    texts = [heading.text for heading in sheet.header if heading.text]
+    for name in kept:
+        if not any(heading.is_called(name) for heading in sheet.header):
+            hint = did_you_mean(name, texts) or f"its headings are {listed(texts)}"
+            problems.append(Diagnostic("missing-column", f"{sheet.file.name} has no column {name} to keep", hint=hint))
+    if problems:
+        raise AlineaError(*problems)
+    return Headings(tuple(targets), tuple(labels), unknown)
+
+
+def _target(heading: Heading, position: int, project: Project, wording: Wording) -> Target:
+    graph, found = project.graph, _HEADING.fullmatch(heading.text[:500])
+    node = _node(found["name"].strip() if found else heading.text, heading, graph, wording)
+    assert found
+    word, members, rest = (found["early"] or found["late"] or "").lower(), found["members"], found["rest"].strip()
+    if members is not None and not node.indexes:
+        members, rest = None, f"[{members}]{rest}"
+    try:
+        key = () if members is None else _key(members, node, project, wording)
+    except BadValue:
+        if rest or node.type.kind != "quantity" or not _is_unit(members or "", graph):
+            raise
+        key, rest = (), f"[{members}]"
+    unit = heading_of(f"x {rest}").bracketed
+    if rest and not unit:
+        raise BadValue(
+            "bad-heading", f"{rest} does not belong in the heading", f'put a unit in brackets: "{node.name} (kg)"'
+        )
+    # A row of units under the header counts where the heading itself has none.
+    unit = unit or heading.bracketed * (heading.bracketed != heading_of(heading.text).bracketed)
+    return Target(node, key, _part(word, node, graph), position, unit)
+
+
+def _is_unit(text: str, graph: Graph) -> bool:
+    try:
+        parse_unit(text, graph.dimensions)
+    except UnitError:
+        return False
+    return True
+
+
+def _node(written: str, heading: Heading, graph: Graph, wording: Wording) -> Node:
+    nodes, name = settable(graph), wording.name(written)
+    alike = [each for each in nodes if folded(each) == folded(name)]
+    if name in nodes or (len(alike) == 1 and name not in graph.nodes):
+        return nodes[name if name in nodes else alike[0]]
+    keep = f'to carry it through as a label, add --keep "{heading.text[:60]}"'
+    if isinstance(graph.nodes.get(name), Constant):
+        raise BadValue("not-an-input", f"{name} is a constant of {graph.id}", f"state it under [deviations]; {keep}")
+    if name in graph.indexes:
+        hint = f"name its members in the project, and head a column with one as in NAME[member]; {keep}"
+        raise BadValue("not-an-input", f"{name} is an index", hint)
+    if name in graph.nodes:
+        raise BadValue("not-an-input", f"{name} is computed, not given", keep)
+    hint = did_you_mean(name, nodes) or f"`alinea init {graph.id}` lists the inputs;"
+    raise BadValue(
+        "unknown-column", f"{graph.id} has no input {written[:60]}", f"{hint} {keep}".replace("? to", "? To")
+    )
+
+
+def _part(word: str, node: Node, graph: Graph) -> str:
+    if not word:
+        return ""
+    if not (isinstance(node, Input) and node.sampling):
+        raise BadValue("not-sampled", f"{graph.id} has no sampling rule for {node.name}", "give a plain value")
+    if word not in PARTS:
+        hint = "a sample has yes and n, or mean, sd and n; and perhaps population"
+        raise BadValue("bad-sample", f"{word} is not a statistic of a sample", hint)
+    if word == "yes" and not node.type.is_fraction:
+        raise BadValue("bad-sample", f"{node.name} is in {node.type}, not a share", "give its mean, sd and n")
+    return PARTS[word]
+
+
+def _key(members: str, node: Node, project: Project, wording: Wording) -> Key:
+    graph = project.graph
+    written = [members.strip()] if len(node.indexes) == 1 else Cell.parse(f"_[{members}]").key
+    if len(written) != len(node.indexes):
+        raise BadValue("index-mismatch", "the members do not fit", f"write {Cell(node.name, node.indexes)}")
+    key = []
+    for name, text in zip(node.indexes, written, strict=True):
+        known = dict.fromkeys(member for scenario in project.scenarios for member in scenario.members.get(name, ()))
+        family = graph.indexes[name].family
+        is_listed = family in graph.lists
+        member = read_member(wording.option(text), family, graph) if is_listed else Spellings(known)(text)
+        if member not in known:
+            hint = did_you_mean(text, known) or f"it has {listed(known) or 'none'}"
+            raise BadValue("not-listed", f"the project has no {name} {text}", hint)
+        key.append(member)
+    return tuple(key)

@@ -1,0 +1,115 @@
+"""The lowering that tables use, with what a whole methodology needs beyond a row's equations."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from sqlglot import exp
+
+from ...compiler.arithmetic import Undefined
+from ...compiler.builtins import BUILTINS
+from ...compiler.graph import references
+from ...grammar import expressions as x
+from ..evaluator import Evaluator
+from ..grounding import Aggregate, Fold, has_table
+from ..scenario import Cell
+from ..settled import cell_of
+from ..tables import scaled, sql, terms
+from ..tables.lowering import Lowering
+from ..tables.scaled import Scaled
+from ..tables.sql import Sql
+from ..tables.terms import NOTHING, Term
+from .edges import WatchedSteps
+from .givens import Givens
+from .scenarios import Scenarios
+
+MAX_PRECOMPUTED = 20_000
+
+
+class PeriodLowering(Lowering):
+    def __init__(self, evaluator: Evaluator, table: Scenarios, steps: WatchedSteps) -> None:
+        self.givens = Givens(table, evaluator.scenario, steps)
+        super().__init__(evaluator, self.givens, steps)
+        self._table, self._watched = table, steps
+        self._is_varying: dict[Cell, bool] = {}
+        self._precomputed: dict[tuple[str, tuple[Term, ...]], Term] = {}
+        self.turns: dict[Sql, None] = {}
+        """Each truth and member that differs between rows. Rows that agree in all of them take the same branches."""
+
+    def term(self, expr: x.Expr) -> Term:
+        term = super().term(expr)
+        if isinstance(term.sql, exp.Column) and (term.options or self._is_truth(expr)):
+            self.turns[term.sql] = None
+        return term
+
+    def _varies(self, expr: x.Expr) -> bool:
+        """Cell by cell, so that all which no column reaches stays exact."""
+        match expr:
+            case x.Call("given", (x.Ref() as asked,)) if _is_fixed(asked):
+                return cell_of(asked) in self.givens.terms
+            case x.Ref() if _is_fixed(expr):
+                return self._cell_varies(cell_of(expr))
+            case Aggregate(reduction):
+                indexes = self._scenario.graph.indexes
+                has_rows = all(has_table(name, self._scenario) for name in reduction.indexes if indexes[name].table)
+                return has_rows and any(self.givens.varies(ref.name) for ref in references([reduction]))
+        return super()._varies(expr)
+
+    def _cell_varies(self, cell: Cell) -> bool:
+        if cell in self.givens.terms or not self.givens.varies(cell.name):
+            return cell in self.givens.terms
+        if cell not in self._is_varying:
+            indexes = self._scenario.graph.nodes[cell.name].indexes
+            branches = self.givens.branches(cell) if all(map(self._scenario.lists, indexes, cell.key)) else ()
+            parts = [part for branch in branches for part in (branch.condition, branch.value) if part]
+            self._is_varying[cell] = any(map(self._varies, parts))
+        return self._is_varying[cell]
+
+    def _varying(self, expr: x.Expr) -> Term:
+        indexes = self._scenario.graph.indexes
+        match expr:
+            case x.Call("given", (x.Ref() as asked,)) if _is_fixed(asked):
+                return terms.plain(self.givens.is_given(cell_of(asked)))
+            case x.Call(function, arguments) if function in BUILTINS:
+                parts = [self.term(argument) for argument in arguments]
+                if BUILTINS[function].sql is None:
+                    return self._precompute(function, parts)
+                self._watched.watch_call(function, parts)
+            case Fold(reduction=reduction):
+                if any(not (self._scenario.members.get(i) or indexes[i].may_be_empty) for i in reduction.indexes):
+                    return NOTHING
+            case Aggregate():  # each scenario needs its own query on the data file
+                self._watched.doubt(sql.TRUE)
+                return NOTHING
+        return super()._varying(expr)
+
+    def _precompute(self, function: str, arguments: list[Term]) -> Term:
+        """For a function that SQL lacks: its answers for the commonest arguments, and exact evaluation for the rest."""
+        if (function, tuple(arguments)) in self._precomputed:
+            return self._precomputed[function, tuple(arguments)]
+        steps, known = self._watched, sql.negated(sql.any_of(*(each.unknown for each in arguments)))
+        doubles = [steps.name(sql.cast(scaled.as_double(each.value), "DOUBLE")) for each in arguments]
+        key = steps.name(joined(" ", [sql.cast(each, "VARCHAR") for each in doubles]))
+        query = steps.select([key, *doubles], self._table.rows, known).group_by(key, *doubles, copy=False)
+        query = query.order_by(exp.Ordered(this=sql.count_rows(), desc=True), key, copy=False).limit(MAX_PRECOMPUTED)
+        answers: dict[str, list[Sql]] = {}
+        for text, *numbers in self._table.engine.run(query) if known != sql.FALSE else ():
+            try:
+                answer = float(BUILTINS[function].compute(*map(Fraction, numbers)))
+            except Undefined:
+                continue
+            if abs(answer) < 1e300:
+                answers[text] = [sql.literal(repr(answer))]
+        found = sql.cast(steps.look_up(key, answers)[0] if answers else exp.null(), "DOUBLE")
+        steps.doubt(sql.all_of(known, sql.is_null(found)))
+        term = terms.strict(arguments, lambda *_: Scaled(found))
+        term = replace(term, unknown=sql.any_of(term.unknown, sql.is_null(found)))
+        return self._precomputed.setdefault((function, tuple(arguments)), term)
+
+
+def joined(separator: str, texts: list[Sql]) -> Sql:
+    """Those that are not NULL."""
+    return exp.Anonymous(this="CONCAT_WS", expressions=[sql.literal(separator), *(each.copy() for each in texts)])
+
+
+def _is_fixed(ref: x.Ref) -> bool:
+    return all(isinstance(each, x.Member) for each in ref.subscripts)

@@ -1,0 +1,139 @@
+"""The query that answers every row of a scenario table: a sqlglot tree with nothing of any one engine in it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from sqlglot import exp
+
+from ...compiler.graph import Rule
+from ...grammar import expressions as x
+from ..evaluator import Evaluator
+from ..formulas import result_cells
+from ..grounding import ground_at, has_table
+from ..project import Project
+from ..scenario import Cell
+from ..tables import operators, scaled, sql, terms
+from ..tables.loading import ROW, cell
+from ..tables.sql import Sql
+from .edges import WatchedSteps
+from .lowering import PeriodLowering, joined
+from .scenarios import Scenarios
+
+LISTS = {("require", "failed"): "failed", ("require", "open"): "open", ("flag", "raised"): "flags"}
+"""The column that names the rules of each kind and status."""
+TEXTS = ("verdict", *LISTS.values(), "empty", "error")
+REFERRAL = sql.column("referral")
+"""NULL for a row that SQL has answered. Otherwise the exact evaluator must, once for all rows with the same text."""
+ALONE = ""
+"""The referral of a row whose answer is its own."""
+SEPARATOR = "; "
+
+
+def result_column(place: int) -> Sql:
+    return sql.column(f"result{place}")
+
+
+def results_of(project: Project) -> list[Cell]:
+    return list(dict.fromkeys(each for scenario in project.scenarios for each in result_cells(scenario)))
+
+
+def label_of(rule: Rule, at: Cell) -> str:
+    return str(Cell(rule.label, at.key))
+
+
+@dataclass
+class _Outcome:
+    """Where each thing is so, in any period."""
+
+    totals: dict[Cell, terms.Term] = field(default_factory=dict)
+    named: dict[str, dict[str, list[Sql]]] = field(default_factory=lambda: {name: {} for name in LISTS.values()})
+    refusals: list[Sql] = field(default_factory=list)
+    lacks: list[Sql] = field(default_factory=list)
+    turns: dict[Sql, None] = field(default_factory=dict)
+
+
+def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluator]) -> exp.Select:
+    """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
+    steps, outcome = WatchedSteps(), _Outcome()
+    try:
+        for evaluator in evaluators:
+            _add_period(PeriodLowering(evaluator, table, steps), steps, outcome)
+    except RecursionError:  # a chain of equations too long for one query
+        steps, outcome = WatchedSteps(), _Outcome(refusals=[sql.TRUE])
+    results = []
+    for place, result in enumerate(results_of(project)):
+        total, unit = outcome.totals.get(result, terms.NOTHING).value, project.graph.nodes[result.name].type.unit
+        value = scaled.as_double(scaled.Scaled(total.sql, total.scale / unit.scale, total.bound))
+        results.append(sql.named(sql.cast(value, "DOUBLE"), result_column(place).name))
+    texts = {
+        name: steps.name(_names({label: _anywhere(where, steps) for label, where in sorted(labels.items())}))
+        for name, labels in outcome.named.items()
+    }
+    unless_failed = sql.choose(sql.is_null(texts["open"]), sql.literal("pass"), sql.literal("open"))
+    texts["verdict"] = sql.choose(sql.is_null(texts["failed"]), unless_failed, sql.literal("fail"))
+    gaps = {str(each): sql.is_null(cell(at)) for at, each in enumerate(table.targets) if table.empty_cells(at)}
+    texts |= {"empty": steps.name(_names(gaps)), "error": sql.cast(exp.null(), "VARCHAR")}
+    turns = [sql.call(exp.Coalesce, sql.cast(each, "VARCHAR"), sql.literal("?")) for each in outcome.turns]
+    way_taken = joined("|", [sql.literal("lacks"), texts["empty"], *turns])
+    is_alone = _anywhere([*outcome.refusals, *steps.doubts], steps)
+    referral = sql.choose(is_alone, sql.literal(ALONE), sql.choose(_anywhere(outcome.lacks, steps), way_taken))
+    answers = [ROW, *results, *(sql.named(texts[name], name) for name in TEXTS)]
+    return steps.select([*answers, sql.named(sql.cast(referral, "VARCHAR"), REFERRAL.name)], table.rows)
+
+
+def _add_period(lowering: PeriodLowering, steps: WatchedSteps, outcome: _Outcome) -> None:
+    scenario = lowering.evaluator.scenario
+    graph = scenario.graph
+    for result in result_cells(scenario):
+        value = lowering.term(result.ref())
+        outcome.refusals.append(value.fault)
+        outcome.lacks.append(value.unknown)
+        total = outcome.totals.get(result, terms.Term(scaled.constant(Fraction(0))))
+        outcome.totals[result] = terms.named(operators.combine("+", total, value, steps), steps)
+    indexes = [graph.indexes[name] for node in graph.results for name in node.indexes]
+    if any(not (scenario.members[index.name] or index.may_be_empty) for index in indexes):
+        outcome.lacks.append(sql.TRUE)
+    for rule in graph.rules:
+        for at, status, where in _statuses(rule, lowering):
+            if status == "fault" or (rule.kind, status) == ("check", "failed"):
+                outcome.refusals.append(where)
+            elif name := LISTS.get((rule.kind, status)):
+                outcome.named[name].setdefault(label_of(rule, at), []).append(where)
+    outcome.turns |= lowering.turns
+
+
+def _statuses(rule: Rule, lowering: PeriodLowering) -> Iterator[tuple[Cell, str, Sql]]:
+    scenario = lowering.evaluator.scenario
+    table = scenario.graph.table_of(rule)
+    if not lowering.givens.varies(rule.name):
+        for each in lowering.evaluator.outcomes(rule):
+            yield each.cell, "fault" if each.unknown.faults else each.status, sql.TRUE
+    elif table:  # each scenario needs its own query on the data file
+        yield Cell(rule.name), "fault", sql.literal(has_table(table.name, scenario))
+    else:
+        for at in scenario.cells(rule.name):
+            applies = lowering.term(ground_at(rule.applies, at, scenario) if rule.applies else x.Boolean(True))
+            may_apply = sql.negated(applies.equals(False))
+            if may_apply != sql.FALSE:
+                holds = lowering.term(at.ref())
+                is_flag = rule.kind == "flag"
+                is_found = sql.all_of(applies.equals(True), holds.equals(is_flag))
+                yield at, "raised" if is_flag else "failed", is_found
+                yield at, "open", sql.all_of(may_apply, sql.negated(sql.any_of(is_found, holds.equals(not is_flag))))
+                yield at, "fault", sql.any_of(applies.fault, sql.all_of(applies.equals(True), holds.fault))
+
+
+def _anywhere(conditions: Sequence[Sql], steps: WatchedSteps) -> Sql:
+    """In halves, so that a long list makes a shallow query."""
+    if len(conditions) <= 8:
+        return steps.name(sql.any_of(*conditions))
+    half = len(conditions) // 2
+    return sql.any_of(_anywhere(conditions[:half], steps), _anywhere(conditions[half:], steps))
+
+
+def _names(conditions: dict[str, Sql]) -> Sql:
+    """The names whose condition holds, or NULL."""
+    names = [sql.choose(where, sql.literal(name)) for name, where in conditions.items() if where != sql.FALSE]
+    found = exp.Nullif(this=joined(SEPARATOR, names), expression=sql.literal("")) if names else exp.null()
+    return sql.cast(found, "VARCHAR")
