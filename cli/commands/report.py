@@ -7,6 +7,7 @@ import typer
 
 from ...grammar.diagnostics import AlineaError, Diagnostic, printable
 from ..arguments import Overrides, ProjectPath
+from ..draws import Draws, Seed, drawn
 
 
 def command(
@@ -20,6 +21,8 @@ def command(
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 for an open requirement too.")] = False,
     overrides: Overrides = None,
+    draws: Draws = None,
+    seed: Seed = None,
 ) -> None:
     """Write the auditor's files for a project: a page, a workbook, a record, or several."""
     from ...reports.output import files_of, writing
@@ -28,8 +31,10 @@ def command(
 
     outputs = [path for path in (record, xlsx, html) if path]
     _refuse_bad_usage(outputs)
+    if draws is not None and not html:
+        raise AlineaError(Diagnostic("bad-usage", "only the page shows draws", hint="add --html FILE"))
     run = run_project(open_project(project, overrides or ()))
-    digest = ""
+    uncertainty, digest = drawn(run, draws, seed), ""
     # None takes its place until all are written, so that files which belong together are of one run.
     with ExitStack() as stack:
         drafts = {path: stack.enter_context(writing(path, files_of(run.project))) for path in outputs}
@@ -44,7 +49,7 @@ def command(
         if html:
             from ...reports.html.report import report_page
 
-            drafts[html].write_text(report_page(run, digest), encoding="utf-8", newline="\n")
+            drafts[html].write_text(report_page(run, digest, uncertainty), encoding="utf-8", newline="\n")
     for path in reversed(outputs):
         print(f"Wrote {printable(str(path))}")
     if digest:

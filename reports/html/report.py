@@ -1,6 +1,7 @@
 """The report of a run: one page on which an auditor can follow the result down to its evidence."""
 
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 from ...analysis.claims.verification import verify_claims
 from ...analysis.contributions import contributions
@@ -19,8 +20,11 @@ from .inputs import input_rows, project_files
 from .members import member_tables, ranked_members
 from .values import Values
 
+if TYPE_CHECKING:
+    from ...analysis.uncertainty.simulation import Uncertainty
 
-def report_page(run: Run, record_digest: str = "") -> str:
+
+def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | None" = None) -> str:
     """`record_digest` is that of a record made with the page, for it to quote."""
     graph = run.project.graph
     terms = contributions(run)
@@ -37,6 +41,11 @@ def report_page(run: Run, record_digest: str = "") -> str:
     def link(name: str, period: str | None) -> str:
         return ids.get(name.partition("[")[0]) or values.link(name, period)
 
+    spread = None
+    if uncertainty:
+        from .uncertainty import uncertainty_view
+
+        spread = uncertainty_view(uncertainty, values)
     return render(
         "report.html",
         run=run,
@@ -53,6 +62,7 @@ def report_page(run: Run, record_digest: str = "") -> str:
         levers=levers,
         step=figure(STEP * 100),
         tornado=tornado.tornado(levers, values),
+        uncertainty=spread,
         trees=trees,
         further=forest.remaining(reversed(values.shown)),
         member_tables=list(member_tables(run, values)),

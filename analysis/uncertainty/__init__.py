@@ -1,0 +1,1 @@
+"""How uncertain a result is, found by drawing its uncertain inputs many times."""
