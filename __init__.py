@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from .grammar.diagnostics import AlineaError
 
 if TYPE_CHECKING:
-    from .api import Methodology, Result, load, run
+    from .api import Diff, Methodology, Result, diff, load, run
 
-__all__ = ["AlineaError", "Methodology", "Result", "load", "run"]
+__all__ = ["AlineaError", "Diff", "Methodology", "Result", "diff", "load", "run"]
 
 
 def __getattr__(name: str) -> Any:

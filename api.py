@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .compiler import pipeline
 from .compiler.graph import Graph
@@ -17,6 +17,9 @@ from .runtime.project_file import Document
 from .runtime.run import Run, run_project
 from .runtime.scenario import Cell
 from .units.registry import float_quantity
+
+if TYPE_CHECKING:
+    from .analysis.diff.comparison import Comparison
 
 PathLike = str | os.PathLike[str]
 
@@ -83,6 +86,55 @@ class Result(Mapping[str, Any]):
         return f"<Result {self._run.project.graph.id}: {results}verdict {self.verdict}>"
 
 
+class Change(NamedTuple):
+    name: str
+    kind: str
+    reaches: tuple[str, ...]
+
+
+class Impact(NamedTuple):
+    """Pint quantities. `start` or `end` is None where that side refuses the project."""
+
+    result: str
+    start: Any
+    end: Any
+    steps: dict[str, Any]
+
+
+class Diff:
+    """What changed between two methodologies or two projects. Prints as `alinea diff` does."""
+
+    def __init__(self, comparison: "Comparison") -> None:
+        self._comparison = comparison
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        return tuple(Change(each.name, each.kind, each.reaches) for each in self._comparison.changes)
+
+    @property
+    def impact(self) -> Impact | None:
+        if (impact := self._comparison.impact) is None:
+            return None
+        start, end = (
+            None if each is None else float_quantity(each, impact.unit) for each in (impact.start, impact.end)
+        )
+        return Impact(
+            impact.result, start, end, {step.name: float_quantity(step.delta, impact.unit) for step in impact.steps}
+        )
+
+    def to_json(self) -> str:
+        """What `alinea diff --json` prints."""
+        from .reports.diff_json import diff_data
+
+        return dump(diff_data(self._comparison))
+
+    def __repr__(self) -> str:
+        from .reports.diff_summary import summary
+        from .reports.plain_text import as_text
+
+        return as_text(summary(self._comparison))
+
+
 class Methodology:
     """A compiled methodology."""
 
@@ -129,3 +181,10 @@ def load(methodology: PathLike) -> Methodology:
 def run(project: PathLike) -> Result:
     """Run a project file."""
     return Result(run_project(open_project(project)))
+
+
+def diff(old: PathLike, new: PathLike, project: PathLike | None = None) -> Diff:
+    """Compare two methodologies, and their results on a project if one is given; or two project files."""
+    from .analysis.diff.comparison import compare
+
+    return Diff(compare(old, new, project))

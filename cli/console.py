@@ -10,7 +10,6 @@ from typing import Any
 from ..grammar.diagnostics import Diagnostic
 
 MAX_DIAGNOSTICS_SHOWN = 100
-PIPED_WIDTH = 120
 
 _PLAIN_SIGNS = dict(
     zip(
@@ -40,14 +39,12 @@ def show(*renderables: Any) -> None:
     """Print rich objects. Strings are never read as markup."""
     from rich.console import Console
 
-    width = None if sys.stdout.isatty() else PIPED_WIDTH
-    console = Console(markup=False, emoji=False, highlight=False, width=width)
-    if console.is_terminal:
-        console.print(*renderables, sep="\n")
-        return
-    with console.capture() as captured:
-        console.print(*renderables, sep="\n")
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    from ..reports.plain_text import as_text
+
+    if sys.stdout.isatty():
+        Console(markup=False, emoji=False, highlight=False).print(*renderables, sep="\n")
+    else:
+        print(as_text(*renderables))
 
 
 def show_unwrapped(text: Any) -> None:

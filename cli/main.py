@@ -11,6 +11,7 @@ import typer
 from ..grammar.diagnostics import AlineaError
 from . import commands
 from .console import report, tolerate_any_console
+from .startup import prepare
 
 INTERRUPTED, PIPE_CLOSED = 130, 141
 
@@ -45,7 +46,8 @@ def main() -> None:
     tolerate_any_console()
     try:
         try:
-            build_app(*sys.argv[1:2])(prog_name="alinea")
+            prepare(command := "".join(sys.argv[1:2]))
+            build_app(command)(prog_name="alinea")
         except AlineaError as error:
             report(error.diagnostics)
             sys.exit(2)

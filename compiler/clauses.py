@@ -10,7 +10,7 @@ from .draft import Draft
 _BODY = ("=", "when", "otherwise")
 _TIMING = ("fixed", "monitored", "monitored every")
 _COLUMNS = ("column", "optional column")
-_ALLOWED: dict[str, tuple[str, ...]] = {
+ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "methodology": ("title", "status", "source", "cited as", "headline", "revises", "language"),
     "index": ("member", "default", "may be empty"),
     "choice": ("option", "default", *_TIMING),
@@ -51,7 +51,7 @@ def check_clauses(draft: Draft) -> Iterator[Diagnostic]:
         if any(problem.code == "incomplete" for problem in problems) or any(_lacking(declaration)):
             draft.broken_names |= {declaration.name.text, *(w.text for c in declaration.clauses for w in c.names)}
         else:
-            allowed = _ALLOWED.get(declaration.keyword, ())
+            allowed = ALLOWED_CLAUSES.get(declaration.keyword, ())
             clauses = tuple(clause for clause in declaration.clauses if clause.keyword in allowed)
             sound.append(replace(declaration, clauses=clauses) if problems else declaration)
     draft.declarations = sound
@@ -59,7 +59,7 @@ def check_clauses(draft: Draft) -> Iterator[Diagnostic]:
 
 def _misplaced(declaration: Declaration) -> Iterator[Diagnostic]:
     kind = declaration.keyword
-    allowed = _ALLOWED.get(kind, ())
+    allowed = ALLOWED_CLAUSES.get(kind, ())
     seen: dict[tuple[str, str], Clause] = {}
     column = ""
     for clause in declaration.clauses:

@@ -14,7 +14,7 @@ from ..units import ONE, UnitError, parse_number
 from .declare import common_fields, read_type
 from .draft import Draft
 from .graph import Constant, Key, Option
-from .spelling import find_option, spelling  # noqa
+from .spelling import find_option
 from .types import Type
 
 ALIASES = "aliases"

@@ -10,7 +10,7 @@ from pathlib import Path
 from lsprotocol import types as lsp
 
 from ..compiler.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
-from ..compiler.clauses import _ALLOWED
+from ..compiler.clauses import ALLOWED_CLAUSES
 from ..compiler.examples import STATUSES, VERDICT
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Graph
 from ..compiler.types import NAMED_TYPES
@@ -147,8 +147,8 @@ class _Completer:
         if not before:
             return _words((*DECLARATION_KEYWORDS, "replace"))
         if before.isspace():
-            clauses = _words(each for each in _ALLOWED.get(self.keyword, ()) if each != "=")
-            return clauses + (self.values() if "=" in _ALLOWED.get(self.keyword, ()) else [])
+            clauses = _words(each for each in ALLOWED_CLAUSES.get(self.keyword, ()) if each != "=")
+            return clauses + (self.values() if "=" in ALLOWED_CLAUSES.get(self.keyword, ()) else [])
         if _NEW_NAME.fullmatch(before):
             return []
         if found := re.search(r"([^\W\d]\w*)\.$", before):

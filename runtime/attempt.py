@@ -1,9 +1,11 @@
 """One attempt at a grounded expression, with the cells that have been evaluated so far."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
+
+from pint import DimensionalityError
 
 from ..compiler.arithmetic import Undefined
 from ..compiler.inference import type_of
@@ -30,6 +32,8 @@ class Attempt:
     uses: list[Cell] = field(default_factory=list)
     aggregates: dict[Aggregate, Aggregated] = field(default_factory=dict)
     is_exact: bool = True
+    narrowed: dict[int, Fold] = field(default_factory=dict)
+    """Each fold with a `where`, by identity, cut down to the members that count."""
 
     def value(self, expr: x.Expr) -> Any:
         """A pint quantity, a truth, a member, a date, or an `Unknown`."""
@@ -52,11 +56,18 @@ class Attempt:
         values = [self.value(child) for child in x.children(expr)]
         return _unknown_among(values) or self.guarded(expr, lambda: self.operate(expr, values))
 
+    def as_computed(self, expr: x.Expr) -> x.Expr:
+        """An expression that has been evaluated, without the terms that `where` left out."""
+        return x.map_children(self.narrowed.get(id(expr), expr), self.as_computed) if self.narrowed else expr
+
     def guarded(self, expr: x.Expr, operation: Callable[[], Any]) -> Any:
         try:
             return operation()
         except Undefined as fault:
             return self.explain_fault(fault, expr)
+        except DimensionalityError as error:
+            reason = f"{error.units1:C} does not convert to {error.units2:C}"
+            return self.explain_fault(Undefined(reason, "unit-mismatch"), expr)
 
     def operate(self, expr: x.Expr, values: list[Any]) -> Any:
         match expr:
@@ -132,11 +143,11 @@ class Attempt:
             return Unknown(tuple(lacking))
         kept = [self.value(condition) for condition in fold.conditions] or [True] * len(fold.terms)
         members = [member for member, keep in zip(fold.members, kept, strict=True) if keep is not False]
-        values = [
-            self.value(term) if keep is True else keep
-            for term, keep in zip(fold.terms, kept, strict=True)
-            if keep is not False
-        ]
+        counted = [(term, keep) for term, keep in zip(fold.terms, kept, strict=True) if keep is not False]
+        values = [self.value(term) if keep is True else keep for term, keep in counted]
+        if fold.conditions:
+            terms = tuple(term for term, _ in counted)
+            self.narrowed[id(fold)] = replace(fold, members=tuple(members), terms=terms, conditions=())
         unknown = _unknown_among(values)
         if fold.function in ("all", "any") and unknown is not WAITING and not (unknown and unknown.faults):
             return self.connective(fold.function == "any", values, lambda value: value)

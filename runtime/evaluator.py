@@ -1,10 +1,7 @@
 """Evaluates cells on demand, with a stack of its own so that a chain of equations may be any length."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
-
-import pint
 
 from ..compiler.arithmetic import Undefined, within_limits
 from ..compiler.graph import Equation, Input, Node, Rule
@@ -107,6 +104,9 @@ class Evaluator:
         note = symbols if numbers == symbols else f"{symbols} is {numbers}"
         message = f"{cell} cannot be computed: {fault.reason}"
         hint = "check the inputs that go into these values"
+        if fault.code == "out-of-range" and self.scenario.is_sampled(cell):
+            message = f"the sample of {cell} is too imprecise to use: at its bound, {fault.reason}"
+            hint = "take a larger sample, or give a plain value that is known to be conservative"
         return Unknown(
             faults=(Diagnostic(fault.code, message, expr.span, hint, citation=str(node.citation), notes=(note[:400],)),)
         )
@@ -118,11 +118,7 @@ class Evaluator:
         if isinstance(definition, Given):
             given = definition
             return Step(cell, node, given.value, given.unit, node.citation, given.is_exact, given.origin, given.written)
-        try:
-            answer = self._branches(cell, node, definition, attempt)
-        except pint.DimensionalityError as error:
-            reason = f"{error.units1} and {error.units2} are not of one kind"
-            return self._fault(cell, Undefined(reason, "unit-mismatch"), definition.branches[-1].value)
+        answer = self._branches(cell, node, definition, attempt)
         is_default = definition.origin and definition.origin.kind == "default"
         if is_default and isinstance(answer, Unknown) and answer.lacks and not answer.faults:
             instead = (lack.cell.name for lack in answer.lacks if lack.cell.name in self.scenario.graph.inputs)
@@ -142,11 +138,14 @@ class Evaluator:
                 if isinstance(answer, Unknown):
                     return answer
                 value, unit = answer
-                step = Step(cell, node, value, unit, branch.citation, attempt.is_exact, formula.origin, branch=branch)
-                passed_over = tuple(each.condition for each in formula.branches[:position] if each.condition)
-                uses = tuple(dict.fromkeys((*attempt.uses, *deciding)))
-                aggregates = tuple(attempt.aggregates.items())
-                return replace(step, position=position, passed_over=passed_over, uses=uses, aggregates=aggregates)
+                return Step(
+                    *(cell, node, value, unit, branch.citation, attempt.is_exact, formula.origin),
+                    branch=branch.mapped(attempt.as_computed) if attempt.narrowed else branch,
+                    position=position,
+                    passed_over=tuple(each.condition for each in formula.branches[:position] if each.condition),
+                    uses=tuple(dict.fromkeys((*attempt.uses, *deciding))),
+                    aggregates=tuple(attempt.aggregates.items()),
+                )
         # Only a rule can get here, outside its `only when`: the compiler has proved all else covered.
         return Unknown()
 

@@ -8,9 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, create_model
 
+from ..compiler.cached import load_cached
 from ..compiler.graph import Constant, Graph, Index, Input, Reading
-from ..compiler.lookups import spelling
+from ..compiler.spelling import spelling
 from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ..methodologies import catalogue
 from . import field_data
 from .findings import Finding
 from .input_forms import Entry, form_of, read_entry
@@ -44,6 +46,11 @@ def describe_input(node: Input) -> str:
     kind = {"quantity": f"in {node.type}", "boolean": "true or false"}.get(node.type.kind, "")
     kind = f"a {node.type}" if str(node.type) in ("fraction", "number", "date") else kind
     return " ".join(filter(None, [f"{node.name}:", node.description, kind and f"({kind})"]))
+
+
+def _other_versions_with(name: str, graph: Graph) -> list[str]:
+    siblings = [each for each in catalogue() if each.partition("@")[0] == graph.name]
+    return [each for each in siblings if each != graph.id and name in load_cached(each).inputs]
 
 
 @cache
@@ -190,4 +197,6 @@ class InputReader:
             alike = [each for each in known if spelling(each) == spelling(name)]
             hint = did_you_mean(alike[0] if alike else name, known) or f"`alinea init {graph.id}` lists the inputs"
             code, message = "unknown-input", f"{graph.id} has no input {name}"
+            if versions := [] if alike else _other_versions_with(name, graph):
+                hint = f"it belongs to {listed(versions)}: remove it, or name that version"
         return self.document.problem(code, message, path, hint)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ..compiler.graph import STATISTICS, Constant, Graph
-from ..compiler.pipeline import load
+from ..compiler.cached import load_cached
+from ..compiler.graph import STATISTICS, Constant, Graph, Key
 from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ..methodologies import BUNDLED
+from ..units import Unit
 from . import field_data
 from .findings import Finding
 from .inputs import InputReader, Layer, Setting
@@ -52,7 +53,7 @@ def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
             document.problem("network-path", f"{named} is on a network", ("methodology",), "copy it to this computer")
         )
     try:
-        return load(named.replace("\\", "/"), document.folder, bundled)
+        return load_cached(named.replace("\\", "/"), document.folder, bundled)
     except AlineaError as error:
         span = document.span(("methodology",))
         raise AlineaError(
@@ -79,6 +80,7 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
         scenarios.append(replace(scenario, field_data=tables))
         reader.notes += _members_of_one_period(period, top, layers[1])
     problems += changed_fixed_inputs(scenarios)
+    scenarios = [_with_one_kind(scenario, problems) for scenario in scenarios]
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
@@ -129,6 +131,23 @@ def _scenario(graph: Graph, period: Period, layers: list[Layer], givens: dict[Ce
                 givens.update(
                     (Cell(name, key), given) for name, given in (setting.entry.givens if setting.entry else {}).items()
                 )
+    return replace(scenario, refused=frozenset(refused))
+
+
+def _with_one_kind(scenario: Scenario, problems: list[Diagnostic]) -> Scenario:
+    """Refuse a value that is declared `like` another, and is given in another of their units."""
+    first: dict[tuple[Unit, Key], tuple[str, Given]] = {}
+    refused = set(scenario.refused)
+    for cell, given in scenario.givens.items():
+        node = scenario.graph.nodes[cell.name]
+        if node.type.alternatives:
+            name = node.owner or node.name
+            other, model = first.setdefault((node.type.unit, cell.key), (name, given))
+            if model.unit != given.unit:
+                message = f"{name} and {other} must be of one kind, but one is in {given.unit} and one in {model.unit}"
+                hint = f"give both in {model.unit}, or both in {given.unit}"
+                problems.append(Diagnostic("unit-mismatch", message, given.origin.span, hint, given.origin.place))
+                refused.add(Cell(name, cell.key))
     return replace(scenario, refused=frozenset(refused))
 
 

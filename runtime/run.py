@@ -80,6 +80,7 @@ def trace_of(evaluator: Evaluator) -> Trace:
 
 def problems_in(project: Project, traces: list[Trace], evaluators: list[Evaluator]) -> Iterator[Diagnostic]:
     lacks: list[tuple[Scenario, Lack]] = []
+    told: set[tuple[Cell, tuple[str, ...]]] = set()
     for trace, evaluator in zip(traces, evaluators, strict=True):
         scenario, indexes = trace.scenario, project.graph.indexes
         unknowns = [step for cell in trace.results if isinstance(step := evaluator.settled[cell], Unknown)]
@@ -90,7 +91,10 @@ def problems_in(project: Project, traces: list[Trace], evaluators: list[Evaluato
         lacks += [(scenario, lack) for lack in unknown.lacks]
         for outcome in trace.rules:
             if outcome.rule.kind == "check" and outcome.status == "failed":
-                yield failed_check(outcome, evaluator.settled, scenario, project.document)
+                problem = failed_check(outcome, evaluator.settled, scenario, project.document)
+                if (outcome.cell, problem.notes) not in told:  # the same values fail in every period
+                    told.add((outcome.cell, problem.notes))
+                    yield problem
         yield from unknown.faults
         yield from (fault for outcome in trace.rules for fault in outcome.unknown.faults)
     yield from missing_inputs(lacks, len(traces), project.document)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..compiler.graph import Graph, Input, Node
-from ..compiler.lookups import find_option
+from ..compiler.spelling import find_option
 from ..grammar.diagnostics import did_you_mean, listed
 from ..units import ONE, Amount, Unit, UnitError, format_number, parse_amount, parse_number, parse_unit
 from .ranges import describe_range, out_of_range

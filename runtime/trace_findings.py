@@ -34,7 +34,7 @@ def _of_rule(outcome: RuleOutcome, trace: Trace) -> Finding | None:
     if outcome.status in ("failed", "raised"):
         kind = "flag" if outcome.status == "raised" else "failed"
         values = values_behind(outcome, trace.steps)
-        told = f"Here {values}." if values else "The project says that it is not so."
+        told = f"Here {values}." if values else "The project says that it is not so." if rule.owner else ""
     elif outcome.status == "open" and rule.kind == "require":
         needs = dict.fromkeys(lack.cell.name for lack in outcome.unknown.lacks)
         kind, told = "open", f"Needs {listed(needs)}." if needs else outcome.rows
@@ -48,5 +48,6 @@ def _capped(step: Step, evaluator: Evaluator) -> str:
     before, _ = evaluator.expression(step.node.branches[1].value, step.cell)
     assert not isinstance(before, Unknown)
     value = magnitude_in(before, step.unit) if step.node.type.kind == "quantity" else before
-    limited = f"{show_value(value, step.unit, step.node.type)} is limited to {show_step(step)}."
+    verb = "limited" if value > step.value else "raised"  # pyright: ignore[reportOperatorIssue]
+    limited = f"{show_value(value, step.unit, step.node.type)} is {verb} to {show_step(step)}."
     return f"{step.node.description} {limited}".strip()

@@ -12,16 +12,7 @@ from .unit import Unit
 
 @cache
 def _registry(exact: bool) -> pint.UnitRegistry:
-    registry = pint.UnitRegistry(None, non_int_type=Fraction if exact else float, on_redefinition="ignore")  # pyright: ignore[reportArgumentType]
-    for symbol, (scale, base, spellings) in DEFINITIONS.items():
-        if base == ((symbol, 1),):
-            meaning = f"[{symbol}]"
-        else:
-            powers = "".join(f" * {name} ** {power}" for name, power in base)
-            meaning = f"{scale.numerator} / {scale.denominator}{powers}"
-        aliases = "".join(f" = {spelling}" for spelling in spellings if not exact and symbol != "%")
-        registry.define(f"{_pint_name(symbol)} = {meaning} = _{aliases}")
-    return registry
+    return pint.UnitRegistry(None, non_int_type=Fraction if exact else float, on_redefinition="ignore")  # pyright: ignore[reportArgumentType]
 
 
 def _pint_name(symbol: str) -> str:
@@ -29,17 +20,25 @@ def _pint_name(symbol: str) -> str:
 
 
 @cache
-def pint_unit(unit: Unit, exact: bool = True) -> Any:
-    registry = _registry(exact)
-    for symbol, _ in unit.powers:
-        if symbol not in DEFINITIONS:
-            _declare(symbol, exact)
-    return registry.Unit(registry.UnitsContainer({_pint_name(symbol): power for symbol, power in unit.powers}))
+def _define(symbol: str, exact: bool) -> None:
+    definition = DEFINITIONS.get(symbol)
+    meaning = f"[{symbol}]"
+    if definition and definition.base != ((symbol, 1),):
+        for name, _ in definition.base:
+            _define(name, exact)
+        powers = "".join(f" * {name} ** {power}" for name, power in definition.base)
+        meaning = f"{definition.scale.numerator} / {definition.scale.denominator}{powers}"
+    spellings = definition.spellings if definition and not exact and symbol != "%" else ()
+    _registry(exact).define(" = ".join([_pint_name(symbol), meaning, "_", *spellings]))
 
 
 @cache
-def _declare(dimension: str, exact: bool) -> None:
-    _registry(exact).define(f"{dimension} = [{dimension}]")
+def pint_unit(unit: Unit, exact: bool = True) -> Any:
+    # Defining a unit takes time, so evaluation defines just those it meets. A caller may convert to any.
+    for symbol in (*(() if exact else DEFINITIONS), *(symbol for symbol, _ in unit.powers)):
+        _define(symbol, exact)
+    registry = _registry(exact)
+    return registry.Unit(registry.UnitsContainer({_pint_name(symbol): power for symbol, power in unit.powers}))
 
 
 def quantity(magnitude: Fraction, unit: Unit) -> Any:
@@ -52,9 +51,20 @@ def float_quantity(magnitude: Fraction, unit: Unit) -> Any:
 
 def unit_of(value: Any) -> Unit:
     """The unit of a pint quantity, in our own terms."""
-    return Unit(tuple(("%" if name == "percent" else name, int(power)) for name, power in value.unit_items()))
+    return _own_unit(tuple(value.unit_items()))
+
+
+@cache
+def _own_unit(powers: tuple[tuple[str, Any], ...]) -> Unit:
+    return Unit(tuple(("%" if name == "percent" else name, int(power)) for name, power in powers))
 
 
 def magnitude_in(value: Any, unit: Unit) -> Fraction:
     """Convert with pint, which raises `pint.DimensionalityError` when the dimensions differ."""
-    return value.m_as(pint_unit(unit))
+    found = unit_of(value)
+    return value.magnitude if found == unit else value.magnitude * _factor(found, unit)
+
+
+@cache
+def _factor(found: Unit, wanted: Unit) -> Fraction:
+    return quantity(Fraction(1), found).m_as(pint_unit(wanted))

@@ -2,9 +2,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-
 from alinea import AlineaError
 from alinea.compiler.types import quantity
+from alinea.reports.explanation import explain
 from alinea.runtime.evaluator import Evaluator
 from alinea.runtime.scenario import Cell
 from alinea.units import parse_unit
@@ -170,7 +170,8 @@ def test_unknown_never_counts_as_holding(ran, rule, given, verdict):
     ("given", "counted", "told"), [("96%", "0.9", ["0.96 is limited to 0.9."]), ("90%", "0.9", []), ("50%", "0.5", [])]
 )
 def test_a_cap_reports_itself_when_it_binds(ran, given, counted, told):
-    text = "input u: fraction  @ para 1\ncap c: fraction  @ para 2\n  = u\n  at most 90%\nresult R: number\n  = c  @ para 1"
+    text = "input u: fraction  @ para 1\ncap c: fraction  @ para 2\n  = u\n  at most 90%\n"
+    text += "result R: number\n  = c  @ para 1"
     run = ran(text, f'inputs.u = "{given}"')
     assert (result(run), [each.message for each in run.findings]) == (Fraction(counted), told)
 
@@ -205,3 +206,8 @@ def test_a_lookup_finds_members_by_alias_and_an_empty_cell_is_no_value(ran, writ
 def test_a_declared_dimension_is_a_unit(ran):
     text = "dimension meal\ninput m: meal  @ para 1\nresult R: t\n  = m * 2 kg/meal  @ para 1"
     assert result(ran(text, 'inputs.m = "500 meals"')) == 1
+
+
+def test_a_sum_shows_only_the_members_that_count(ran):
+    run = ran(f"{GROUPS}result R: t\n  = sum(x over group where x > 2 t)  @ para 1", THREE)
+    assert explain(run).details == ("= sum(x over group where x > 2 t)", "= 5 t + 3 t")

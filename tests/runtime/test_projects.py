@@ -1,7 +1,7 @@
 from fractions import Fraction
 
+import alinea
 import pytest
-
 from alinea import AlineaError
 from alinea.runtime.scenario import Cell
 
@@ -171,3 +171,9 @@ def test_values_of_an_open_unit_must_be_of_one_kind(ran):
     assert total(ran(text, 'inputs = { a = "1.2 kg/hour", b = "600 g/hour" }')) == 2
     with pytest.raises(AlineaError, match="of one kind"):
         ran(text, 'inputs = { a = "1.2 kg/hour", b = "600 g/kg" }')
+
+
+def test_an_input_of_another_version_names_that_version(write):
+    project = write("p.toml", 'methodology = "AMS-II.G@03"\ninputs.charcoal_factor = 5')
+    with pytest.raises(AlineaError, match=r"it belongs to AMS-II\.G@05"):
+        alinea.run(project)
