@@ -1,5 +1,6 @@
 """Makes the process start quickly. None of this is done to a program that merely imports Alinea."""
 
+import atexit
 import gc
 import sys
 from importlib import import_module
@@ -11,6 +12,7 @@ _ARRAY_LIBRARIES = ("numpy", "scipy")
 def prepare(command: str) -> None:
     # Graphs and traces are many small objects and almost no garbage, so frequent collection only costs time.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if command in _COMMANDS_THAT_EVALUATE and not any(name in sys.modules for name in ("pint", *_ARRAY_LIBRARIES)):
         # pint imports these if it finds them, which takes longer than a whole run. Fractions need neither.
         sys.modules.update(dict.fromkeys(_ARRAY_LIBRARIES))  # pyright: ignore[reportArgumentType]
