@@ -1,0 +1,70 @@
+"""The docs say what is there: their examples run, their links lead somewhere, and their lists are whole."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import alinea
+from alinea.grammar.diagnostics import Source
+from alinea.grammar.parser import parse
+from alinea.runtime.examples import run_example
+from alinea.units import parse_unit
+from alinea.units.definitions import DEFINITIONS
+
+ROOT = Path(alinea.__file__).parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PACKAGES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(kind, pages=PAGES):
+    pattern = re.compile(rf"^```{kind}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    found = [(page.stem, block) for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
+    return [pytest.param(block, id=name) for name, block in found]
+
+
+@pytest.mark.parametrize("block", blocks("alinea"))
+def test_methodologies_compile_and_pass(block, compiled):
+    graph = compiled(block)
+    assert [failure for each in graph.examples for failure in run_example(each, graph).failures] == []
+
+
+@pytest.mark.parametrize("block", blocks("alinea fragment"))
+def test_fragments_parse(block):
+    assert parse(Source("docs", block))[1] == []
+
+
+@pytest.mark.parametrize("block", blocks("toml", [ROOT / "docs/projects.md"]))
+def test_the_project_runs(block, write):
+    assert alinea.run(write("project.toml", block))["ER"].magnitude > 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_unit_is_listed():
+    listed = text_of("units.md").partition("| Refused")[0]
+    written = re.findall(r"`([^`]+)`", "".join(line for line in listed.splitlines() if line.startswith("|")))
+    symbols = {symbol for text in written if text not in ("CO2", "CO2e", "CH4", "N2O", "C") for symbol, _ in parse_unit(text).powers}
+    assert {name for name in DEFINITIONS if not re.search("CO2|CH4|N2O|C$", name)} <= symbols
+
+
+def test_every_folder_of_source_is_packaged():
+    tops = {name.split(".")[1] for name in PACKAGES if "." in name}
+    found = {path.parent for top in tops for path in (ROOT / top).rglob("*.py") if "node_modules" not in path.parts}
+    assert {".".join(["alinea", *path.relative_to(ROOT).parts]) for path in found} | {"alinea"} == set(PACKAGES)
+
+
+@pytest.mark.parametrize("block", blocks("python"))
+def test_python_runs(block, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert "assert" in block
+    exec(block, {})
