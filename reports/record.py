@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ..analysis.record.packing import pack, project_file
+from ..analysis.record.packing import pack
 from ..runtime.run import Run
 from .output import files_of, writing
 
 
 def write_record(run: Run, path: Path) -> str:
     """Whole or not at all. Returns the digest to quote."""
-    with writing(path, [project_file(run.project), *files_of(run.project)]) as temporary:
+    with writing(path, files_of(run.project)) as temporary:
         return pack(run, temporary)

@@ -90,6 +90,8 @@ def _entries(
             yield from _entries(written, at, key, "", periods)
         elif isinstance(written, Mapping) and written and not written.keys() & {"value", "source"} and len(at) < 5:
             yield from _entries(written, at, period, f"{stem}{key}.", periods)
+        elif len(at) == 2 and (parts := str(key).partition("."))[0] in periods and parts[2]:
+            yield at, parts[0], parts[2], written  # as a sheet names it
         else:
             yield at, period, f"{stem}{key}", written
 

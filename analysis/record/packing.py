@@ -53,7 +53,7 @@ class _Entries:
 def pack(run: Run, path: Path) -> str:
     """Writes the record, proves that it replays, and returns its digest."""
     project, entries = run.project, _Entries()
-    own = project_file(project)
+    own = _project_file(project)
     manifest = Manifest(
         format=FORMAT,
         made_by=f"alinea {version('alinea')}",
@@ -77,10 +77,9 @@ def pack(run: Run, path: Path) -> str:
     return digest_of(hashes)
 
 
-def project_file(project: Project) -> Path:
-    document = project.document
-    path = (document.source and document.source.path) or document.folder / document.name
-    if not path.is_file():
+def _project_file(project: Project) -> Path:
+    path = project.document.source and project.document.source.path
+    if not path:
         hint = "save the inputs as a project file, and run that"
         raise AlineaError(Diagnostic("cannot-record", "the project is not in a file", hint=hint))
     return path

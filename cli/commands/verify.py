@@ -38,6 +38,8 @@ def _misplaced(message: str) -> AlineaError:
 
 def _is_record(file: Path) -> bool:
     """A workbook is a zip file too. What cannot be opened is left to the project's reader to refuse."""
+    from ...runtime.project_file import SHEET_SUFFIXES
+
     try:
         if not file.is_file():
             return False
@@ -45,7 +47,7 @@ def _is_record(file: Path) -> bool:
             is_zip = stream.read(4) == b"PK\3\4"
     except (OSError, ValueError):
         return False
-    return file.suffix.lower() == ".zip" or (is_zip and file.suffix.lower() not in (".xlsx", ".xlsm", ".ods"))
+    return file.suffix.lower() == ".zip" or (is_zip and file.suffix.lower() not in SHEET_SUFFIXES)
 
 
 def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as_json: bool) -> bool:

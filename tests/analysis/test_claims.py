@@ -102,6 +102,11 @@ def test_a_result_is_claimed_in_total_or_for_a_period(verified):
     assert found.excess.amount == 1700 - Fraction("1631.592")
 
 
+def test_a_period_can_stand_in_the_name_as_it_does_in_a_sheet(verified):
+    (found,) = verified('"2025.ER" = "1632 tCO2e"', periods=TWO_PERIODS).comparisons
+    assert (found.claim.label, found.holds) == ("ER in 2025", True)
+
+
 def test_a_gap_is_counted_once_when_both_a_period_and_the_total_show_it(verified):
     found = verified('ER = "4995 tCO2e"\n[claims.2025]\nER = "1732 tCO2e"', periods=TWO_PERIODS)
     assert found.excess.amount == 4995 - Fraction("4894.776")

@@ -6,6 +6,7 @@ import stat
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import records
 from alinea import AlineaError
@@ -81,6 +82,20 @@ def test_a_file_named_by_an_override_is_kept(project, write, tmp_path):
     recorded(project, tmp_path / "r.zip", ['saving={ file = "../other/tests.csv", column = "saving" }'])
     shutil.rmtree(tmp_path / "author")
     assert replay_record(tmp_path / "r.zip").results.results["ER"].value == pytest.approx(1000 * 0.5 * 0.5 * 1.5)
+
+
+def test_a_project_in_a_sheet_is_recorded_and_its_claims_are_checked(cli, compiled, tmp_path):
+    compiled("input a: t  @ para 1\nresult r: t  @ para 2\n  = 2 * a")
+    book = openpyxl.Workbook()
+    book.active.append(["Name", "Value", "Unit", "Index", "Member", "Period", "Source"])
+    for row in (["project.format", 1], ["project.methodology", "test.alinea"], ["a", 4, "t"], ["claims.r", 10, "t"]):
+        book.active.append(row)
+    book.save(sheet := tmp_path / "project.xlsx")
+    assert "over-claimed by 2 t" in cli("verify", sheet).out
+    digest = cli("report", sheet, "--record", tmp_path / "r.zip").out.split("Digest: ")[1][:64]
+    sheet.unlink()
+    answer = cli("verify", tmp_path / "r.zip", "--digest", digest)
+    assert (answer.code, "r = 8 t" in answer.out) == (0, True)
 
 
 def test_columns_taken_from_the_names_of_folders_and_files_replay(ran, write, tmp_path):

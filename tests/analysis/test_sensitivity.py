@@ -154,7 +154,7 @@ def test_each_effect_is_that_of_a_whole_new_run(project):
     run = run_project(open_project(EXAMPLES / project))
     headline, compared = next(iter(run.results)), 0
     steps = {str(cell): step for cell, step in run.traces[0].steps.items()}
-    for each in sensitivities(run, by_member=True)[:5]:
+    for each in sensitivities(run, by_member=True)[:8]:
         step = steps[each.name]
         if step.branch is None and each.down.change is not None:
             override = f"{each.name}={float(step.value * Fraction(9, 10))!r} {step.unit}"
