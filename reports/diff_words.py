@@ -112,7 +112,7 @@ def remarks(comparison: Comparison, impact: Impact) -> Iterator[str]:
     labels = comparison.labels
     for side in SIDES:
         for problem in impact.outcomes[side].problems:
-            yield f"{labels[side]} refuses the project: {problem.message}" + f" ({problem.hint})" * bool(problem.hint)
+            yield f"{labels[side]} refuses the project: {problem.message}" + f"; {problem.hint}" * bool(problem.hint)
     if not impact.result:
         yield "The two have no result in common, so there is no waterfall."
     elif impact.start is not None and impact.start == impact.end and not impact.steps:

@@ -90,5 +90,5 @@ class Change:
 
 def kind_of(details: tuple[Detail, ...]) -> Kind:
     """A declaration that gains or loses a part is changed."""
-    gravest = min((detail.kind for detail in details), key=KINDS.index)
+    gravest = KINDS[min(KINDS.index(detail.kind) for detail in details)]
     return "changed" if any(detail.kind in ("added", "removed") for detail in details) else gravest

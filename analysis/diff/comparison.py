@@ -7,7 +7,7 @@ from pathlib import Path
 from ...compiler.pipeline import load
 from ...grammar.diagnostics import AlineaError, Diagnostic
 from ...runtime.project import methodology_of
-from ...runtime.project_file import read_document
+from ...runtime.project_file import SHEET_SUFFIXES, read_document
 from .binding import Outcome, outcome_beside, outcome_of
 from .changes import Change
 from .impact import Impact, impact_of
@@ -16,7 +16,7 @@ from .statements import Statements
 from .structure import Side
 
 PathLike = str | os.PathLike[str]
-PROJECT_SUFFIXES = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv")
+PROJECT_SUFFIXES = (".toml", *SHEET_SUFFIXES)
 
 
 @dataclass(frozen=True, eq=False)

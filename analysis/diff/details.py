@@ -88,8 +88,8 @@ def value_details(name: str, old: x.Expr, new: x.Expr) -> Iterator[Detail]:
 
 def _shape(old: Node, new: Node) -> Iterator[Detail]:
     same_indexes = set(old.indexes) == set(new.indexes)
-    indexes = (", ".join(node.indexes) for node in (old, new))
-    yield from _was("indexes", "The list of its indexes", *indexes, "equivalent" if same_indexes else "changed")
+    before, after = (", ".join(node.indexes) for node in (old, new))
+    yield from _was("indexes", "The list of its indexes", before, after, "equivalent" if same_indexes else "changed")
     if str(old.type) == str(new.type) or isinstance(old, Rule | Reading) or isinstance(new, Rule | Reading):
         return
     bases = [{unit.base for unit in node.type.alternatives} for node in (old, new)]
@@ -114,8 +114,8 @@ def _options(name: str, pair: Pair) -> Iterator[Detail]:
             text = f"{noun.capitalize()}{'s' * (len(options) > 1)} {kind}: {listed(options)}."
             yield Detail(noun, kind, text, Example(name, ((name, options[0]),), *outcomes))
     for option in (each for each in new if each in old and set(old[each].aliases) != set(new[each].aliases)):
-        aliases = (listed(each[option].aliases) for each in (old, new))
-        yield from _was("aliases", f"The list of other names for {option}", *aliases)
+        before, after = (listed(each[option].aliases) for each in (old, new))
+        yield from _was("aliases", f"The list of other names for {option}", before, after)
     orders = [[each for each in first if each in second] for first, second in ((old, new), (new, old))]
     if orders[0] != orders[1] and _breaks_ties(name, pair):
         yield Detail("order", "changed", "The members are in another order, which settles a tie in `largest`.")
@@ -163,7 +163,8 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
 
 
 def _without_default(old: Input, new: Input) -> Example:
-    return Example(new.name, (), *(show(each.default.value) if each.default else "missing" for each in (old, new)))
+    before, after = (show(each.default.value) if each.default else "missing" for each in (old, new))
+    return Example(new.name, (), before, after)
 
 
 def _timing(node: Input) -> str:
@@ -191,8 +192,8 @@ def _range(old: Input, new: Input) -> Iterator[Detail]:
 
 
 def _reading(old: Reading, new: Reading, pair: Pair) -> Iterator[Detail]:
-    adopted = (each.options[0].name if each.options else "" for each in (old, new))
-    yield from _was("adopted", "The adopted option", *adopted)
+    before, after = (each.options[0].name if each.options else "" for each in (old, new))
+    yield from _was("adopted", "The adopted option", before, after)
     yield from _was("bears on", "What it bears on", listed(sorted(old.bears_on)), listed(sorted(new.bears_on)))
     yield from _meaning(Question(pair, new.name, "only when"))
     if not new.options:

@@ -64,7 +64,7 @@ def on_edge(guess: Guess, side: Side, edge: x.Expr, here: Cell) -> Iterator[Gues
             continue
         zero = _moved(start, shift)
         if isinstance(zero, Fraction):
-            aside = 1 if step.cell.name.endswith(".n") else (abs(zero) or 1) / 10
+            aside = Fraction(1) if step.cell.name.endswith(".n") else Fraction(abs(zero) or 1, 10)
             values: list[Value] = [rounded(zero + sign * aside) for sign in (0, 1, -1)]
         else:
             values = [_moved(zero, Fraction(days)) for days in (0, 1, -1)]

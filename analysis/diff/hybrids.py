@@ -55,7 +55,7 @@ class Hybrids:
         statements = self.statements
         stated = {name for stage in statements.stages for name in stage.differences}
         old, new = (statements.projects[side].document for side in SIDES)
-        tables = statements.tables if old.source is not new.source else ()
+        tables = statements.tables if (old.folder, old.name) != (new.folder, new.name) else ()
         return frozenset({*self._redefined, *stated, *tables} & self._both & reachable([self.result], self._needs))
 
     @cached_property

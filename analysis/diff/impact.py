@@ -88,7 +88,7 @@ def _total(outcome: Outcome, name: str, unit: Unit) -> Fraction | None:
 
 
 def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Iterator[Step]:
-    for side, sign in (("old", -1), ("new", 1)):
+    for side, sign in zip(SIDES, (-1, 1), strict=True):
         project = statements.projects[side]
         name = statements.revision.renames.reversed().name(result) if side == "old" else result
         unmatched = {each.period for each in statements.unmatched(side)}

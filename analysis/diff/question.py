@@ -36,9 +36,12 @@ class Question:
     @cached_property
     def upstream(self) -> set[str]:
         """The declarations that either definition can depend on."""
-        names = [(side, ref.name) for side in SIDES for ref in references(expressions_of(self.branches(side)))]
-        names += [(side, self.name) for side in SIDES]
-        return self.pair.upstream(*(owner_of(self.pair.graph(side).nodes[name]) for side, name in names))
+        named = [
+            self.pair.graph(side).nodes[ref.name]
+            for side in SIDES
+            for ref in references(expressions_of(self.branches(side)))
+        ]
+        return self.pair.upstream(*map(owner_of, [self.node("new"), *named]))
 
     @property
     def is_written_alike(self) -> bool:

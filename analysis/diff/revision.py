@@ -102,9 +102,11 @@ class Revision:
             yield Change(name, "renamed", old, new, (Detail("name", "renamed", f"It was called {old.name}."),), reaches)
         for before, after in self.renames.options.items():
             if after in self.new.lists.get(name, ()):
-                forms = (Form(each, "option", f"option {each}", citation=new.citation) for each in (before, after))
+                first, second = (
+                    Form(each, "option", f"option {each}", citation=new.citation) for each in (before, after)
+                )
                 detail = Detail("name", "renamed", f"This option of {name} was called {before}.")
-                yield Change(after, "renamed", *forms, (detail,), reaches)
+                yield Change(after, "renamed", first, second, (detail,), reaches)
         yield from self._rows(name, old, new, reaches)
         details = self._details[name]
         if name in self.callers:
@@ -115,7 +117,7 @@ class Revision:
             is_about_time = all(detail.aspect in ("timing", "frequency") for detail in details)
             yield Change(name, kind_of(details), old, new, details, () if is_about_time else reaches)
         elif self._places[0][old.name] != self._places[1][name]:
-            yield Change(name, "moved", *map(_fully_cited, (old, new)))
+            yield Change(name, "moved", _fully_cited(old), _fully_cited(new))
 
     def _function(self, name: str) -> Detail:
         """A function means something only where it is called, so it is judged by the callers that kept their text."""

@@ -54,7 +54,9 @@ def find_example(
     `hints` come from a proof that failed.
     """
     leanings, effort = _leanings(question, uses_novelties, hints), 0
-    edges = [(side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))]
+    edges: list[tuple[Side, x.Expr]] = [
+        (side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))
+    ]
     for seed in seeds:
         guess = Guess(leanings, seed, seed < PLAIN_TRIES or seed % 3 == 0)
         try:

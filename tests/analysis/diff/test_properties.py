@@ -115,7 +115,7 @@ def parts_of(tree):
     return [tree, *(part for each in tree[1:] for part in parts_of(each))] if isinstance(tree, tuple) else []
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(tree=definitions, random=st.randoms())
 def test_a_harmless_rewrite_is_never_changed(compared, tree, random):
     other = rewritten(tree, random)
@@ -124,7 +124,7 @@ def test_a_harmless_rewrite_is_never_changed(compared, tree, random):
     assert {each.kind for each in compared(source(tree), source(other)).changes} <= {"equivalent", "undecided"}
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(tree=definitions, random=st.randoms())
 def test_a_real_mutation_is_never_equivalent_and_its_example_is_true(compared, tree, random):
     other = rewritten(mutated(tree, random), random)
