@@ -53,7 +53,10 @@ class Contribution:
     @cached_property
     def amount(self) -> Fraction:
         """In the headline's unit."""
-        return sum((splitter.amount(term) for splitter, term in self.occurrences), Fraction(0))
+        return sum((amount for _, amount in self.by_period()), Fraction(0))
+
+    def by_period(self) -> Iterator[tuple[str | None, Fraction]]:
+        return ((splitter.trace.scenario.period.name, splitter.amount(term)) for splitter, term in self.occurrences)
 
     @cached_property
     def parts(self) -> list["Contribution"]:
@@ -61,7 +64,8 @@ class Contribution:
         splits = [(splitter, term, splitter.parts(term)) for splitter, term in self.occurrences]
         if not any(parts for _, _, parts in splits):
             return []
-        return _merged((splitter, part) for splitter, term, parts in splits for part in parts or [term])
+        terms = ((splitter, part) for splitter, term, parts in splits for part in parts or [term])
+        return _merged((splitter, term) for splitter, term in terms if splitter.amount(term))
 
 
 def contributions(run: Run) -> list[Contribution]:
@@ -81,8 +85,7 @@ def contributions(run: Run) -> list[Contribution]:
 def _merged(terms: Iterable[tuple["_Splitter", Term]]) -> list[Contribution]:
     alike: dict[Term, list[tuple[_Splitter, Term]]] = {}
     for splitter, term in terms:
-        if splitter.amount(term):
-            alike.setdefault(replace(term, scale=Fraction(1)), []).append((splitter, term))
+        alike.setdefault(replace(term, scale=Fraction(1)), []).append((splitter, term))
     found = [Contribution(tuple(each)) for each in alike.values()]
     return sorted(found, key=lambda each: bool(each.term.adjustment))
 

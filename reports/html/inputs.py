@@ -34,6 +34,8 @@ class InputRow:
     origin: Origin
     statistics: str
     sample: SampleSummary | None
+    members: list[str]
+    """All for which it is given alike."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,13 @@ def input_rows(run: Run, values: Values) -> dict[str, list[InputRow]]:
     sections: dict[str, list[InputRow]] = {GIVEN: [], DEFAULTS: [], CONSTANTS: [], FOR_RULES: []}
     steps = (step for trace in run.traces for step in upstream(trace.steps, trace.results).values())
     behind_results = {step.node.owner or step.node.name for step in steps}
+    alike: dict[object, InputRow] = {}
     for row in filter(None, map(_input_row, values.shown)):
+        step = row.value.step
+        key = (step.cell.name, step.value, step.unit, step.citation, row.origin, row.sample, *row.value.periods)
+        if alike.setdefault(key, row) is not row:
+            alike[key].members.extend(row.members)
+            continue
         given = GIVEN if row.node.name in behind_results else FOR_RULES
         sections[{"default": DEFAULTS, "constant": CONSTANTS}.get(row.origin.kind, given)].append(row)
     return {title: sorted(rows, key=lambda row: position[row.node.name]) for title, rows in sections.items() if rows}
@@ -71,7 +79,7 @@ def _input_row(value: Value) -> InputRow | None:
         for name, given in givens.items()
     }
     statistics = ", ".join(words.format_map(shown) for name, words in _WORDS.items() if name in shown)
-    return origin and InputRow(value, node, origin, statistics, summarise_sample(step, value.trace))
+    return origin and InputRow(value, node, origin, statistics, summarise_sample(step, value.trace), [", ".join(key)])
 
 
 def project_files(run: Run) -> list[FileRow]:

@@ -1,15 +1,19 @@
 """Long lists of members, as tables with a row for each."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ...analysis.contributions import Contribution
 from ...compiler.graph import Input, Node, Rule
 from ...runtime.run import Run
-from ...runtime.scenario import Cell
 from ...runtime.trace import Step
+from .charts import figure
 from .values import MAX_MEMBERS, Values
 from .workings import amount
+
+_COLUMN = re.compile(r", column [A-Z]+$")
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,8 @@ class MemberRow:
     period: str
     figures: list[str]
     origins: str
+    share: str
+    """Of the headline, where that is a sum over these members."""
 
 
 @dataclass(frozen=True)
@@ -37,16 +43,16 @@ def ranked_members(run: Run, terms: Sequence[Contribution]) -> list[str]:
     return [*list(dict.fromkeys(failing))[: MAX_MEMBERS // 5], *(each.term.member for each in largest)]
 
 
-def member_tables(run: Run, values: Values) -> Iterator[MemberTable]:
-    graph = run.project.graph
-    tables: dict[tuple[str, ...], dict[tuple[Cell, str], dict[str, Step]]] = {}
+def member_tables(run: Run, terms: Sequence[Contribution], values: Values) -> Iterator[MemberTable]:
+    graph, shares = run.project.graph, _shares(terms)
+    tables: dict[tuple[str, ...], dict[tuple[str, str], dict[str, Step]]] = {}
     for trace in run.traces:
         for cell, step in trace.steps.items():
             node = step.node
             is_long = any(graph.indexes[index].family in values.left_out for index in node.indexes)
             is_told = not (node.owner or isinstance(node, Rule)) or (isinstance(node, Input) and bool(step.origin))
             if is_long and is_told:
-                row = (Cell("", cell.key), trace.scenario.period.name or "")
+                row = (", ".join(cell.key), trace.scenario.period.name or "")
                 tables.setdefault(node.indexes, {}).setdefault(row, {})[node.name] = step
     for indexes, rows in tables.items():
         names = dict.fromkeys(name for steps in rows.values() for name in reversed(steps))
@@ -57,14 +63,29 @@ def member_tables(run: Run, values: Values) -> Iterator[MemberTable]:
             [graph.nodes[name] for name in varying],
             [
                 MemberRow(
-                    ", ".join(cell.key), period, [figures[name][at] for name in varying], _origins(steps, varying)
+                    member,
+                    period,
+                    [figures[name][at] for name in varying],
+                    _origins(steps, varying),
+                    figure(shares[member, period]) if (member, period) in shares else "",
                 )
-                for at, ((cell, period), steps) in enumerate(rows.items())
+                for at, ((member, period), steps) in enumerate(rows.items())
             ],
             [(graph.nodes[name], figures[name][0]) for name in names if name not in varying],
         )
 
 
+def _shares(terms: Sequence[Contribution]) -> dict[tuple[str, str], Fraction]:
+    shares: dict[tuple[str, str], Fraction] = {}
+    for each in (each for each in terms if each.term.member):
+        for period, part in each.by_period():
+            key = (each.term.member, period or "")
+            shares[key] = shares.get(key, 0) + part
+    return shares
+
+
 def _origins(steps: dict[str, Step], names: list[str]) -> str:
-    origins = [origin for name in names if name in steps and (origin := steps[name].origin) and origin.place]
-    return "; ".join(dict.fromkeys(filter(None, (text for each in origins for text in (each.place, each.source)))))
+    """The row or section that gives these values, and the sources named there."""
+    origins = {name: origin for name in names if name in steps and (origin := steps[name].origin) and origin.place}
+    places = (_COLUMN.sub("", each.place).removesuffix(f".{name.partition('.')[0]}") for name, each in origins.items())
+    return "; ".join(dict.fromkeys(filter(None, [*places, *(each.source for each in origins.values())])))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ...analysis.claims.verification import verify_claims
 from ...analysis.contributions import contributions
 from ...analysis.sensitivity import STEP, sensitivities
+from ...grammar.diagnostics import listed
 from ...runtime.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
@@ -65,7 +66,7 @@ def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | N
         uncertainty=spread,
         trees=trees,
         further=forest.remaining(reversed(values.shown)),
-        member_tables=list(member_tables(run, values)),
+        member_tables=list(member_tables(run, terms, values)),
         diagram=_diagram(run, values),
         inputs=input_rows(run, values),
         rule_rows=rule_rows,
@@ -78,6 +79,7 @@ def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | N
         change=tornado.change,
         describe_effects=describe_effects,
         Cell=Cell,
+        listed=listed,
     )
 
 

@@ -13,7 +13,7 @@ DIGITS = 4
 
 
 def tornado(found: Sequence[Sensitivity], values: Values) -> Chart:
-    places = common_places([each.size for each in found], DIGITS)
+    places = common_places([shift.change or Fraction(0) for each in found for shift in (each.down, each.up)], DIGITS)
     return chart([_bar(each, values, places) for each in found if each.size][:MAX_BARS])
 
 

@@ -1,11 +1,12 @@
 """What a page tells of one step."""
 
+from collections import deque
 from dataclasses import dataclass
 from fractions import Fraction
 
 from markupsafe import Markup
 
-from ...compiler.graph import Input, Rule
+from ...compiler.graph import Equation, Graph, Input, Node, Rule
 from ...compiler.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...runtime.display import show_step
@@ -56,6 +57,18 @@ def about(step: Step) -> str:
 
 def is_sampling(step: Step) -> bool:
     return step.cell.name == f"{step.node.owner}.{SAMPLING_FUNCTION}"
+
+
+def row_equations(node: Node, graph: Graph) -> list[Equation]:
+    """The equations for each row of a table that a value or a rule rests on. The trace holds no step of theirs."""
+    found: dict[str, Equation] = {}
+    pending = deque(graph.uses[node.name])
+    while pending:
+        used = graph.nodes[pending.popleft()]
+        if isinstance(used, Equation) and graph.table_of(used) and used.name not in found:
+            found[used.name] = used
+            pending += graph.uses[used.name]
+    return list(found.values())
 
 
 def workings(step: Step, trace: Trace) -> Workings:
