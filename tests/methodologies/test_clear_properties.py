@@ -1,13 +1,23 @@
 """What must hold of any CLEAR project, in every pathway."""
 
+from datetime import date
 from functools import cache
 
 import alinea
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 FUELS = ["wood", "charcoal", "lpg", "kerosene", "biogas"]
 LISTS = ("baseline_fuel", "project_fuel")
+LIFTED = [
+    {"uptake_limit_unsupported": "100%"},
+    {"kpt_savings_share": "100%"},
+    {"displacement_limit_survey": "100%"},
+    dict.fromkeys(["wood_cap", "latin_wood_cap", "charcoal_cap"], "1 TJ/person/year"),
+]
+LOG = ["A,2023-12-30,10", "A,2024-03-01,40", "A,2024-03-01,55", "A,2024-12-31,95", "A,2025-01-02,99"]
+LOG += ["B,2024-02-01,5", "B,2024-07-01,70"]
 SLACK = 1e-6
 few_projects = settings(max_examples=25)
 
@@ -57,8 +67,12 @@ def projects(draw):
     }
 
 
-def earned(project):
-    return max(float(clear().run(project)["ER"].to("tCO2e").magnitude), 0)
+def reduction(project, **sections):
+    return float(clear().run(project, **sections)["ER"].to("tCO2e").magnitude)
+
+
+def earned(project, **sections):
+    return max(reduction(project, **sections), 0)
 
 
 @few_projects
@@ -66,6 +80,36 @@ def earned(project):
 def test_the_order_of_the_fuels_changes_nothing(project):
     backwards = project | {name: dict(reversed(project[name].items())) for name in LISTS}
     assert clear().run(backwards)["ER"] == clear().run(project)["ER"]
+
+
+@settings(max_examples=10)
+@given(projects(), st.integers(1, 4999))
+def test_splitting_the_households_changes_nothing(project, part):
+    parts = [reduction(project | {"N_h": households}) for households in (part, project["N_h"] - part)]
+    assert sum(parts) == pytest.approx(reduction(project), rel=1e-12)
+
+
+@settings(max_examples=6)
+@given(project=projects(), pathway=st.sampled_from(["metered_kpt", "metered_backcalc"]), rows=st.permutations(LOG))
+def test_the_order_of_meter_readings_changes_nothing(project, pathway, rows, tmp_path):
+    del project["EC_metered"]
+    log = tmp_path / "meters.csv"
+    log.write_text("\n".join(["meter_id,time,counter", *rows]), encoding="utf-8")
+    result = clear().run(
+        project | {"pathway": pathway},
+        periods={"2024": {"start": date(2024, 1, 1), "end": date(2024, 12, 31)}},
+        tables={"meters": {"file": str(log), "units": {"counter": "kWh"}}},
+    )
+    assert result["meters_total"].to("kWh").magnitude == (95 - 10) + (70 - 5)
+
+
+@settings(max_examples=10)
+@given(projects())
+def test_no_cap_earns_more_than_its_absence(project):
+    capped = earned(project)
+    for limits in LIFTED:
+        deviations = {name: {"value": value, "reason": "Lifted."} for name, value in limits.items()}
+        assert capped <= earned(project, deviations=deviations) + SLACK, limits
 
 
 @few_projects
