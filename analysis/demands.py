@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cache
 
-from ..compiler.graph import Graph, Input, Node
+from ..compiler.graph import Graph, Input
 from ..grammar import expressions as x
 from ..runtime.formulas import Definition
 from ..runtime.plain_values import NoValue, Plain, plain, value_of
@@ -44,8 +45,9 @@ def is_choice(name: str, graph: Graph) -> bool:
     return name in graph.inputs and graph.inputs[name].type.kind in ("member", "boolean")
 
 
-def _tables_asked_about(node: Node) -> list[str]:
-    calls = (part for expr in node.expressions() for part in x.walk(expr) if isinstance(part, x.Call))
+@cache
+def _tables_asked_about(graph: Graph, name: str) -> list[str]:
+    calls = (part for expr in graph.nodes[name].expressions() for part in x.walk(expr) if isinstance(part, x.Call))
     return [asked.index for call in calls if isinstance(asked := call.arguments[0], x.Current)]
 
 
@@ -57,7 +59,7 @@ class Demands:
     """Inputs taken to be given, with values that are not known."""
     chosen: Mapping[Cell, Plain] = field(default_factory=dict)
     before: "Demands | None" = None
-    """The same but for `chosen`, so that only what follows from that is worked out again."""
+    """The same but for `filled` and `chosen`, so that only what follows from those is worked out again."""
     values: dict[Cell, Plain] = field(default_factory=dict)
     of: dict[Cell, Demand] = field(default_factory=dict)
     deciding: dict[Cell, None] = field(default_factory=dict)
@@ -66,7 +68,7 @@ class Demands:
     """Inputs that a default needs, with the input whose default it is."""
 
     def __post_init__(self) -> None:
-        changed = set(self.chosen)
+        changed = {*self.chosen, *(set(self.filled) ^ set(self.before.filled) if self.before else ())}
         for cell, definition in self.definitions.items():
             if self.before and cell not in changed and changed.isdisjoint(definition.named):
                 self.values[cell], self.of[cell] = self.before.values[cell], self.before.of[cell]
@@ -101,17 +103,19 @@ class Demands:
             if self.value(definition.applies) is False:
                 asked = self._of(definition.applies)
                 return {used: level for used, level in asked.items() if is_choice(used.name, self.graph)}
-            tables = dict.fromkeys(map(Cell, _tables_asked_about(node)), Level.OPTIONAL)
+            tables = dict.fromkeys(map(Cell, _tables_asked_about(self.graph, node.name)), Level.OPTIONAL)
             return together([tables, self._of(cases([(definition.applies, expr)], FALSE))])
         if not definition.branches:
             return {cell: Level.REQUIRED}
         default = self._of(expr)
         for used in default:
             self.stands_in_for.setdefault(used, cell.name)
-        lacking = [used for used, level in default.items() if level is Level.REQUIRED and used not in self.filled]
-        # A default that follows from a choice is the usual way. One that needs other figures is the second way.
-        if all(is_choice(used.name, self.graph) for used in lacking):
+        needed = [used for used, level in default.items() if level is Level.REQUIRED]
+        # A default that follows from choices is the usual way. One that needs further figures is the second way.
+        if all(is_choice(used.name, self.graph) or used in self.filled for used in needed):
             return default | {cell: Level.OPTIONAL}
+        if any(is_choice(used.name, self.graph) for used in needed):
+            return at_most(Level.CONDITIONAL, default) | {cell: Level.CONDITIONAL}
         return at_most(Level.OPTIONAL, default) | {cell: Level.REQUIRED}
 
     def _of(self, expr: x.Expr) -> Demand:

@@ -1,9 +1,10 @@
 """What a project must give, may give, and must show for its requirements, under the options chosen so far."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from ..compiler.graph import Constant, Graph, Input
+from ..compiler.graph import Constant, Graph, references
+from ..grammar import expressions as x
 from ..runtime.formulas import formulas_of, result_cells, rule_cells
 from ..runtime.plain_values import Plain
 from ..runtime.project_file import BLANK
@@ -45,17 +46,28 @@ def needs_of(scenario: Scenario) -> Needs:
         return replace(scenario, members={**scenario.members, **{name: (stand_ins[name],) for name in names}})
 
     named = [name for name in stand_ins if not graph.indexes[name].may_be_empty]
-    demands = _filled_in(supposing(named))
-    for name in [name for name in stand_ins if name not in named] if _failing(demands) else ():
-        if len(_failing(tried := _filled_in(supposing([*named, name])))) < len(_failing(demands)):
-            named, demands = [*named, name], tried
+    optional = [name for name in stand_ins if name not in named]
+    demands = _filled_in(_demands(supposing(named)), supposing(named))
+    for name in optional:
+        if failing := _failing(demands):
+            wider = supposing([*named, name])
+            if len(_failing(_demands(wider, failing, demands.filled))) < len(failing):
+                named, demands = [*named, name], _filled_in(_demands(wider), wider)
     cells = _explained(_mended(demands, supposing(named)), supposing(named))
     if len(named) < len(stand_ins):
         everyone = supposing(list(stand_ins))
-        further = _explained(_filled_in(everyone), everyone)
+        further = _explained(_filled_in(_demands(everyone), everyone), everyone)
         cells = {cell: replace(need, level=min(need.level, Level.OPTIONAL)) for cell, need in further.items()} | cells
-    cells |= {Cell(name): Need(Level.REQUIRED) for name in named}
-    cells = dict(_for_rows(graph, cells)) | cells
+    cells = dict(_for_rows(supposing(named), cells)) | cells
+    keyed = {
+        index
+        for cell, need in cells.items()
+        if need.level is Level.REQUIRED and not need.is_fact and cell.key
+        for index in graph.nodes[cell.name].indexes
+    }
+    sure = [name for name in named if name in keyed or name in optional]
+    cells |= {Cell(name): Need(Level.REQUIRED) for name in sure}
+    cells |= dict(_in_use([name for name in named if name not in sure], scenario))
     return Needs({c: need for c, need in cells.items() if not isinstance(graph.nodes.get(c.name), Constant)}, stand_ins)
 
 
@@ -73,14 +85,17 @@ def _of_requirements(demands: Demands, scenario: Scenario) -> Demand:
     return together(demands.of[cell] for cell in rule_cells(scenario) if cell.name in rules)
 
 
-def _filled_in(scenario: Scenario, also: frozenset[Cell] = frozenset()) -> Demands:
+def _demands(scenario: Scenario, roots: list[Cell] | None = None, filled: Collection[Cell] = ()) -> Demands:
+    return Demands(scenario.graph, formulas_of(scenario, roots, keep_given=True), filled)
+
+
+def _filled_in(demands: Demands, scenario: Scenario, also: frozenset[Cell] = frozenset()) -> Demands:
     """Giving an input changes what `given` says of it, and so what else is needed."""
-    demands = Demands(scenario.graph, formulas_of(scenario, keep_given=True), also)
     for _ in range(MAX_ROUNDS):
         filled = also | {cell for cell, level in _of_results(demands, scenario).items() if level is Level.REQUIRED}
         if filled == demands.filled:
             break
-        demands = Demands(scenario.graph, demands.definitions, filled)
+        demands = Demands(scenario.graph, demands.definitions, filled, before=demands)
     return demands
 
 
@@ -88,7 +103,7 @@ def _mended(demands: Demands, scenario: Scenario) -> Demands:
     """With the inputs for want of which a check would fail."""
     also: frozenset[Cell] = frozenset()
     for asked in together(demands.of[cell] for cell in _failing(demands)):
-        if len(_failing(tried := _filled_in(scenario, also | {asked}))) < len(_failing(demands)):
+        if len(_failing(tried := _filled_in(demands, scenario, also | {asked}))) < len(_failing(demands)):
             also, demands = also | {asked}, tried
     return demands
 
@@ -129,11 +144,24 @@ def _explained(demands: Demands, scenario: Scenario) -> dict[Cell, Need]:
     return needs
 
 
-def _for_rows(graph: Graph, cells: Mapping[Cell, Need]) -> Iterator[tuple[Cell, Need]]:
-    """The inputs of the equations on the rows of each table that is needed."""
-    for node in graph.nodes.values():
-        if (table := graph.table_of(node)) and (need := cells.get(Cell(table.name))):
-            for used in (graph.nodes.get(name) for name in graph.uses[node.name]):
-                if isinstance(used, Input) and used.role != "column" and not used.indexes:
-                    level = min(need.level, Level.OPTIONAL) if used.default else need.level
-                    yield Cell(used.name), replace(need, level=level, stands_in_for="")
+def _for_rows(scenario: Scenario, cells: Mapping[Cell, Need]) -> Iterator[tuple[Cell, Need]]:
+    """What the equations on the rows of a table need from outside it."""
+    graph = scenario.graph
+    for table in (name for name, index in graph.indexes.items() if index.table and Cell(name) in cells):
+        need, expressions = cells[Cell(table)], []
+        for node in graph.nodes.values():
+            parts = (part for expr in node.expressions() for part in x.walk(expr))
+            reductions = [part for part in parts if isinstance(part, x.Reduce) and table in part.indexes]
+            expressions += node.expressions() if table in node.indexes else reductions
+        roots = [cell for ref in references(expressions) for cell in scenario.cells(ref.name)]
+        demands = _demands(scenario, roots)
+        for cell, level in together(demands.of[root] for root in roots).items():
+            yield cell, replace(need, level=min(level, need.level), stands_in_for="")
+
+
+def _in_use(names: list[str], scenario: Scenario) -> Iterator[tuple[Cell, Need]]:
+    """Which of these indexes the results cannot do without."""
+    lacking = _of_results(_demands(scenario, result_cells(scenario)), scenario) if names else {}
+    for name in names:
+        is_in_results = any(name in node.indexes for node in scenario.graph.results)
+        yield Cell(name), Need(Level.REQUIRED if is_in_results else lacking.get(Cell(name), Level.OPTIONAL))

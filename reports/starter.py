@@ -156,7 +156,8 @@ def _default(node: Input, evaluator: Evaluator | None, cell: Cell) -> str:
         step = evaluator.step(cell)
         if not isinstance(step, Step):
             sources = listed(name for lack in step.lacks for name in lack.instead)
-            written = f"follows from {sources}" if sources else written
+            is_derived = evaluator.scenario.graph.nodes[node.default.value.name].owner
+            written = f"follows from {sources or 'other inputs'}" if sources or is_derived else written
         elif all(
             each is step or not isinstance(each.node, Input) for each in upstream(evaluator.settled, [cell]).values()
         ):

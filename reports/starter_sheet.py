@@ -25,7 +25,7 @@ _STATISTICS = {
 
 def starter_sheet(starter: Starter, methodology: str) -> bytes:
     graph, lists = starter.graph, Lists()
-    page = Page("Project", (34, 20, 18, 15, 14, 12, 24, 80, 30, 22))
+    page = Page("Project", (34, 20, 18, 15, 14, 12, 24, 90, 36, 38))
     page.begin(", ".join(filter(None, [graph.id, graph.title, graph.status])), *_GUIDE)
     page.header_row = page.header(*COLUMNS, "Meaning", "Default", "Citation")
     _add(page, "project.methodology", Box(methodology, "value"), "The methodology.")
@@ -80,16 +80,24 @@ def _add_members(page: Page, starter: Starter, lists: Lists) -> None:
 
 def _add_line(page: Page, line: Line, statistic: str, graph: Graph, lists: Lists) -> None:
     node, kind, scope = line.node, line.node.type, dict(line.scope)
-    options = [True, False] if kind.kind == "boolean" else list(graph.lists.get(kind.family, ()))
-    offered = lists.drop_down(kind.family or "true or false", options) if options else None
-    value = Box(plain(line.given.value) if line.given else "", "entry" + " date" * (kind.kind == "date"), "", offered)
+    options = ["yes", "no"] if kind.kind == "boolean" else list(graph.lists.get(kind.family, ()))
+    offered = lists.drop_down(kind.family or "yes or no", options) if options else None
+    given = plain(line.given.value) if line.given else ""
+    # As words, since a spreadsheet may save TRUE as 1, or in its own language.
+    given = ("yes" if given else "no") if isinstance(given, bool) else given
+    value = Box(given, "entry" + " date" * (kind.kind == "date"), "", offered)
     unit = Box("", "after")
     if kind.alternatives and statistic not in ("yes", "n"):
         unit = Box(unit_of(line), "entry after", validation=lists.drop_down("units", list(map(str, kind.alternatives))))
     elif kind.kind == "quantity" and statistic not in ("yes", "n"):
         unit = Box(unit_of(line) or ("fraction" if kind.is_fraction else "number"), "after")
     members = [scope.get(index, "").replace(BLANK, "") for index in node.indexes]
-    meaning = [node.description, kind_of(node, graph), *described_options(node, graph), line.remark]
+    meaning = [
+        node.description,
+        "" if kind.kind == "boolean" else kind_of(node, graph),
+        *described_options(node, graph),
+        line.remark,
+    ]
     meaning += [f"Name the {index} under Member." for index, member in line.scope if member == BLANK]
     if statistic:
         meaning = [_STATISTICS[statistic], *([node.description, line.remark] if line.is_sample else [])]

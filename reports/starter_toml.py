@@ -76,6 +76,8 @@ def _about_scope(starter: Starter, scope: Scope, is_needed: bool) -> Iterator[st
         how = "Name it" if is_needed else "If you need this section, remove the # of its heading too. Name it"
         yield from _comment(f"{name}: {about_index(starter.graph.indexes[name], starter.graph)}")
         yield from _comment(f"{how} in place of {BLANK}, and copy the section for each further one.")
+        if is_needed and starter.graph.indexes[name].family in starter.graph.lists:
+            yield from _comment(f"Some need other inputs: alinea init with --set {name}=NAME lists those.")
 
 
 def _lines(starter: Starter, scope: Scope, is_live: bool) -> Iterator[str]:

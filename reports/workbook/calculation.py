@@ -26,7 +26,7 @@ SHORT_LOOKUP = 4
 
 class Calculation:
     def __init__(self, title: str, period: LivePeriod, entries: Entries, names: Names) -> None:
-        self.period, self.page = period, Page(title, (46, 19, 20, 24, 10, 76, 70), status_column=NOTE)
+        self.period, self.page = period, Page(title, (46, 21, 20, 38, 10, 76, 70), status_column=NOTE)
         self.rows: dict[str, int] = {}
         """By defined name."""
         self._entries, self._names = entries, names

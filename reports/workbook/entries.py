@@ -37,7 +37,7 @@ _PARTS = (
 @dataclass
 class Entries:
     lists: Lists
-    inputs: Page = field(default_factory=lambda: Page("Inputs", (38, 17, 20, 10, 24, 56, 76), status_column=STATE))
+    inputs: Page = field(default_factory=lambda: Page("Inputs", (38, 17, 20, 10, 38, 56, 76), status_column=STATE))
     constants: Page = field(default_factory=lambda: Page("Constants", (36, 16, 20, 14, 24, 44, 70)))
     rows: dict[tuple[str, Cell], int] = field(default_factory=dict)
     """On Inputs, by period and cell."""
@@ -47,7 +47,7 @@ class Entries:
     names: dict[str, str] = field(default_factory=dict)
 
     def read(self, address: str, kind: Type) -> str:
-        """An option such as 2024 is typed as a number, and TRUE may be stored as 1."""
+        """A member such as 2024 is typed as a number, and TRUE may be stored as 1."""
         return {"member": f'{address}&""', "text": f'{address}&""', "boolean": f"{address}=TRUE"}.get(
             kind.kind, address
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 from itertools import accumulate
 
 from ...compiler.builtins import BUILTINS
@@ -18,6 +19,7 @@ NOISE_NAME, NOISE = "noise", Fraction(1, 10**12)
 
 # Past these, parts move to rows of their own. They keep well within Excel's 8,192 characters, 64 levels, 255 arguments.
 MAX_LENGTH, MAX_REPEATED_LENGTH, MAX_DEPTH, MAX_WIDTH = 600, 70, 30, 30
+MAX_IN_TURN = 4
 MAX_LIST_LENGTH = 3000
 MAX_STRING_LENGTH = 120
 
@@ -188,7 +190,10 @@ class FormulaWriter:
         else:
             texts = [self.text(self.short(operand)) for operand in unsure]
             neutral = "FALSE" if operator == "or" else "TRUE"
-            rest = unless_settled(joined([f"IFERROR({text},{neutral})" for text in texts]), joined(texts))
+            # In turn, so that a missing fact comes before a fault that it guards: OR may pass on either.
+            in_turn = reduce(lambda later, text: unless_settled(text, later), reversed(texts))
+            settled = joined([f"IFERROR({text},{neutral})" for text in texts])
+            rest = unless_settled(settled, in_turn if len(texts) <= MAX_IN_TURN else joined(texts))
         return unless_settled(joined(sure), rest) if sure else rest
 
     def _call(self, template: str, arguments: Sequence[x.Expr]) -> Text:
