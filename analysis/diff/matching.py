@@ -29,7 +29,7 @@ class _Traits:
     form: Form
     body: tuple[str, ...]
     slots: frozenset[Hashable]
-    """The places at which other declarations name it."""
+    """The places at which declarations that both sides have name it."""
     users: frozenset[str]
 
 
@@ -51,7 +51,7 @@ def _traits(forms: Mapping[str, Form], unmatched: list[str], renames: Renames) -
     words = renames.words | dict.fromkeys(unmatched, _BLANK)
     slots: dict[str, set[Hashable]] = {name: set() for name in unmatched}
     users: dict[str, set[str]] = {name: set() for name in unmatched}
-    for form in forms.values() if unmatched else ():
+    for form in (each for name, each in forms.items() if unmatched and name not in slots):
         for text in (form.head.partition(form.name)[2], *(line.text for line in form.lines)):
             marked = reworded(text, {name: f"\0{name}\0" for name in unmatched if name in text}).split("\0")
             for place, name in enumerate(marked[1::2]):
@@ -84,10 +84,11 @@ def _names(
             kinds = old.nodes[before].type, new.nodes[after].type
             if kinds[0].kind != kinds[1].kind or not (kinds[0].kind == "member" or are_alike(*kinds)):
                 return 0
+        is_distinctive = first.form.category != "constant" and not any(_BLANK in text for text in first.body)
         is_headline = (before, after) == (old.headline, new.headline)
         return (
             (2 if first.slots & second.slots or is_headline else int(bool(first.users & second.users)))
-            + (first.body == second.body != ()) * (1 if first.form.category == "constant" else 2)
+            + (first.body == second.body != ()) * (2 if is_distinctive else 1)
             + (cited[0] == cited[1] != CONVENTION.places)
             + _wording(first.form.description, second.form.description)
         )

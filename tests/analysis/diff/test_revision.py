@@ -99,6 +99,15 @@ def test_another_input_in_the_same_place_is_no_rename(edited):
     assert kinds_of(changes) == [("fuel", "changed"), ("sold", "added"), ("use", "removed")]
 
 
+def test_two_unrelated_products_are_no_rename(kinds):
+    text = "input {0}: number  @ para {3}\nequation {1}: number  @ para {3}\n  = {0} * {0}\n"
+    text += "flag {2}  @ para {3}\n  = {1} > 1"
+    assert {kind for _, kind in kinds(text.format("a", "b", "c", 1), text.format("p", "q", "r", 2))} == {
+        "added",
+        "removed",
+    }
+
+
 def test_one_attestation_for_another_is_no_rename(kinds):
     assert kinds('attest a\n  "One."', 'attest b\n  "Other."') == [("a", "removed"), ("b", "added")]
 
