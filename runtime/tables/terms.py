@@ -106,6 +106,8 @@ def either(condition: Sql, then: Term, otherwise: Term) -> Term:
             return first
         return sql.any_of(sql.all_of(condition, first), sql.all_of(sql.negated(condition), second))
 
+    if then.unknown == otherwise.unknown == sql.TRUE:  # a NULL that is not bare would be cast to a number
+        return replace(NOTHING, fault=pick(then.fault, otherwise.fault))
     values = scaled.aligned([then.value, otherwise.value])
     value = scaled.widest(values, sql.choose(condition, values[0].sql, values[1].sql))
     options = tuple(dict.fromkeys((*then.options, *otherwise.options)))
