@@ -38,7 +38,7 @@ def side_under(other: Graph, project: Project) -> Side:
 
     def option(written: str) -> str:
         found = (find_option(written, options) for options in own.lists.values())
-        return next((renames.options[each] for each in found if each in renames.options), written)
+        return next((renames.options[each] for each in found if each and each in renames.options), written)
 
     return Side(bound, Wording(name, option))
 

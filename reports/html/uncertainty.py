@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.uncertainty.simulation import Share, Uncertainty
 from .. import uncertainty_summary
-from .charts import Bar, Chart, figure
+from .charts import Bar, Chart, Extent, figure
 from .mathml import symbol
 from .values import Values
 
@@ -46,7 +46,7 @@ def uncertainty_view(found: Uncertainty, values: Values) -> UncertaintyView:
 def _bar(share: Share, values: Values) -> Bar:
     node, alone, total = share.node, Fraction(share.alone), Fraction(share.total)
     title = node.description.partition(". ")[0].rstrip(".") or node.name
-    spans = ((Fraction(0), total, "gain"), (Fraction(0), alone, "total"))
+    spans: tuple[Extent, ...] = ((Fraction(0), total, "gain"), (Fraction(0), alone, "total"))
     return Bar(title, f"{share.alone:.1%} / {share.total:.1%}", spans, symbol(node.name), values.link(node.name))
 
 

@@ -1,5 +1,8 @@
 """Finds the rows in which doubles could answer otherwise than exact arithmetic: those within a hair of an edge."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from sqlglot import exp
 
 from ..tables import scaled, sql
@@ -10,7 +13,7 @@ from ..tables.terms import Term
 CANCELLATION = 1e-4
 """A difference this small beside its operands has lost four of its sixteen digits. Short of that, twelve are left."""
 COMPARISON = 1e-8
-ROUNDING = 1e-11
+ROUNDING = 1e-10
 
 _TIE = sql.literal(scaled.TIE)
 
@@ -21,6 +24,14 @@ class WatchedSteps(Steps):
     def __init__(self) -> None:
         super().__init__()
         self.doubts: dict[Sql, None] = {}
+        self._trusts_ties = False
+
+    @contextmanager
+    def trusting_ties(self) -> Iterator[None]:
+        """Doubles that agree in every bit count as equal."""
+        self._trusts_ties = True
+        yield
+        self._trusts_ties = False
 
     def name(self, value: Sql) -> Sql:
         if not isinstance(value, exp.Column) and value not in self._names:
@@ -34,7 +45,8 @@ class WatchedSteps(Steps):
         if isinstance(noise, exp.Mul) and noise.expression == _TIE:
             total = test.find_ancestor(exp.Case)
             is_compared = total is not None and isinstance(total.parent, exp.Predicate)
-            self._near(test.this, noise.this, COMPARISON if is_compared else CANCELLATION)
+            gap = exp.Nullif(this=test.this.copy(), expression=scaled.ZERO.copy()) if self._trusts_ties else test.this
+            self._near(gap, noise.this, COMPARISON if is_compared else CANCELLATION)
 
     def watch_call(self, function: str, arguments: list[Term]) -> None:
         numbers = scaled.aligned([each.value for each in arguments])

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from sqlglot import exp
 
 from ...compiler.arithmetic import Undefined
 from ...compiler.builtins import BUILTINS
-from ...compiler.graph import references
+from ...compiler.graph import Node, references
 from ...grammar import expressions as x
 from ..evaluator import Evaluator
 from ..grounding import Aggregate, Fold, has_table
@@ -82,6 +83,11 @@ class PeriodLowering(Lowering):
                 return NOTHING
         return super()._varying(expr)
 
+    def _in_range(self, number: Term, node: Node) -> Term:
+        """A value divided by itself is 1 in row after row, and is a fraction."""
+        with self._watched.trusting_ties():
+            return terms.named(super()._in_range(number, node), self.steps)
+
     def _precompute(self, function: str, arguments: list[Term]) -> Term:
         """For a function that SQL lacks: its answers for the commonest arguments, and exact evaluation for the rest."""
         if (function, tuple(arguments)) in self._precomputed:
@@ -89,10 +95,8 @@ class PeriodLowering(Lowering):
         steps, known = self._watched, sql.negated(sql.any_of(*(each.unknown for each in arguments)))
         doubles = [steps.name(sql.cast(scaled.as_double(each.value), "DOUBLE")) for each in arguments]
         key = steps.name(joined(" ", [sql.cast(each, "VARCHAR") for each in doubles]))
-        query = steps.select([key, *doubles], self._table.rows, known).group_by(key, *doubles, copy=False)
-        query = query.order_by(exp.Ordered(this=sql.count_rows(), desc=True), key, copy=False).limit(MAX_PRECOMPUTED)
         answers: dict[str, list[Sql]] = {}
-        for text, *numbers in self._table.engine.run(query) if known != sql.FALSE else ():
+        for text, *numbers in self._commonest([key, *doubles], known):
             try:
                 answer = float(BUILTINS[function].compute(*map(Fraction, numbers)))
             except Undefined:
@@ -104,6 +108,15 @@ class PeriodLowering(Lowering):
         term = terms.strict(arguments, lambda *_: Scaled(found))
         term = replace(term, unknown=sql.any_of(term.unknown, sql.is_null(found)))
         return self._precomputed.setdefault((function, tuple(arguments)), term)
+
+    def _commonest(self, values: list[Sql], where: Sql) -> list[tuple[Any, ...]]:
+        # Grouping or filtering many layers of steps directly can make DuckDB's planner use up all memory.
+        *columns, wanted = (sql.column(f"argument{place}") for place in range(len(values) + 1))
+        named = [sql.named(value, each.name) for value, each in zip((*values, where), (*columns, wanted), strict=True)]
+        self._table.engine.keep("arguments", self.steps.select(named, self._table.rows))
+        query = sql.select(columns, "arguments", wanted).group_by(*columns)
+        query = query.order_by(exp.Ordered(this=sql.count_rows(), desc=True), columns[0])
+        return self._table.engine.run(query.limit(MAX_PRECOMPUTED))
 
 
 def joined(separator: str, texts: list[Sql]) -> Sql:

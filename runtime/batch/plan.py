@@ -49,7 +49,8 @@ class _Outcome:
     totals: dict[Cell, terms.Term] = field(default_factory=dict)
     named: dict[str, dict[str, list[Sql]]] = field(default_factory=lambda: {name: {} for name in LISTS.values()})
     refusals: list[Sql] = field(default_factory=list)
-    lacks: list[Sql] = field(default_factory=list)
+    shared_refusals: list[Sql] = field(default_factory=list)
+    """Those whose wording holds no number of the row's, such as a missing input."""
     turns: dict[Sql, None] = field(default_factory=dict)
 
 
@@ -60,6 +61,8 @@ def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluato
         for evaluator in evaluators:
             _add_period(PeriodLowering(evaluator, table, steps), steps, outcome)
     except RecursionError:  # a chain of equations too long for one query
+        steps.doubt(sql.TRUE)
+    if sql.TRUE in steps.doubts:
         steps, outcome = WatchedSteps(), _Outcome(refusals=[sql.TRUE])
     results = []
     for place, result in enumerate(results_of(project)):
@@ -75,9 +78,11 @@ def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluato
     gaps = {str(each): sql.is_null(cell(at)) for at, each in enumerate(table.targets) if table.empty_cells(at)}
     texts |= {"empty": steps.name(_names(gaps)), "error": sql.cast(exp.null(), "VARCHAR")}
     turns = [sql.call(exp.Coalesce, sql.cast(each, "VARCHAR"), sql.literal("?")) for each in outcome.turns]
-    way_taken = joined("|", [sql.literal("lacks"), texts["empty"], *turns])
+    way_taken = joined("|", [sql.literal("way"), texts["empty"], *turns])
     is_alone = _anywhere([*outcome.refusals, *steps.doubts], steps)
-    referral = sql.choose(is_alone, sql.literal(ALONE), sql.choose(_anywhere(outcome.lacks, steps), way_taken))
+    referral = sql.choose(
+        is_alone, sql.literal(ALONE), sql.choose(_anywhere(outcome.shared_refusals, steps), way_taken)
+    )
     answers = [ROW, *results, *(sql.named(texts[name], name) for name in TEXTS)]
     return steps.select([*answers, sql.named(sql.cast(referral, "VARCHAR"), REFERRAL.name)], table.rows)
 
@@ -85,19 +90,23 @@ def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluato
 def _add_period(lowering: PeriodLowering, steps: WatchedSteps, outcome: _Outcome) -> None:
     scenario = lowering.evaluator.scenario
     graph = scenario.graph
+
+    def refusals(name: str) -> list[Sql]:
+        return outcome.refusals if lowering.givens.varies(name) else outcome.shared_refusals
+
     for result in result_cells(scenario):
         value = lowering.term(result.ref())
-        outcome.refusals.append(value.fault)
-        outcome.lacks.append(value.unknown)
+        refusals(result.name).append(value.fault)
+        outcome.shared_refusals.append(value.unknown)
         total = outcome.totals.get(result, terms.Term(scaled.constant(Fraction(0))))
         outcome.totals[result] = terms.named(operators.combine("+", total, value, steps), steps)
     indexes = [graph.indexes[name] for node in graph.results for name in node.indexes]
     if any(not (scenario.members[index.name] or index.may_be_empty) for index in indexes):
-        outcome.lacks.append(sql.TRUE)
+        outcome.shared_refusals.append(sql.TRUE)
     for rule in graph.rules:
         for at, status, where in _statuses(rule, lowering):
             if status == "fault" or (rule.kind, status) == ("check", "failed"):
-                outcome.refusals.append(where)
+                refusals(rule.name).append(where)
             elif name := LISTS.get((rule.kind, status)):
                 outcome.named[name].setdefault(label_of(rule, at), []).append(where)
     outcome.turns |= lowering.turns

@@ -46,7 +46,7 @@ def label_column(place: int) -> sql.Sql:
 
 
 def run_batch(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str] = ()) -> Batch:
-    """Raises `AlineaError` for what is wrong with the project or the table as a whole. A bad row is just answered so."""
+    """Raises `AlineaError` for what is wrong with the project or the table as a whole, but not for a bad row."""
     if problems := [problem for side in sides for problem in side.project.problems]:
         raise AlineaError(*problems)
     try:
