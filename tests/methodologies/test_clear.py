@@ -98,3 +98,10 @@ def test_a_falling_counter_is_refused_with_the_way_out(tmp_path):
         alinea.run(tmp_path / "project.toml")
     assert "M-03" in str(refusal.value)
     assert "falling_counter" in str(refusal.value)
+
+
+def test_a_sampled_cooking_share_says_that_it_stays_at_its_estimate():
+    project = inputs_of("metered-electric") | {"uptake": "70%", "H_s": 4}
+    for share, is_reported in (("100%", False), ({"yes": 20, "n": 20}, True)):
+        result = clear().run(project | {"baseline_fuel": {"wood": {"cooking_share": share, "SC_b": "4 MJ/kg"}}})
+        assert ("sampling_bounds" in named(result, "reading")) == is_reported
