@@ -4,14 +4,14 @@ import re
 import tomllib
 from pathlib import Path
 
-import pytest
-
 import alinea
+import pytest
 from alinea.grammar.diagnostics import Source
 from alinea.grammar.parser import parse
 from alinea.runtime.examples import run_example
 from alinea.units import parse_unit
 from alinea.units.definitions import DEFINITIONS
+from error_codes import codes_in
 
 ROOT = Path(alinea.__file__).parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -53,7 +53,12 @@ def test_links_lead_somewhere(page):
 def test_every_unit_is_listed():
     listed = text_of("units.md").partition("| Refused")[0]
     written = re.findall(r"`([^`]+)`", "".join(line for line in listed.splitlines() if line.startswith("|")))
-    symbols = {symbol for text in written if text not in ("CO2", "CO2e", "CH4", "N2O", "C") for symbol, _ in parse_unit(text).powers}
+    symbols = {
+        symbol
+        for text in written
+        if text not in ("CO2", "CO2e", "CH4", "N2O", "C")
+        for symbol, _ in parse_unit(text).powers
+    }
     assert {name for name in DEFINITIONS if not re.search("CO2|CH4|N2O|C$", name)} <= symbols
 
 
@@ -68,3 +73,12 @@ def test_python_runs(block, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert "assert" in block
     exec(block, {})
+
+
+def test_every_error_code_is_explained_and_exists():
+    sources = [path for package in PACKAGES for path in ROOT.joinpath(*package.split(".")[1:]).glob("*.py")]
+    first_cells = re.findall(r"^\| (`.*?) \|", text_of("errors.md"), re.MULTILINE)
+    explained = set(re.findall(r"`([^`]+)`", " ".join(first_cells)))
+    assert {code for path in sources for code in codes_in(path)} - explained == set()
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    assert [code for code in explained if code.removeprefix("unused-") not in text] == []

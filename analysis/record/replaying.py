@@ -70,7 +70,7 @@ def replay_record(path: Path, compare_with_bundled: bool = True) -> Replay:
             problems = [
                 replace(each, message=each.message.replace(f"{folder}{os.sep}", "")) for each in error.diagnostics
             ]
-            if refusals := [each for each in problems if each.code in (OUTSIDE, "outside-folder", "newer-record")]:
+            if refusals := [each for each in problems if each.code in (OUTSIDE, "outside-folder", "format-version")]:
                 notes = tuple(f"{edit.name} is {edit.kind}" for edit in replay.edits[:10])
                 raise AlineaError(*(replace(each, notes=notes) for each in refusals)) from None
             return replace(replay, problems=tuple(problems))
@@ -108,7 +108,7 @@ class _Contents:
                 and found > FORMAT
             ):
                 message = f"the record has format {found}, and this release reads format {FORMAT}"
-                raise AlineaError(Diagnostic("newer-record", message, hint="install a later release of Alinea"))
+                raise AlineaError(Diagnostic("format-version", message, hint="install a later release of Alinea"))
             return model.model_validate(data)
         except (ValueError, RecursionError) as error:
             where = ".".join(map(str, error.errors()[0]["loc"])) if isinstance(error, ValidationError) else ""

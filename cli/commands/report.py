@@ -61,6 +61,6 @@ def command(
 def _refuse_bad_usage(outputs: list[Path]) -> None:
     if not outputs:
         hint = "add one or more of --html FILE, --xlsx FILE and --record FILE.zip"
-        raise AlineaError(Diagnostic("no-output", "no file to write is named", hint=hint))
+        raise AlineaError(Diagnostic("bad-usage", "no file to write is named", hint=hint))
     if len({os.path.realpath(path).casefold() for path in outputs}) < len(outputs):
         raise AlineaError(Diagnostic("cannot-write", "two outputs have the same name", hint="give each its own file"))

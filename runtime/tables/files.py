@@ -60,7 +60,7 @@ def find_files(patterns: str | list[str], folder: Path) -> list[DataFile]:
 def _names(written: str, folder: Path) -> list[str]:
     if _REMOTE.match(written.strip()):
         hint = "copy the file to this computer, beside the project, so that it can be kept as evidence"
-        raise AlineaError(Diagnostic("remote-file", f"{written} is a web address or a network share", hint=hint))
+        raise AlineaError(Diagnostic("network-path", f"{written} is a web address or a network share", hint=hint))
     pattern = written.replace("\\", "/").replace("\0", "\ufffd")
     if os.path.lexists(folder / pattern):
         return [pattern]

@@ -269,7 +269,7 @@ def test_data_that_compress_past_the_limit_are_stored_as_they_are(project, tmp_p
 def test_what_is_not_a_record_is_refused(record):
     whole = record.read_bytes()
     rewrite(record, {"record.json": lambda manifest: manifest.update(format=2, more=1)}, rehash=True)
-    assert refusal(record) == "newer-record"
+    assert refusal(record) == "format-version"
     rewrite(record, {"SHA256SUMS": None})
     assert refusal(record) == "bad-record"
     for damaged in (b"", whole[:-100], whole[:100] + bytes(50) + whole[150:]):

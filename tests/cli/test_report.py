@@ -39,7 +39,7 @@ def test_an_open_requirement_exits_with_1_only_when_strict(cli, project, tmp_pat
 @pytest.mark.parametrize(
     ("arguments", "code"),
     [
-        ([], "no-output"),
+        ([], "bad-usage"),
         (["--html", "a", "--xlsx", "./a"], "cannot-write"),
         (["--record", "a.zip", "--html", "absent/a.html"], "cannot-write"),
         (["--record", "a.zip", "--html", "project.toml"], "output-is-input"),

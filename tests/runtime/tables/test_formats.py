@@ -176,7 +176,7 @@ def test_files_that_are_no_table(tmp_path, contents, code):
 
 @pytest.mark.parametrize("path", ["https://localhost/a.csv", "s3://b/a.csv", r"\\localhost\a.csv", "//localhost/a.csv"])
 def test_nothing_is_read_from_a_network(tmp_path, path):
-    assert "remote-file" in refusal(tmp_path, COLUMNS, file=path)
+    assert "network-path" in refusal(tmp_path, COLUMNS, file=path)
 
 
 def test_paths_that_lead_to_no_file(tmp_path):
