@@ -3,24 +3,35 @@ BIN := .venv/bin
 DEMO := examples/published/rwanda-gs1060-mp9.toml
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench fuzz extension
 
 demo: .venv/installed
 	$(BIN)/alinea run $(DEMO)
 	@echo
-	$(BIN)/alinea explain $(DEMO) --depth 2
+	$(BIN)/alinea explain $(DEMO) --depth 1
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile
+	$(BIN)/python -m pytest -q -rs -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/installed-lint
+# The type checker needs Spark's types too.
+lint: .venv/installed-lint .venv/installed-spark
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/basedpyright
 	$(BIN)/lint-imports
+	$(BIN)/alinea fmt --check methodologies
+
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/run.py
+
+fuzz: .venv/installed-fuzz
+	$(BIN)/python tests/fuzz/run.py
+
+extension:
+	cd editor/vscode && npm run package
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Alinea needs Python 3.11 or later: run make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit("Alinea needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
