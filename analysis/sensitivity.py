@@ -16,6 +16,7 @@ from ..runtime.trace import Step, Trace, Unknown, upstream
 from .what_if import Baseline, headline_of
 
 STEP = Fraction(1, 10)
+MAX_MOVED_ALONE = 500
 NOISE = Fraction(1, 10**12)
 """An inexact value that moves by less than this share of itself has not moved."""
 
@@ -82,8 +83,11 @@ def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> l
         hint = "declare one of its equations with `result`"
         raise AlineaError(Diagnostic("no-result", f"{graph.id} has no result for inputs to move", hint=hint))
     baselines = [Baseline(trace.scenario, trace.steps) for trace in run.traces]
-    found = []
-    for name, levers in _levers(run, by_member).items():
+    found, by_name = [], _levers(run, by_member)
+    if by_member and len(by_name) > MAX_MOVED_ALONE:
+        message = f"{len(by_name):,} values are more than the limit of {MAX_MOVED_ALONE} to move one by one"
+        raise AlineaError(Diagnostic("limit", message, hint="leave out --by-member"))
+    for name, levers in by_name.items():
         steps = [each for in_period in levers for each in in_period]
         (down, lowered), (up, raised) = (_shift(run, baselines, levers, by) for by in (-step, step))
         note = ""

@@ -77,8 +77,10 @@ def conclusions(verification: Verification) -> Iterator[str]:
             )
         elif not isinstance(each.claim.node, Equation):
             yield f"{label} is not computed: check it against its evidence, which `alinea explain` names."
-        elif each.gap:
+        elif each.gap and not each.is_cut_short:
             yield f"No single slip explains {label}. Claim the values behind it too, to find where the two part."
+    if cut := [each.claim.label for each in differing if each.is_cut_short]:
+        yield f"The search for a cause reached its limit, so not every slip was tried for {listed(cut, most=4)}."
     if verification.run.verdict == "fail":
         failed = dict.fromkeys(finding.name for finding in verification.run.findings if finding.kind == "failed")
         yield f"The project's verdict is fail, because of {listed(failed)}. `alinea run` tells more."
@@ -133,4 +135,5 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
         "source": claim.source,
         "follows_from": [{"name": each.name, "period": each.period} for each in comparison.follows_from],
         "causes": [{"kind": slip.kind, "name": slip.name, "message": slip.told} for slip in comparison.causes],
+        "cut_short": comparison.is_cut_short,
     }

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from ...runtime.scenario import Value
 from ...runtime.trace import Unknown
-from ..what_if import Baseline
 from .reading import Claim
+from .search import Search
 from .slips import PREFIXES, Slip, slips_behind, times
 
 MAX_CHANCE = Fraction(1, 10)
@@ -19,9 +19,7 @@ def agrees(claim: Claim, computed: Value | Unknown, tolerance: Fraction = Fracti
     return claim.value == computed
 
 
-def causes_of(
-    claim: Claim, computed: Value, holding: Sequence[Claim], baselines: Sequence[Baseline], tolerance: Fraction
-) -> list[Slip]:
+def causes_of(claim: Claim, computed: Value, holding: Sequence[Claim], search: Search) -> list[Slip]:
     """Each gives the claim to its last digit, and leaves the claims in `holding` as they are."""
     claimed = claim.value
     if not (isinstance(claimed, Fraction) and isinstance(computed, Fraction)):
@@ -34,13 +32,15 @@ def causes_of(
         if not claim.unit.is_count and agrees(claim, computed * factor)
     ]
     gap, near_misses = abs(claimed - computed), set()
-    for slip in slips_behind(claim, baselines) if not found else ():
-        evaluators = slip.evaluators(baselines)
-        outcome = claim.computed_by(evaluators)
+    for slip in () if found or search.is_spent else slips_behind(claim, search.baselines):
+        if search.is_spent:
+            break
+        evaluators = slip.evaluators(search.baselines)
+        outcome = search.outcome(claim, evaluators)
         if not agrees(claim, outcome):
             if isinstance(outcome, Fraction) and abs(outcome - claimed) < gap:
                 near_misses.add(outcome)
-        elif all(agrees(other, other.computed_by(evaluators), tolerance) for other in holding):
+        elif all(agrees(other, other.computed_by(evaluators), search.tolerance) for other in holding):
             found.append(slip)
     # Were the outcomes near the claim scattered at random, this is how often one would fall within its last digit.
     chance = len(near_misses) * claim.last_digit / gap

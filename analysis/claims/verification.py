@@ -1,6 +1,6 @@
 """Compares each claim with the recomputation, and follows those that differ back to the earliest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from ...runtime.trace import Unknown, upstream
 from ..what_if import Baseline, headline_of
 from .causes import agrees, causes_of
 from .reading import Claim, Place, read_claims
+from .search import Search
 from .slips import Slip, with_values
 
 MAX_TRIED_ALONE = 5
@@ -23,6 +24,8 @@ class Comparison:
     follows_from: tuple[Claim, ...] = ()
     """Earlier claims that differ, and give this one when they are put in."""
     causes: tuple[Slip, ...] = ()
+    is_cut_short: bool = False
+    """The search for a cause reached its limit."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -68,17 +71,22 @@ def verify_claims(run: Run, tolerance: Fraction = Fraction(0)) -> Verification:
         computed = claim.computed_by(evaluators)
         assert not isinstance(computed, Unknown)
         comparisons.append(Comparison(claim, computed, agrees(claim, computed, tolerance)))
+    traced = _traced(comparisons, Search(baselines, tolerance))
+    return Verification(run, tolerance, tuple(traced), _excess(comparisons, baselines))
+
+
+def _traced(comparisons: Sequence[Comparison], search: Search) -> Iterator[Comparison]:
     holding = [each.claim for each in comparisons if each.holds]
-    differing: list[Comparison] = []
-    for at, each in enumerate(comparisons):
-        if not each.holds:
-            if earlier := _explaining(each.claim, differing, baselines, tolerance):
-                comparisons[at] = replace(each, follows_from=earlier)
-            else:
-                causes = causes_of(each.claim, each.computed, holding, baselines, tolerance)
-                comparisons[at] = replace(each, causes=tuple(causes))
-            differing.append(comparisons[at])
-    return Verification(run, tolerance, tuple(comparisons), _excess(comparisons, baselines))
+    differing: dict[Place, Claim] = {}
+    for each in comparisons:
+        if each.holds:
+            yield each
+        elif earlier := _explaining(each.claim, differing, search):
+            yield replace(each, follows_from=earlier)
+        else:
+            causes = causes_of(each.claim, each.computed, holding, search)
+            yield replace(each, causes=tuple(causes), is_cut_short=search.is_spent)
+        differing.update(dict.fromkeys(() if each.holds else _claimed_values([each.claim]), each.claim))
 
 
 def _depths(baselines: Sequence[Baseline]) -> dict[Place, int]:
@@ -100,26 +108,25 @@ def _claimed_values(claims: Sequence[Claim], nudge: int = 0) -> dict[Place, Valu
     }
 
 
-def _explaining(
-    claim: Claim, differing: Sequence[Comparison], baselines: Sequence[Baseline], tolerance: Fraction
-) -> tuple[Claim, ...]:
-    behind = {
+def _explaining(claim: Claim, differing: Mapping[Place, Claim], search: Search) -> tuple[Claim, ...]:
+    behind = (
         (at, cell)
-        for at, baseline in enumerate(baselines)
+        for at, baseline in enumerate(search.baselines if differing and not search.is_spent else ())
         for cell in upstream(baseline.steps, [each for period, each in claim.places if period == at])
-    }
-    earlier = [each.claim for each in differing if behind.intersection(_claimed_values([each.claim]))]
+    )
+    earlier = list(dict.fromkeys(differing[place] for place in behind if place in differing))
     choices = [*((each,) for each in reversed(earlier[-MAX_TRIED_ALONE:])), *([tuple(earlier)] if earlier[1:] else [])]
-    return next((choice for choice in choices if _follows(claim, choice, baselines, tolerance)), ())
+    return next((choice for choice in choices if not search.is_spent and _follows(claim, choice, search)), ())
 
 
-def _follows(claim: Claim, earlier: Sequence[Claim], baselines: Sequence[Baseline], tolerance: Fraction) -> bool:
+def _follows(claim: Claim, earlier: Sequence[Claim], search: Search) -> bool:
     """A report works with more digits than it prints, so the earlier claims may be off by their rounding."""
-    outcomes = [claim.computed_by(with_values(baselines, _claimed_values(earlier, nudge))) for nudge in (0, -1, 1)]
+    trials = (with_values(search.baselines, _claimed_values(earlier, nudge)) for nudge in (0, -1, 1))
+    outcomes = [search.outcome(claim, evaluators) for evaluators in trials]
     numbers = [each for each in outcomes if isinstance(each, Fraction)]
     if numbers and isinstance(claim.value, Fraction) and min(numbers) <= claim.value <= max(numbers):
         return True
-    return any(agrees(claim, each, tolerance) for each in outcomes)
+    return any(agrees(claim, each, search.tolerance) for each in outcomes)
 
 
 def _excess(comparisons: Sequence[Comparison], baselines: Sequence[Baseline]) -> Excess | None:
@@ -136,9 +143,9 @@ def _excess(comparisons: Sequence[Comparison], baselines: Sequence[Baseline]) ->
                 amount += each.gap or 0
         if amount:
             return Excess(name, amount)
-    covered = {place for each in comparisons if each.claim.node.name in final for place in each.claim.places}
+    covered = {at for each in comparisons if each.claim.node.name in final for at, _ in each.claim.places}
     values = _claimed_values([each.claim for each in comparisons if not each.holds])
-    values = {place: value for place, value in values.items() if all(place[0] != at for at, _ in covered)}
+    values = {place: value for place, value in values.items() if place[0] not in covered}
     if not (graph.headline and values):
         return None
     implied, computed = (headline_of(with_values(baselines, each)) for each in (values, {}))

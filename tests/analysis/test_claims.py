@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from alinea import AlineaError
+from alinea.analysis.claims import search
 from alinea.analysis.claims.verification import verify_claims
 from alinea.runtime.project import bind, open_project
 from alinea.runtime.project_file import Document
@@ -188,6 +189,14 @@ def test_a_slip_is_not_suggested_where_a_claim_that_holds_rules_it_out(verified)
 @pytest.mark.parametrize("claim", ["3036.9 tCO2e", "1 ktCO2e"])
 def test_a_near_miss_or_a_single_digit_gets_no_cause(verified, claim):
     assert not verified(f'ER = "{claim}"').differing[0].causes
+
+
+def test_a_search_that_reaches_its_limit_says_so(cli, monkeypatch):
+    monkeypatch.setattr(search, "MAX_WORK", 10)
+    answer = cli("verify", PUBLISHED / "china-gs1094-mp1.toml")
+    assert "under-claimed by 250.36 tCO2e" in answer.out
+    assert "reached its limit" in answer.out
+    assert "No single slip" not in answer.out
 
 
 def test_arbitrary_gaps_get_no_cause():

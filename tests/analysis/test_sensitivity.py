@@ -3,6 +3,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from alinea import AlineaError
 from alinea.analysis.sensitivity import sensitivities
 from alinea.runtime.project import open_project
 from alinea.runtime.run import run_project
@@ -72,6 +73,11 @@ def test_members_can_move_alone_and_by_another_step(effects):
     found = effects(step=Fraction(1, 100), by_member=True)
     assert changes(found["N[a]"]) == (-12, 12)
     assert changes(found["N[b]"]) == (-4, 4)
+
+
+def test_too_many_members_to_move_alone_are_refused(effects):
+    with pytest.raises(AlineaError, match="limit of 500"):
+        effects(periods="".join(f"group.g{number}.N = 1\n" for number in range(500)), by_member=True)
 
 
 def test_effects_add_up_over_periods(effects):
