@@ -125,10 +125,8 @@ def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) 
     else:
         step = evaluator.step(cell)
         found = _Answer(step.value, step.unit, node.type, step.is_exact) if isinstance(step, Step) else step
-    for step in evaluator.settled.values():
-        options = evaluator.scenario.graph.lists.get(step.node.type.family) if isinstance(step, Step) else None
-        if options and isinstance(step, Step) and step.value not in options:
-            return _Answer(f"refused: {step.value} is not an option", is_refusal=True)
+    if refusal := _unknown_option(guess, side):
+        return refusal
     if isinstance(found, _Answer):
         return found
     if found.lacks and all(lack.cell.name in guess.leanings.tested for lack in found.lacks):
@@ -136,6 +134,16 @@ def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) 
     if found.lacks or not found.faults or found.faults[0].code in ("limit", "not-listed"):
         return found
     return _Answer(f"no value: {found.faults[0].message.partition('cannot be computed: ')[2]}", is_refusal=True)
+
+
+def _unknown_option(guess: Guess, side: Side) -> _Answer | None:
+    """A side refuses an option that it lacks, whether or not this definition looks at it."""
+    graph = guess.leanings.pair.graph(side)
+    for name, given in (each for entry in guess.entries.values() for each in entry.items()):
+        options = graph.lists.get(graph.nodes[name].type.family) if name in graph.nodes else None
+        if options and given.value not in options:
+            return _Answer(f"refused: {given.value} is not an option", is_refusal=True)
+    return None
 
 
 def _example(question: Question, guess: Guess) -> Example | None:
@@ -156,6 +164,9 @@ def _example(question: Question, guess: Guess) -> Example | None:
     alone = _answer(question, "new", replace(guess, is_closed=True), isolated)
     guess = replace(guess, entries=dict(guess.entries), is_closed=True)
     if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, guess):
+        return None
+    old = _unknown_option(guess, "old") or old  # the new side may have asked for it since
+    if not old.differs_from(new):
         return None
     digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
     cell = _cell(question, new_evaluator, guess.seed)

@@ -189,3 +189,10 @@ def test_a_check_that_both_make_is_relied_on(compared):
     text = "input a: number\ninput b: number\ncheck in_order\n  = a <= b\nequation y: number\n  = {}"
     (found,) = compared(text.format("min(a, b)"), text.format("a")).changes
     assert (found.kind, found.details[0].same_where) == ("equivalent", ("the check in_order holds",))
+
+
+def test_an_example_with_a_new_option_is_refused_by_the_old_side(compared):
+    old = "choice way\n  option first\nequation y: number\n  = 1"
+    new = "choice way\n  option first\n  option second\nequation y: number\n  when way is second: 2\n  otherwise: 1"
+    example = next(each.example for each in compared(old, new).changes if each.name == "y")
+    assert (example.old, example.new) == ("refused: second is not an option", "2")
