@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 import tempfile
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import distributions
 from pathlib import Path
 
 from measuring import BenchmarkError
@@ -15,10 +15,8 @@ PACKAGES = ("alinea", "duckdb", "openfisca-core", "pyarrow")
 
 
 def machine() -> str:
-    try:
-        packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
-    except PackageNotFoundError as error:
-        raise BenchmarkError(f"{error.name} is not installed: run pip install -e '.[bench]'") from None
+    installed = {each.name.lower().replace("_", "-"): each.version for each in distributions()}
+    packages = ", ".join(f"{name} {installed[name]}" for name in PACKAGES if name in installed)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     hardware = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB"
     return f"{hardware}, load {os.getloadavg()[0]:.1f}; Python {platform.python_version()}, {packages}"

@@ -9,6 +9,7 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from measuring import BenchmarkError, Command, Measure, confirm_equal, confirm_refusal, side_by_side, succeed
@@ -218,6 +219,8 @@ def _against_openfisca(alinea: Measure, openfisca: Measure) -> list[Target]:
 
 
 def _confirm_same_checks(commands: list[Command], path: Path, good: str, bad: dict[str, str]) -> None:
+    if not (find_spec("openfisca_core") and find_spec("pyarrow")):
+        raise BenchmarkError("the peers are not installed: run pip install -e '.[bench]'")
     path.write_text(good)
     for command in commands:
         succeed(command)

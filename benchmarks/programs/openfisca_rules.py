@@ -1,4 +1,4 @@
-"""Equations 1 and 3 of AMS-II.G version 05 in OpenFisca, for a group of stoves. In a register, each stove is a group."""
+"""Equations 1 and 3 of AMS-II.G version 05 in OpenFisca, for a group of stoves. A register has groups of one."""
 
 from datetime import date
 
