@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from sqlglot import exp
 
 from ..tables import scaled, sql
+from ..tables.operators import NotInSql
 from ..tables.sql import Sql
 from ..tables.steps import Steps
 from ..tables.terms import Term
@@ -15,7 +16,10 @@ CANCELLATION = 1e-4
 COMPARISON = 1e-8
 ROUNDING = 1e-10
 
-_TIE = sql.literal(scaled.TIE)
+MAX_STEPS = 5000
+"""The memory that an engine takes to plan a query is not held to its limit."""
+
+_TIE, _NOUGHT = sql.literal(scaled.TIE), sql.literal(0.0)
 
 
 class WatchedSteps(Steps):
@@ -25,6 +29,7 @@ class WatchedSteps(Steps):
         super().__init__()
         self.doubts: dict[Sql, None] = {}
         self._trusts_ties = False
+        self._definitions: dict[Sql, Sql] = {}
 
     @contextmanager
     def trusting_ties(self) -> Iterator[None]:
@@ -35,9 +40,30 @@ class WatchedSteps(Steps):
 
     def name(self, value: Sql) -> Sql:
         if not isinstance(value, exp.Column) and value not in self._names:
+            if len(self._names) > MAX_STEPS:
+                raise NotInSql("so many steps")
             for test in list(value.find_all(exp.LT)):
                 self._watch(test)
+            self._definitions[super().name(value)] = value
         return super().name(value)
+
+    def may_be_copies(self, left: Term, right: Term) -> bool:
+        """Whether both can be the very same number, passed on by a branch, a cap, `min` or `max`."""
+        first, second = (self._origins(scaled.as_double(each.value)) for each in (left, right))
+        return not first.isdisjoint(second)
+
+    def _origins(self, number: Sql) -> set[Sql]:
+        found, pending = set(), [number]
+        while pending:
+            if (part := pending.pop().unnest()) not in found and not isinstance(part, exp.Null):
+                found.add(part)
+                if isinstance(part, exp.Case):
+                    pending += filter(None, [part.args["ifs"][0].args["true"], part.args.get("default")])
+                elif isinstance(part, exp.Least | exp.Greatest):
+                    pending += [part.this, *part.expressions]
+                elif part in self._definitions:
+                    pending.append(self._definitions[part])
+        return found - {_NOUGHT}
 
     def _watch(self, test: exp.LT) -> None:
         """`scaled.add` writes `ABS(total) < ABS(left) * TIE`, and `scaled.compare` sets that sum against zero."""

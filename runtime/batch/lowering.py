@@ -31,13 +31,16 @@ class PeriodLowering(Lowering):
         self.givens = Givens(table, evaluator.scenario, steps)
         super().__init__(evaluator, self.givens, steps)
         self._table, self._watched = table, steps
+        self._terms: dict[x.Expr, Term] = {}
         self._is_varying: dict[Cell, bool] = {}
         self._precomputed: dict[tuple[str, tuple[Term, ...]], Term] = {}
         self.turns: dict[Sql, None] = {}
         """Each truth and member that differs between rows. Rows that agree in all of them take the same branches."""
 
     def term(self, expr: x.Expr) -> Term:
-        term = super().term(expr)
+        if expr in self._terms:
+            return self._terms[expr]
+        term = self._terms[expr] = super().term(expr)
         if isinstance(term.sql, exp.Column) and (term.options or self._is_truth(expr)):
             self.turns[term.sql] = None
         return term
@@ -75,6 +78,11 @@ class PeriodLowering(Lowering):
                 if BUILTINS[function].sql is None:
                     return self._precompute(function, parts)
                 self._watched.watch_call(function, parts)
+            case x.Compare(_, left, right) | x.Arithmetic((left, right), ("-",)):
+                # A capped value equals the uncapped one in most rows, which is no coincidence to look into.
+                if self._watched.may_be_copies(self.term(left), self.term(right)):
+                    with self._watched.trusting_ties():
+                        return terms.named(super()._varying(expr), self.steps)
             case Fold(reduction=reduction):
                 if any(not (self._scenario.members.get(i) or indexes[i].may_be_empty) for i in reduction.indexes):
                     return NOTHING

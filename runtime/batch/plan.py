@@ -1,6 +1,7 @@
 """The query that answers every row of a scenario table: a sqlglot tree with nothing of any one engine in it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ from ..project import Project
 from ..scenario import Cell
 from ..tables import operators, scaled, sql, terms
 from ..tables.loading import ROW, cell
+from ..tables.operators import NotInSql
 from ..tables.sql import Sql
 from .edges import WatchedSteps
 from .lowering import PeriodLowering, joined
@@ -57,13 +59,15 @@ class _Outcome:
 def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluator]) -> exp.Select:
     """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
     steps, outcome = WatchedSteps(), _Outcome()
-    try:
+    with suppress(NotInSql, RecursionError):  # too wide or too deep for one query
         for evaluator in evaluators:
             _add_period(PeriodLowering(evaluator, table, steps), steps, outcome)
-    except RecursionError:  # a chain of equations too long for one query
-        steps.doubt(sql.TRUE)
-    if sql.TRUE in steps.doubts:
-        steps, outcome = WatchedSteps(), _Outcome(refusals=[sql.TRUE])
+        if sql.TRUE not in steps.doubts:
+            return _query(project, table, steps, outcome)
+    return _query(project, table, WatchedSteps(), _Outcome(refusals=[sql.TRUE]))
+
+
+def _query(project: Project, table: Scenarios, steps: WatchedSteps, outcome: _Outcome) -> exp.Select:
     results = []
     for place, result in enumerate(results_of(project)):
         total, unit = outcome.totals.get(result, terms.NOTHING).value, project.graph.nodes[result.name].type.unit

@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 import openpyxl
 import pytest
-from alinea.runtime.batch import lowering
+from alinea.runtime.batch import edges, lowering
 from alinea.runtime.project import open_project
 from batches import answered
 
@@ -228,6 +228,9 @@ def test_only_rows_near_an_edge_or_past_the_quantiles_leave_sql(compiled, write,
     monkeypatch.setattr(lowering, "MAX_PRECOMPUTED", 2)
     again, referred = answered(project, table)
     assert (referred, [row["ER"] for row in again]) == (1, pytest.approx([row["ER"] for row in answers], 1e-12))
+    monkeypatch.setattr(edges, "MAX_STEPS", 10)
+    again, referred = answered(project, table)
+    assert (referred, [row["ER"] for row in again]) == (5, pytest.approx([row["ER"] for row in answers], 1e-12))
 
 
 def test_columns_that_reach_into_a_data_file_or_mix_kinds_of_unit(batch, write):
