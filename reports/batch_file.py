@@ -136,10 +136,12 @@ def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path
         raise AlineaError(Diagnostic("limit", message, hint="write a .csv or .parquet file"))
     workbook = Workbook(path, {"constant_memory": True, "tmpdir": str(batch.engine.scratch)})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same inputs give the same bytes
-    sheet, bold = workbook.add_worksheet("Scenarios"), workbook.add_format({"bold": True, "bottom": 1})
+    sheet = workbook.add_worksheet("Scenarios")
     for at, (name, _, is_text) in enumerate(columns):
-        sheet.set_column(at, at, 6 if not at else max(len(name) + 4, 22 if is_text and "verdict" not in name else 12))
-        sheet.write_string(0, at, name, bold)
+        side = {"align": "left" if is_text else "right", "indent": 1}
+        width = 8 if not at else max(len(name) + 5, 24 if is_text and "verdict" not in name else 14)
+        sheet.set_column(at, at, width, workbook.add_format(side))
+        sheet.write_string(0, at, name, workbook.add_format({"bold": True, "bottom": 1, **side}))
     sheet.freeze_panes(1, 1 + bool(batch.labels))
     sheet.autofilter(0, 0, count, len(columns) - 1)
     for line, row in enumerate((row for page in pages(batch.engine, query, ends) for row in page), 1):
