@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,3 +19,8 @@ Overrides = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Use this value in place of the project's. May be repeated."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+EngineName = Annotated[Literal["duckdb", "spark"], typer.Option("--engine", help="What computes over tables.")]
+SparkAddress = Annotated[
+    str | None,
+    typer.Option("--address", metavar="URL", help="For Spark: spark://HOST:PORT, sc://HOST:PORT or local[*]."),
+]

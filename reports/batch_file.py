@@ -2,6 +2,7 @@
 
 import codecs
 import shutil
+import tempfile
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -99,14 +100,12 @@ def write_batch(batch: Batch, path: Path) -> None:
         ]
     query = joined_rows(batch, [sql.named(value, name) for name, value, _ in columns], bool(batch.labels))
     if suffix == ".xlsx":
-        _write_workbook(batch, query, columns, path)
+        with tempfile.TemporaryDirectory(prefix="alinea-", ignore_cleanup_errors=True) as scratch:
+            _write_workbook(batch, query, columns, path, scratch)
         return
-    options = {"FORMAT": exp.var(suffix[1:]), "USE_TMP_FILE": sql.FALSE}
-    parameters = [exp.CopyParameter(this=exp.var(name), expression=value.copy()) for name, value in options.items()]
-    ordered = exp.Subquery(this=query.order_by(ROW, copy=False))
-    batch.engine.run(exp.Copy(this=ordered, kind=False, files=[sql.literal(str(path))], params=parameters))
+    batch.engine.export(query.order_by(ROW, copy=False), path)
     if suffix == ".csv":
-        _mark_encoding(path, batch.engine.scratch / "unmarked.csv")
+        _mark_encoding(path)
 
 
 def _kept_as_text(text: Sql) -> Sql:
@@ -115,18 +114,20 @@ def _kept_as_text(text: Sql) -> Sql:
     return sql.choose(is_risky, sql.apply(exp.DPipe, sql.literal("'"), text), text)
 
 
-def _mark_encoding(path: Path, spare: Path) -> None:
+def _mark_encoding(path: Path) -> None:
     """Excel garbles accents in a CSV file that lacks a byte-order mark."""
     with path.open("rb") as stream:
         if all(chunk.isascii() for chunk in iter(lambda: stream.read(_CHUNK), b"")):
             return
-    shutil.copyfile(path, spare)
-    with spare.open("rb") as source, path.open("wb") as target:
+    with tempfile.TemporaryFile() as spare, path.open("r+b") as target:
+        shutil.copyfileobj(target, spare)
+        spare.seek(0)
+        target.seek(0)
         target.write(codecs.BOM_UTF8)
-        shutil.copyfileobj(source, target)
+        shutil.copyfileobj(spare, target)
 
 
-def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path: Path) -> None:
+def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path: Path, scratch: str) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
@@ -134,7 +135,7 @@ def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path
     if count > MAX_SHEET_ROWS:
         message = f"{count:,} rows are more than the {MAX_SHEET_ROWS:,} that a worksheet holds"
         raise AlineaError(Diagnostic("limit", message, hint="write a .csv or .parquet file"))
-    workbook = Workbook(path, {"constant_memory": True, "tmpdir": str(batch.engine.scratch)})
+    workbook = Workbook(path, {"constant_memory": True, "tmpdir": scratch})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same inputs give the same bytes
     sheet = workbook.add_worksheet("Scenarios")
     for at, (name, _, is_text) in enumerate(columns):

@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from ...grammar.diagnostics import AlineaError, Diagnostic, printable
-from ..arguments import Overrides, ProjectPath
+from ..arguments import EngineName, Overrides, ProjectPath, SparkAddress
 
 
 def command(
+    context: typer.Context,
     project: ProjectPath,
     scenarios: Annotated[
         Path, typer.Argument(metavar="SCENARIOS", help="A table with a column for each input that varies.")
@@ -26,6 +27,8 @@ def command(
     decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The mark before decimals, if unclear.")] = None,
     date_format: Annotated[str | None, typer.Option(metavar="FORMAT", help="Such as DD/MM/YYYY, if unclear.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1252, if unclear.")] = None,
+    engine: EngineName = "duckdb",
+    address: SparkAddress = None,
 ) -> None:
     """Run a project once for each row of a table of input values."""
     from pydantic import ValidationError
@@ -34,6 +37,7 @@ def command(
     from ...reports.batch_summary import error_lines, summary_lines, verdicts
     from ...reports.output import files_of, refuse_overwriting, writing
     from ...runtime.batch.running import Side, run_batch
+    from ...runtime.engines import using_engine
     from ...runtime.project import open_project
     from ...runtime.tables.settings import FileSettings
 
@@ -46,6 +50,7 @@ def command(
         message = f"--{str(first['loc'][0]).replace('_', '-')} has the wrong form"
         hint = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
         raise AlineaError(Diagnostic("bad-usage", message, hint=hint)) from None
+    context.with_resource(using_engine(engine, address))
     sides = [Side(open_project(project, overrides or ()))]
     if against:
         from ...analysis.against import side_under

@@ -1,6 +1,5 @@
 """Answers every row of a scenario table under one methodology: by SQL, and then exactly where SQL cannot be trusted."""
 
-import csv
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from ..project import Project
 from ..scenario import Cell
 from ..tables import sql
 from ..tables.columns import Value
-from ..tables.direct import EPOCH, Scan
+from ..tables.direct import EPOCH
 from ..tables.engine import Engine
 from ..tables.loading import ROW, cell
 from ..tables.progress import showing
@@ -63,9 +62,8 @@ def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
     )
     if count:
         found = (row for page in pages(engine, referred, ends) for row in page)
-        _append(
-            engine, name, len(results), _exactly(found, count, ExactRows(project, table, evaluators), table, results)
-        )
+        types = ("BIGINT", *["DOUBLE"] * len(results), *["VARCHAR"] * (len(TEXTS) + 1))
+        engine.append_rows(name, types, _exactly(found, count, ExactRows(project, table, evaluators), table, results))
     if table.count < table.total:
         texts = {"verdict": sql.literal("error"), "error": table.problem}
         values = [ROW, *[exp.null()] * len(results), *(texts.get(each, exp.null()) for each in TEXTS), exp.null()]
@@ -87,7 +85,7 @@ def _exactly(
                     known.clear()
                 known[key] = exact.answer(_values(held, table))
             answer, done = known[key], done + 1
-            numbers = [repr(float(answer.results[each])) if answer.results else None for each in results]
+            numbers = [float(answer.results[each]) if answer.results else None for each in results]
             yield [row, *numbers, *map({**answer.texts, "empty": empty}.get, TEXTS), None]
 
 
@@ -99,12 +97,3 @@ def _values(held: Sequence[Any], table: Scenarios) -> list[Value]:
     for place, number in json.loads(digits or "{}").items():
         values[int(place)] = Fraction(number)
     return values
-
-
-def _append(engine: Engine, name: str, results: int, rows: Iterator[list[Any]]) -> None:
-    path = engine.scratch / "exact.csv"
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream, lineterminator="\n").writerows(rows)
-    types = ("BIGINT", *["DOUBLE"] * results, *["VARCHAR"] * (len(TEXTS) + 1))
-    engine.append(name, sql.select([exp.Star()], engine.source([path], Scan(",", 0, types, (), sql.FALSE))))
-    path.unlink()

@@ -8,6 +8,7 @@ from pathlib import Path
 from sqlglot import exp
 
 from ...grammar.diagnostics import AlineaError, Diagnostic
+from ..engines import new_engine
 from ..project import Project
 from ..tables import sql
 from ..tables.engine import Engine
@@ -67,7 +68,7 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
         message = f"{settings.file} matches {len(others) + 1} files"
         raise AlineaError(Diagnostic("several-files", message, hint="name one file"))
     read = _headings(sheet, sides, kept)
-    engine, answers, empty = Engine(f"running {sheet.file.name}"), [], {}
+    engine, answers, empty = new_engine(f"running {sheet.file.name}"), [], {}
     carried = exp.Select()
     for at, (side, headings) in enumerate(zip(sides, read, strict=True)):
         table = Scenarios(engine, sheet, settings, headings, side.project.graph, side.wording)

@@ -1,117 +1,66 @@
-"""All that is particular to DuckDB: reading files, keeping rows, and running the queries that others build."""
+"""What an engine does for tables and batches: it reads files, keeps rows, and runs the queries that others build."""
 
-import tempfile
-import weakref
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import duckdb
 from sqlglot import exp
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
-from . import sql
-from .connection import MEMORY_VARIABLE, connect, literal_path
-from .direct import Scan, raw_name
-from .progress import showing
+from .direct import Scan
 from .sql import Sql
-
-MAX_KEYS_SORTED_IN_MEMORY = 20_000_000
 
 
 class UnreadableError(Exception):
     """The engine could not split a file into rows and cells."""
 
 
-class Engine:
-    """A private database, and a folder for what does not fit in memory. Both go when this object does."""
-
+class Engine(ABC):
     row_id = exp.column("rowid")
-    """Numbers the rows of a table in the order in which they were added."""
+    """Rises in the order in which rows were added to a table, by one at a time within a file."""
 
     file_index = exp.column("file_index")
     """In a `source`, the place of a row's file in the list."""
 
     def __init__(self, label: str) -> None:
         self._label = label
-        self._answers: dict[str, list[tuple[Any, ...]]] = {}
-        scratch = tempfile.TemporaryDirectory(prefix="alinea-", ignore_cleanup_errors=True)
-        self.scratch = Path(scratch.name)
-        self._connection = connect(self.scratch / "spill")
-        self._connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-        weakref.finalize(self, _close, self._connection, scratch)
+        self._answers: dict[Sql, list[tuple[Any, ...]]] = {}
 
+    @abstractmethod
     def source(self, paths: Sequence[Path], scan: Scan) -> Sql:
-        names = [raw_name(position) for position in range(len(scan.types))]
-        options: dict[str, Any] = {"hive_partitioning": False}
-        if scan.separator is not None:
-            options |= {"auto_detect": False, "header": False, "skip": scan.skip, "compression": "none", "comment": ""}
-            options |= {"delim": scan.separator, "quote": '"', "escape": '"', "strict_mode": True}
-            options["columns"] = exp.Struct(
-                expressions=[
-                    exp.PropertyEQ(this=exp.to_identifier(name), expression=sql.literal(kind))
-                    for name, kind in zip(names, scan.types, strict=True)
-                ]
-            )
-        reader = exp.Anonymous(
-            this="read_parquet" if scan.separator is None else "read_csv",
-            expressions=[
-                exp.convert([literal_path(path) for path in paths]),
-                *(exp.EQ(this=exp.var(name), expression=exp.convert(value)) for name, value in options.items()),
-            ],
-        )
-        alias = exp.TableAlias(this=exp.to_identifier("source"), columns=[exp.to_identifier(name) for name in names])
-        return exp.Table(this=reader, alias=alias)
+        """The files' rows, for the next `append`. Either of the two may raise `UnreadableError`."""
 
-    def run(self, query: Sql) -> list[tuple[Any, ...]]:
-        with self._running():
-            return self._connection.execute(query.sql("duckdb")).fetchall()
+    @abstractmethod
+    def run(self, query: exp.Select) -> list[tuple[Any, ...]]: ...
 
     def ask(self, query: exp.Select) -> list[tuple[Any, ...]]:
         """For rows that no longer change. Periods and readings often ask the same, which is run once."""
-        text = query.sql("duckdb", copy=False)
-        if text not in self._answers:
-            with self._running():
-                self._answers[text] = self._connection.execute(text).fetchall()
-        return self._answers[text]
+        if query not in self._answers:
+            self._answers[query] = self.run(query)
+        return self._answers[query]
 
+    @abstractmethod
     def keep(self, name: str, query: exp.Select) -> None:
-        self.run(exp.Create(this=exp.table_(name, quoted=True), kind="TABLE", replace=True, expression=query))
+        """Makes a table, or replaces one."""
 
-    def append(self, name: str, query: exp.Select) -> None:
-        try:
-            self.run(exp.Insert(this=exp.table_(name, quoted=True), expression=query))
-        except (duckdb.BinderException, duckdb.ParserException):
-            raise  # a fault of the query, not of the file
-        except duckdb.Error as error:
-            raise UnreadableError from error
+    @abstractmethod
+    def append(self, name: str, query: exp.Select) -> None: ...
+
+    @abstractmethod
+    def append_rows(self, name: str, types: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Empty text becomes NULL."""
+
+    @abstractmethod
+    def update(self, name: str, column: Sql, value: Sql, where: Sql) -> None: ...
+
+    @abstractmethod
+    def export(self, query: exp.Select, path: Path) -> None:
+        """Writes CSV or Parquet on this computer, by the file's suffix."""
+
+    @abstractmethod
+    def exact_sum(self, whole: Sql) -> Sql:
+        """A sum of 64-bit integers that cannot overflow."""
 
     def may_repeat(self, keys: Sequence[Sql], rows: exp.Select, count: int) -> bool:
-        """False only if no two rows share their keys. Sorting hashes takes a fraction of the time of grouping."""
-        if not 100_000 < count <= MAX_KEYS_SORTED_IN_MEMORY:
-            return True
-        query = sql.select([sql.named(exp.Anonymous(this="hash", expressions=list(keys)), "hash")], rows.copy())
-        with self._running():
-            hashes = self._connection.execute(query.sql("duckdb")).fetchnumpy()["hash"]
-        hashes.sort()  # pyright: ignore[reportAttributeAccessIssue]
-        return bool((hashes[1:] == hashes[:-1]).any())
-
-    @contextmanager
-    def _running(self) -> Iterator[None]:
-        try:
-            with showing(lambda: f"{self._label}: {max(self._connection.query_progress(), 0):.0f}%"):
-                yield
-        except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
-            message = f"{self._label} stopped: {str(error).splitlines()[0][:200]}"
-            hint = f"check the file and the room in the temporary folder, or allow more memory with {MEMORY_VARIABLE}"
-            raise AlineaError(Diagnostic("limit", message, hint=hint)) from None
-        except (duckdb.InterruptException, RuntimeError) as error:
-            if "interrupt" in str(error).lower():
-                raise KeyboardInterrupt from None
-            raise
-
-
-def _close(connection: duckdb.DuckDBPyConnection, scratch: tempfile.TemporaryDirectory[str]) -> None:
-    connection.close()
-    scratch.cleanup()
+        """False only if no two rows share their keys."""
+        return True

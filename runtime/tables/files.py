@@ -5,15 +5,22 @@ import hashlib
 import os
 import re
 import stat
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from io import BufferedReader
 from pathlib import Path
 
 from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
 
 MAX_FILES = 100_000
+HASHED_ASIDE_FROM = 20_000_000
+"""A file of so many bytes is hashed while the engine reads it."""
 
+_CHUNK = 1 << 23
+_HASHING = threading.Semaphore(os.cpu_count() or 1)
 _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]|[/\\]{2}")
 _WILDCARD = re.compile(r"[*?[]")
 
@@ -24,13 +31,21 @@ class DataFile:
 
     name: str
     path: Path
-    sha256: str
     size: int
     modified: int
+    digest: Future[str] = field(compare=False)
+
+    @property
+    def sha256(self) -> str:
+        try:
+            return self.digest.result()
+        except OSError as error:
+            raise _unreadable(self.name, error) from None
 
     def confirm_unchanged(self) -> None:
         """The hash in the trace must be that of the bytes that were read."""
         try:
+            self.digest.result()
             status = self.path.stat()
             if (status.st_size, status.st_mtime_ns) == (self.size, self.modified):
                 return
@@ -99,11 +114,32 @@ def _described(name: str, path: Path) -> DataFile:
             hint = f'for the files in it, write "{name.rstrip("/")}/*.csv"' if is_folder else "give the path of a file"
             message = f"{name} is {'a folder' if is_folder else 'not an ordinary file'}"
             raise AlineaError(Diagnostic("unreadable-file", message, hint=hint))
-        with path.open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+        stream = path.open("rb")
     except OSError as error:
-        hint = "check its permissions, and close any program that has it open"
-        raise AlineaError(
-            Diagnostic("unreadable-file", f"{name} cannot be read: {error.strerror}", hint=hint)
-        ) from None
-    return DataFile(name, path, digest, status.st_size, status.st_mtime_ns)
+        raise _unreadable(name, error) from None
+    digest: Future[str] = Future()
+    _HASHING.acquire()
+    if status.st_size < HASHED_ASIDE_FROM:
+        _hash(stream, digest)
+    else:
+        threading.Thread(target=_hash, args=(stream, digest), daemon=True).start()
+    return DataFile(name, path, status.st_size, status.st_mtime_ns, digest)
+
+
+def _hash(stream: BufferedReader, digest: Future[str]) -> None:
+    found = hashlib.sha256()
+    try:
+        with stream:
+            while chunk := stream.read(_CHUNK):
+                found.update(chunk)
+    except OSError as error:
+        digest.set_exception(error)
+    else:
+        digest.set_result(found.hexdigest())
+    finally:
+        _HASHING.release()
+
+
+def _unreadable(name: str, error: OSError) -> AlineaError:
+    hint = "check its permissions, and close any program that has it open"
+    return AlineaError(Diagnostic("unreadable-file", f"{name} cannot be read: {error.strerror}", hint=hint))

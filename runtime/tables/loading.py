@@ -1,6 +1,5 @@
 """Bringing a table's files into an engine: straight where rows are plain, through the full reader where not."""
 
-import csv
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -101,14 +100,14 @@ class Loading:
                     values[place] = by_file([self._constant(index, place) for index in indexes], self._types[place + 2])
                 except CellError:
                     return
-        source = self._engine.source([self._layouts[index].sheet.file.path for index in indexes], scan)
         raw = [sql.column(raw_name(position)) for position in range(len(scan.types))]
         cells = [cell(place) for place in range(len(values))]
         typed = [sql.named(value, each.name) for value, each in zip(values, cells, strict=True)]
-        inner = sql.select([sql.named(by_file(indexes, "INTEGER"), "file"), *typed, *raw], source)
         state = sql.choose(scan.marked, sql.literal(MARKED), sql.literal(PLAIN))
         try:
-            self._engine.append(LOADED, sql.select([FILE, state, *cells], inner))
+            source = self._engine.source([self._layouts[index].sheet.file.path for index in indexes], scan)
+            inner = sql.select([sql.named(by_file(indexes, "INTEGER"), "file"), *typed, *raw], source)
+            self._engine.append(LOADED, sql.select([FILE, sql.named(state, ROW.name), *cells], inner))
         except UnreadableError:
             if len(indexes) > 1:  # so that one ragged file does not slow down a thousand others
                 self._scan(scan, indexes[: len(indexes) // 2])
@@ -148,8 +147,7 @@ class Loading:
             self.respelled[place] = members
 
     def _mark(self, condition: Sql) -> None:
-        marking = exp.EQ(this=ROW.copy(), expression=sql.literal(MARKED))
-        self._engine.run(exp.Update(this=exp.table_(LOADED), expressions=[marking], where=exp.Where(this=condition)))
+        self._engine.update(LOADED, ROW, sql.literal(MARKED), condition)
 
     def _left_to_read(self, index: int, marked: int) -> Iterable[Row]:
         layout = self._layouts[index]
@@ -180,20 +178,16 @@ class Loading:
         )
 
     def _read(self, left: dict[int, Iterable[Row]]) -> None:
-        """Passes rows through the full reader, and hands them to the engine as a plain file."""
+        """Passes rows through the full reader, and hands them to the engine."""
 
         def describe() -> str:
             return f"reading {self._layouts[0].sheet.file.name}: {rows(sum(each.used for each in self.tallies))}"
 
-        path = self._engine.scratch / "read.csv"
-        with path.open("w", encoding="utf-8", newline="") as stream, showing(describe):
-            writer = csv.writer(stream, lineterminator="\n")
-            for index, unread in left.items():
-                writer.writerows([index, row, *map(stored, values)] for row, values in self._records(index, unread))
-        if path.stat().st_size:
-            source = self._engine.source([path], Scan(",", 0, self._types, (), sql.FALSE))
-            self._engine.append(LOADED, sql.select([exp.Star()], source))
-        path.unlink()
+        records = ((index, *each) for index, unread in left.items() for each in self._records(index, unread))
+        with showing(describe):
+            self._engine.append_rows(
+                LOADED, self._types, ([i, row, *map(stored, values)] for i, row, values in records)
+            )
 
     def _records(self, index: int, unread: Iterable[Row]) -> Iterator[tuple[int, list[Value]]]:
         reader = RowReader(self._layouts[index], self.tallies[index])

@@ -7,10 +7,10 @@ from fractions import Fraction
 from ...compiler.graph import Graph, Index, Input
 from ...grammar import expressions as x
 from ...grammar.diagnostics import AlineaError, did_you_mean, listed
+from ..engines import new_engine
 from ..project_file import Document
 from .columns import Column
 from .declared import Spellings, column_for, stated_unit
-from .engine import Engine
 from .records import Layout, lay_out, open_sheets
 from .settings import TableSettings
 from .store import Shape, Store
@@ -39,7 +39,7 @@ def open_table(
     columns = [_column(index, name, graph, settings, document, spellings) for name in names]
     sheets = open_sheets(settings, document.folder, [column.heading for column in columns if column.is_in_file])
     layouts = _in_first_units(lay_out(sheets, columns, settings))
-    return Table(index, graph, Store(Engine(f"working on {index.name}"), layouts, _shape(index, graph)))
+    return Table(index, graph, Store(new_engine(f"working on {index.name}"), layouts, _shape(index, graph)))
 
 
 def _column(

@@ -17,7 +17,7 @@ def _date_format(written: str) -> str:
     letters = _TIME_LETTERS | _DATE_LETTERS
     pattern = written if "%" in written else re.sub("|".join(letters), lambda word: letters[word[0]], written.upper())
     directives = re.findall("%(.?)", pattern)
-    complete = all(set(directives) & set(part) for part in ("Yy", "mbB", "d"))
+    complete = all(len(set(directives) & set(part)) == 1 for part in ("Yy", "mbB", "d"))
     known = set(directives) <= set("YymbBdHIMSfpaAz") and len(set(directives)) == len(directives)
     if pattern != SECONDS_SINCE_1970 and not (complete and known):
         raise ValueError('it needs a day, a month and a year, once each, such as "%d/%m/%Y" or "%y-%m-%d %H:%M:%S"')

@@ -1,6 +1,6 @@
 """A table's records in an engine: in their series, and with no key twice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
@@ -11,7 +11,7 @@ from sqlglot import exp
 from ...grammar.diagnostics import AlineaError, Diagnostic
 from . import sql
 from .columns import Value
-from .direct import EPOCH, stored
+from .direct import EPOCH, SQL_TYPES, stored
 from .engine import Engine
 from .loading import FILE, LOADED, MARKED, PLAIN, ROW, Loading, cell
 from .records import Layout
@@ -51,7 +51,7 @@ def previous_cell(place: int) -> Sql:
 
 
 class Store:
-    """`rows` is a query with `id`, `file`, `row`, each `cell` and each recalled `previous_cell`."""
+    """`rows` is a query with `id`, each `cell` in use, and each recalled `previous_cell` that has any value."""
 
     def __init__(self, engine: Engine, layouts: Sequence[Layout], shape: Shape) -> None:
         self.engine, self.layouts, self.shape = engine, layouts, shape
@@ -60,7 +60,7 @@ class Store:
         self._loading.load()
         self.tallies = self._loading.tallies
         self.count = sum(tally.used for tally in self.tallies)
-        self.rows = self._records()
+        self.rows = self._whole_rows = self._records()
         self._refuse_repeated_keys()
         if shape.recalled:
             self._put_in_series()
@@ -102,19 +102,27 @@ class Store:
         if problems:
             raise AlineaError(*problems)
 
-    def _before(self, value: Sql) -> Sql:
+    def _before(self, value: Sql, empty: Collection[int] = ()) -> Sql:
         """A value in the previous row. Empty cells come last, and rows that tie keep the order of the files."""
-        order = [exp.Ordered(this=each, nulls_first=False) for each in (*map(cell, self.shape.order), ID.copy())]
+        keys = [*(cell(place) for place in self.shape.order if place not in empty), ID.copy()]
+        order = exp.Order(expressions=[exp.Ordered(this=each, nulls_first=False) for each in keys])
         series = [self._identity(place) for place in self.shape.series]
-        return exp.Window(this=sql.call(exp.Lag, value), partition_by=series, order=exp.Order(expressions=order))
+        return exp.Window(this=sql.call(exp.Lag, value), partition_by=series, order=order)
 
     def _put_in_series(self) -> None:
-        recalled = [sql.named(self._before(cell(place)), previous_cell(place).name) for place in self.shape.recalled]
+        """Sorting is most of the work on a log, so columns that are empty or that no equation names stay out of it."""
+        places = range(len(self.columns))
+        (filled,) = self.engine.run(self.select([sql.call(exp.Count, cell(place)) for place in places]))
+        empty = [place for place in places if not filled[place]]
+        kept = [ID, *(cell(place) for place in places if place not in (*empty, *self.shape.unused))]
+        for place in self.shape.recalled:
+            if place not in empty:
+                kept.append(sql.named(self._before(cell(place), empty), previous_cell(place).name))
         if self.shape.marks_first:
-            recalled.append(sql.named(sql.is_null(self._before(FILE)), IS_FIRST.name))
-        self.engine.keep("series", self.select([exp.Star(), *recalled]))
-        self.engine.run(exp.Drop(tables=[exp.table_(LOADED)], kind="TABLE"))
-        self.rows = sql.select([exp.Star()], "series")
+            kept.append(sql.named(sql.is_null(self._before(ID, empty)), IS_FIRST.name))
+        self.engine.keep("series", self.select(kept))
+        nulls = [sql.named(sql.cast(exp.null(), SQL_TYPES[self.columns[at].kind]), cell(at).name) for at in empty]
+        self.rows = sql.select([exp.Star(), *nulls], "series")
 
     def select(self, values: Sequence[Sql], where: Sql = sql.TRUE) -> exp.Select:
         return sql.select(values, self.rows.copy(), where)
@@ -124,7 +132,7 @@ class Store:
 
     def row_before(self, row: StoredRow) -> StoredRow | None:
         in_series = self._alike(self.shape.series, [row.values[place] for place in self.shape.series])
-        pairs = self.select([ID, sql.named(self._before(ID), "before")], in_series)
+        pairs = sql.select([ID, sql.named(self._before(ID), "before")], self._whole_rows.copy(), in_series)
         ((before,),) = self.engine.run(sql.select([sql.column("before")], pairs, sql.is_in(ID, [row.id])))
         return None if before is None else self.row(before)
 
@@ -146,7 +154,7 @@ class Store:
         return self.rows_where(sql.all_of(sql.is_in(FILE, [index]), sql.any_of(is_plain, is_read)), 1)
 
     def rows_where(self, condition: Sql, most: int) -> list[StoredRow]:
-        query = self.select([ID, FILE, ROW, *map(cell, range(len(self.columns)))], condition)
+        query = sql.select([ID, FILE, ROW, *map(cell, range(len(self.columns)))], self._whole_rows.copy(), condition)
         found = []
         for row_id, index, row, *held in self.engine.run(query.order_by(ID).limit(most)):
             sheet, number = self.layouts[index].sheet, self._loading.row_number(row_id, index, row)

@@ -53,9 +53,8 @@ class Summary:
         return sql.call(exp.Sum, sql.choose(condition, _WEIGHT, scaled.ZERO))
 
     def sum(self, whole: Sql) -> Sql:
-        """Exact, as the engine must add 64-bit integers in 128 bits."""
         weighted = sql.apply(exp.Mul, sql.cast(whole, "DECIMAL(38, 0)"), _WEIGHT) if self._is_weighted else whole
-        return sql.call(exp.Sum, weighted)
+        return self._store.engine.exact_sum(weighted)
 
     def number(self, place: int, held: Sql) -> Scaled:
         """A number in base units, or a date as the time since 1970. `held` is the cell, or the previous row's."""

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 from alinea.grammar.diagnostics import AlineaError
+from alinea.runtime.engines import new_engine
 from alinea.runtime.tables import sql
-from alinea.runtime.tables.engine import Engine
 from alinea.runtime.tables.records import lay_out, open_sheets, read_records
 from alinea.runtime.tables.settings import TableSettings
 from alinea.runtime.tables.store import Shape, Store
@@ -24,7 +24,7 @@ def layouts(folder, columns, /, file="data.csv", **settings):
 
 
 def store(folder, columns, /, shape=None, **settings):
-    return Store(Engine("test"), layouts(folder, columns, **settings), shape or Shape())
+    return Store(new_engine("test"), layouts(folder, columns, **settings), shape or Shape())
 
 
 def read(folder, columns, /, **settings):

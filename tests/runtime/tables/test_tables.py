@@ -183,6 +183,7 @@ def test_a_counter_that_falls_is_refused_with_its_meter_and_row(ran, write):
         ('bad_row = "skip"', "did you mean bad_rows?"),
         ('bad_rows = "drop"', '"refuse" or "skip"'),
         ('date_format = "%d"', '"%d/%m/%Y"'),
+        ('date_format = "%d %m %b %Y"', "once each"),
         ('encoding = "rot13"', "must name an encoding"),
         ('columns = { mas = "x" }', "did you mean mass?"),
         ('units = { mass = "kWh" }', "the heading says kg"),

@@ -1,0 +1,1 @@
+"""Runs the plans for tables and batches on Spark. Imported only for `--engine spark`."""

@@ -1,0 +1,106 @@
+"""A Spark session at the address that the user gave, set up so that the cluster's habits cannot change a number."""
+
+import os
+import re
+import shutil
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+from py4j.protocol import Py4JError
+from pyspark.errors import PySparkException
+from pyspark.logger import PySparkLogger
+from pyspark.sql import SparkSession
+
+from ...grammar.diagnostics import AlineaError, Diagnostic
+
+LOOPBACK = "127.0.0.1"
+
+_SQL_SETTINGS = {
+    # An overflow must stop the run, where Spark could wrap round or answer NULL.
+    "spark.sql.ansi.enabled": "true",
+    "spark.sql.session.timeZone": "UTC",
+    "spark.sql.timestampType": "TIMESTAMP_LTZ",
+    "spark.sql.legacy.timeParserPolicy": "CORRECTED",
+    # Users' text stays text: Spark would fill in ${…}, even between quotes.
+    "spark.sql.variable.substitute": "false",
+    "spark.sql.parser.escapedStringLiterals": "false",
+    "spark.sql.groupByOrdinal": "false",
+    "spark.sql.orderByOrdinal": "false",
+    "spark.sql.groupByAliases": "true",
+    "spark.sql.files.ignoreCorruptFiles": "false",
+    "spark.sql.files.ignoreMissingFiles": "false",
+    "spark.sql.legacy.parquet.nanosAsLong": "true",
+    "spark.sql.parquet.int96TimestampConversion": "false",
+    # A plan has a layer for each step. Pushing a filter through them writes every step out again at each use.
+    "spark.sql.optimizer.excludedRules": "org.apache.spark.sql.catalyst.optimizer.PushDownPredicates",
+    "spark.sql.constraintPropagation.enabled": "false",
+    "spark.sql.analyzer.maxIterations": "10000",
+}
+_DRIVER_SETTINGS = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false", "spark.log.level": "OFF"}
+_LOCAL_SETTINGS = {"spark.driver.bindAddress": LOOPBACK, "spark.driver.host": LOOPBACK}
+_RETRIES = 4
+"""A few seconds. Left alone, a Spark Connect client tries for ten minutes."""
+
+
+@contextmanager
+def spark_session(address: str) -> Iterator[SparkSession]:
+    """A master's session lasts as long as the process, since Java cannot be started in it twice."""
+    is_connect = address.startswith("sc://")
+    # Whatever goes wrong is reported once, as a diagnostic.
+    warnings.filterwarnings("ignore", category=UserWarning, module="pyspark")
+    for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
+        PySparkLogger.getLogger(name).disabled = True
+    with failures_reported(
+        f"Spark at {without_secrets(address)} cannot be used", "check the address, and that it runs"
+    ):
+        session = _connected(address) if is_connect else _on_master(address)
+        for name, value in _SQL_SETTINGS.items():
+            session.conf.set(name, value)
+    try:
+        yield session
+    finally:
+        if is_connect:
+            session.stop()
+
+
+def _connected(address: str) -> SparkSession:
+    from pyspark.sql.connect.client.retries import DefaultPolicy
+    from pyspark.sql.connect.session import SparkSession as ConnectSession
+
+    session = ConnectSession.Builder().remote(address).create()
+    session.client.set_retry_policies([DefaultPolicy(max_retries=_RETRIES)])
+    return cast(Any, session)
+
+
+def _on_master(address: str) -> SparkSession:
+    if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
+        hint = "install Java 17 or later, or give a Spark Connect address, which needs no Java here"
+        raise AlineaError(Diagnostic("no-spark", "a Spark master needs Java, which was not found", hint=hint))
+    settings: dict[str, Any] = dict(_DRIVER_SETTINGS)
+    if address.startswith("local"):
+        os.environ.setdefault("SPARK_LOCAL_IP", LOOPBACK)
+        settings |= _LOCAL_SETTINGS
+    # With these, PySpark would go to another address than the one given.
+    for name in ("SPARK_REMOTE", "SPARK_CONNECT_MODE_ENABLED", "SPARK_API_MODE"):
+        os.environ.pop(name, None)
+    return SparkSession.Builder().master(address).appName("Alinea").config(map=settings).getOrCreate()
+
+
+def without_secrets(text: str) -> str:
+    """A Spark Connect address may carry a token after a semicolon."""
+    return re.sub(r"(sc://[^\s;]*?)/?;\S*", r"\1", text)
+
+
+@contextmanager
+def failures_reported(
+    what: str, hint: str = "Spark's own log has more; or run without --engine spark"
+) -> Iterator[None]:
+    try:
+        yield
+    except (PySparkException, Py4JError, ConnectionError) as error:
+        lines = [line.strip() for line in without_secrets(str(error)).splitlines() if line.strip()]
+        told = [line for line in lines if not line.startswith(("An error occurred while", "<_"))]
+        reason = re.sub(r"^: (\w+\.)+\w+: ", "", told[0] if told else type(error).__name__)
+        raise AlineaError(Diagnostic("spark-failed", f"{what}: {reason[:300]}", hint=hint)) from None
