@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import duckdb
 from sqlglot import exp
@@ -96,8 +96,8 @@ class Embedded(Engine):
             return True
         query = sql.select([sql.named(exp.Anonymous(this="hash", expressions=list(keys)), "hash")], rows.copy())
         with self._running():
-            hashes = self._connection.execute(query.sql("duckdb")).fetchnumpy()["hash"]
-        hashes.sort()  # pyright: ignore[reportAttributeAccessIssue]
+            hashes = cast(Any, self._connection.execute(query.sql("duckdb")).fetchnumpy()["hash"])
+        hashes.sort()
         return bool((hashes[1:] == hashes[:-1]).any())
 
     @contextmanager

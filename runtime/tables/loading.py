@@ -183,11 +183,13 @@ class Loading:
         def describe() -> str:
             return f"reading {self._layouts[0].sheet.file.name}: {rows(sum(each.used for each in self.tallies))}"
 
-        records = ((index, *each) for index, unread in left.items() for each in self._records(index, unread))
+        records = (
+            [index, row, *map(stored, values)]
+            for index, unread in left.items()
+            for row, values in self._records(index, unread)
+        )
         with showing(describe):
-            self._engine.append_rows(
-                LOADED, self._types, ([i, row, *map(stored, values)] for i, row, values in records)
-            )
+            self._engine.append_rows(LOADED, self._types, records)
 
     def _records(self, index: int, unread: Iterable[Row]) -> Iterator[tuple[int, list[Value]]]:
         reader = RowReader(self._layouts[index], self.tallies[index])
