@@ -62,6 +62,18 @@ class Embedded(Engine):
     def keep(self, name: str, query: exp.Select) -> None:
         self.run(exp.Create(this=exp.table_(name, quoted=True), kind="TABLE", replace=True, expression=query))
 
+    def keep_large(self, name: str, query: exp.Select) -> None:
+        """In a file: rows that overflow from memory are written out again after every scan."""
+        file = sql.literal(str(self._scratch / "large.duckdb")).sql("duckdb")
+        with self._running():
+            self._connection.execute(f"ATTACH IF NOT EXISTS {file} AS large (RECOVERY_MODE 'no_wal_writes')")
+            self._connection.execute("SET force_compression = 'uncompressed'; PRAGMA disable_checkpoint_on_shutdown")
+        table = exp.table_(name, db="large", quoted=True)
+        self.run(exp.Create(this=table, kind="TABLE", expression=query))
+        self.run(
+            exp.Create(this=exp.table_(name, quoted=True), kind="VIEW", expression=sql.select([exp.Star()], table))
+        )
+
     def append(self, name: str, query: exp.Select) -> None:
         try:
             self.run(exp.Insert(this=exp.table_(name, quoted=True), expression=query))

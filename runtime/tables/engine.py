@@ -43,6 +43,10 @@ class Engine(ABC):
     def keep(self, name: str, query: exp.Select) -> None:
         """Makes a table, or replaces one."""
 
+    def keep_large(self, name: str, query: exp.Select) -> None:
+        """Makes a table of millions of rows that will not change."""
+        self.keep(name, query)
+
     @abstractmethod
     def append(self, name: str, query: exp.Select) -> None: ...
 

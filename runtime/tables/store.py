@@ -19,6 +19,8 @@ from .sql import Sql
 from .steps import Steps
 from .tally import MAX_SHOWN
 
+LARGE_SERIES = 5_000_000
+
 ID, IS_FIRST = sql.column("id"), sql.column("is_first")
 
 
@@ -112,15 +114,18 @@ class Store:
     def _put_in_series(self) -> None:
         """Sorting is most of the work on a log, so columns that are empty or that no equation names stay out of it."""
         places = range(len(self.columns))
-        (filled,) = self.engine.run(self.select([sql.call(exp.Count, cell(place)) for place in places]))
-        empty = [place for place in places if not filled[place]]
+        optional = [place for place in places if self.columns[place].optional]
+        counts = [sql.call(exp.Count, cell(place)) for place in optional]
+        filled = self.engine.run(self.select(counts))[0] if optional else ()
+        empty = [place for place, count in zip(optional, filled, strict=True) if not count]
         kept = [ID, *(cell(place) for place in places if place not in (*empty, *self.shape.unused))]
         for place in self.shape.recalled:
             if place not in empty:
                 kept.append(sql.named(self._before(cell(place), empty), previous_cell(place).name))
         if self.shape.marks_first:
             kept.append(sql.named(sql.is_null(self._before(ID, empty)), IS_FIRST.name))
-        self.engine.keep("series", self.select(kept))
+        keep = self.engine.keep_large if self.count > LARGE_SERIES else self.engine.keep
+        keep("series", self.select(kept))
         nulls = [sql.named(sql.cast(exp.null(), SQL_TYPES[self.columns[at].kind]), cell(at).name) for at in empty]
         self.rows = sql.select([exp.Star(), *nulls], "series")
 

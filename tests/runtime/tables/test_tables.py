@@ -162,6 +162,15 @@ def test_a_counter_is_read_in_order_of_time_across_files_and_units(ran, write):
     assert "= 5.5 kWh − 2 kWh" in str(explain(run, "step[a.csv:2]"))
 
 
+def test_a_large_log_is_kept_on_disk_and_hashed_aside(ran, write, monkeypatch):
+    monkeypatch.setattr("alinea.runtime.tables.store.LARGE_SERIES", 0)
+    monkeypatch.setattr("alinea.runtime.tables.files.HASHED_ASIDE_FROM", 0)
+    path = write("a.csv", "meter,time,counter (kWh)\nM1,2024-01-03,5.5\nM2,2024-01-01,100\nM1,2024-01-01,1.25\n")
+    run = ran(LOG, '[tables.log]\nfile = "a.csv"')
+    assert total(run) == Fraction("4.25")
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in str(explain(run, "total"))
+
+
 def test_two_downloads_of_one_log(ran, write):
     for name, days in (("M1_may.csv", 12), ("M1_june.csv", 20)):
         write(name, "time,counter (kWh)\n" + "".join(f"2024-05-{day + 1:02},{day}\n" for day in range(days)))
