@@ -30,6 +30,8 @@ def _nearest_sign(error: UnicodeError) -> tuple[str, int]:
 def tolerate_any_console() -> None:
     """On a console without UTF-8, write the nearest plain sign."""
     codecs.register_error("alinea", _nearest_sign)
+    # Either is None if it was closed before the start, or there is no console at all.
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="alinea")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..grammar.diagnostics import AlineaError
+from ..grammar.diagnostics import AlineaError, Diagnostic
 from . import commands
 from .console import report, tolerate_any_console
 from .startup import prepare
@@ -51,6 +51,15 @@ def main() -> None:
         except AlineaError as error:
             report(error.diagnostics)
             sys.exit(2)
+        except (MemoryError, RecursionError) as error:
+            fault = "needs more memory than there is" if isinstance(error, MemoryError) else "is nested too deep"
+            report([Diagnostic("limit", f"the input {fault}", hint="split it into smaller parts")])
+            sys.exit(2)
+        except SystemExit as end:
+            # typer and rich answer a closed pipe with 1, which here would mean that a requirement failed.
+            if isinstance(end.__context__, BrokenPipeError):
+                raise end.__context__ from None
+            raise
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:

@@ -62,6 +62,8 @@ def _misplaced(declaration: Declaration) -> Iterator[Diagnostic]:
     allowed = ALLOWED_CLAUSES.get(kind, ())
     seen: dict[tuple[str, str], Clause] = {}
     column = ""
+    if kind == "function":
+        yield from _repeated_names(declaration)
     for clause in declaration.clauses:
         word = clause.keyword
         if word not in allowed:
@@ -85,6 +87,16 @@ def _misplaced(declaration: Declaration) -> Iterator[Diagnostic]:
             yield Diagnostic(
                 "duplicate", f"{what} repeats or contradicts line {first.span.line}", clause.span, "keep one"
             )
+
+
+def _repeated_names(function: Declaration) -> Iterator[Diagnostic]:
+    """One would hide the other."""
+    parameters: set[str] = set()
+    for word in (*function.indexes, *(clause.names[0] for clause in function.all("let"))):
+        if word.text in parameters:
+            yield Diagnostic("duplicate", f"{word.text} is a parameter already", word.span, "choose another name")
+        elif word in function.indexes:
+            parameters.add(word.text)
 
 
 def _lacking(declaration: Declaration) -> Iterator[Diagnostic]:

@@ -264,6 +264,15 @@ class Graph:
         return {name: node for name, node in self.nodes.items() if isinstance(node, Input) and node.role == "input"}
 
     @cached_property
+    def indexes_to_name(self) -> list[str]:
+        """Those of results, requirements and checks, and those that `in` asks about, unless they may be empty."""
+        binding = [*self.results, *(rule for rule in self.rules if rule.kind != "flag")]
+        named = {index for node in binding for index in node.indexes}
+        parts = (part for node in self.nodes.values() for expr in node.expressions() for part in x.walk(expr))
+        named |= {part.index for part in parts if isinstance(part, x.In)}
+        return [name for name, each in self.indexes.items() if name in named and not (each.may_be_empty or each.table)]
+
+    @cached_property
     def uses(self) -> dict[str, tuple[str, ...]]:
         """The names in each node's expressions, on any branch. Naming a statistic counts as naming its input too."""
 

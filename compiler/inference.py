@@ -1,5 +1,6 @@
 """The type of an expression, and what is wrong with it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +9,7 @@ from ..grammar import expressions as x
 from ..grammar.diagnostics import AlineaError, Diagnostic, Label, Span, did_you_mean, listed
 from ..grammar.printer import show
 from ..units import DAY, ONE, Unit
+from ..units.parsing import MAX_UNIT_POWER
 from .builtins import BUILTINS
 from .graph import Constant, Graph, Index, Input, Node, Option
 from .literals import fold, raised
@@ -100,7 +102,9 @@ class Inference:
             self.fail("unknown-option", f"{member.name} is not a known option or value", member.span, hint)
 
     def number(self, expr: x.Expr) -> Type:
-        found = self.infer(expr)
+        return self.as_number(expr, self.infer(expr))
+
+    def as_number(self, expr: x.Expr, found: Type) -> Type:
         if found.kind in ("quantity", "unknown"):
             return quantity(found.unit) if found.kind == "quantity" else found
         hint = "to choose between numbers, use `when` branches"
@@ -127,7 +131,7 @@ class Inference:
         if first.kind != second.kind:
             return self.fail("type-mismatch", message, left.span, "both sides must be of one kind", *labels)
         hint = self.remedy(right, second.unit, first.unit, "the right side")
-        if left.span.text.replace(".", "").isdigit() and float(left.span.text) != 1:
+        if re.fullmatch(r"[0-9]*\.?[0-9]+", left.span.text[:101]) and float(left.span.text[:101]) != 1:
             hint = f"a number needs its unit: {left.span.text} {describe(second)}"
         return self.fail("unit-mismatch", message, left.span, hint, *labels)
 
@@ -164,7 +168,7 @@ class Inference:
             elif total == DATE:
                 self.conform(operand, found, quantity(DAY), "what is added to a date")
             elif total.kind not in ("quantity", "unknown"):
-                total = self.number(first)
+                total = self.as_number(first, total)
             else:
                 total = self.alike("add" if operator == "+" else "subtract", Label(span), total, operand, found)
             span = span.to(operand.span)
@@ -177,7 +181,7 @@ class Inference:
         unit = factors[0].unit
         for operator, factor in zip(expr.operators, factors[1:], strict=True):
             unit = unit * factor.unit if operator == "*" else unit / factor.unit
-        if raised(unit, 1) is None:  # pyright: ignore[reportArgumentType]
+        if any(abs(power) > MAX_UNIT_POWER for _, power in unit.powers):
             return self.fail("limit", "a unit here has too high a power", expr.span, "check the factors")
         return quantity(unit)
 
@@ -241,7 +245,7 @@ class Inference:
         first = arguments[0]
         kind = self.infer(first)
         if kind.kind != "quantity" and not (kind == DATE and builtin.takes_dates):
-            kind = kind if kind == UNKNOWN else self.number(first)
+            kind = self.as_number(first, kind)
         for argument in arguments[1:]:
             kind = self.alike(f"take {call.function} of", Label(first.span), kind, argument, self.infer(argument))
         if kind.kind != "quantity":
@@ -279,9 +283,10 @@ class Inference:
         if expr.function in ("count", "all", "any"):
             self.expect(expr.body, BOOLEAN, f"the value for {expr.function}")
             return NUMBER if expr.function == "count" else BOOLEAN
-        if expr.function in ("min", "max") and (kind := self.infer(expr.body)).kind in ("date", "unknown"):
+        kind = self.infer(expr.body)
+        if expr.function in ("min", "max") and kind == DATE:
             return kind
-        kind = self.number(expr.body)
+        kind = self.as_number(expr.body, kind)
         if expr.function != "largest":
             return kind
         index, *others = (self.indexes[name] for name in expr.indexes)

@@ -68,7 +68,8 @@ def _combined(expr: x.Arithmetic | x.Negate | x.Power, parts: list[x.Literal]) -
         if answer is None or not parts[1].unit.is_dimensionless:
             return None
         rooted = ONE if unit.is_dimensionless else unit.root(exponent.denominator) or ONE
-        return Fraction(power(magnitude * unit.factor_to(rooted**exponent.denominator), exponent)), answer
+        base = within_limits(magnitude * unit.factor_to(rooted**exponent.denominator))
+        return Fraction(power(base, exponent)), answer
     for operator, part in zip(expr.operators, parts[1:], strict=True):
         if operator == "*":
             magnitude, unit = magnitude * part.magnitude, unit * part.unit
@@ -79,6 +80,8 @@ def _combined(expr: x.Arithmetic | x.Negate | x.Power, parts: list[x.Literal]) -
         else:
             return None
         within_limits(magnitude)
+        if any(abs(times) > MAX_UNIT_POWER for _, times in unit.powers):
+            raise Undefined(f"a unit's power is limited to {MAX_UNIT_POWER}", "limit")
     return magnitude, unit
 
 

@@ -12,6 +12,8 @@ from ..grammar.text import decode, read_bytes
 from ..methodologies import BUNDLED, LIBRARY, catalogue
 
 MAX_FILES = 500
+MAX_METHODOLOGY_BYTES = 2_000_000
+"""For all of its files together."""
 
 
 def is_path(methodology: str) -> bool:
@@ -46,12 +48,17 @@ class Files:
     unsaved: Mapping[Path, str] = field(default_factory=dict)
     """Text to take in place of what is on disk, by resolved path."""
     hashes: dict[Path, str] = field(default_factory=dict)
+    size: int = 0
 
     def read(self, path: Path, named_at: Span | None = None) -> Source:
         try:
             if len(self.hashes) >= MAX_FILES:
                 raise AlineaError(Diagnostic("limit", f"a methodology has at most {MAX_FILES} files", hint="join some"))
-            data = self.unsaved[path].encode() if path in self.unsaved else read_bytes(path)
+            data = self.unsaved[path].encode() if path in self.unsaved else read_bytes(path, MAX_METHODOLOGY_BYTES)
+            self.size += len(data) * (path not in self.hashes)
+            if self.size > MAX_METHODOLOGY_BYTES:
+                message = f"with {path.name}, the methodology is past the limit of {MAX_METHODOLOGY_BYTES // 10**6} MB"
+                raise AlineaError(Diagnostic("limit", message, hint="keep a project's records in its tables"))
             name = path.relative_to(self.folder).as_posix() if path.is_relative_to(self.folder) else path.name
             self.hashes[path] = hashlib.sha256(data).hexdigest()
             return Source(name, decode(data, name), path)

@@ -14,8 +14,11 @@ from .graph import Branch, Equation, Input, Node, Reading, Rule
 from .literals import literal
 from .samples import SAMPLING_FUNCTION
 
-MAX_DERIVED_NODES = 50_000
+MAX_DERIVED_NODES = 20_000
 MAX_CALL_DEPTH = 20
+MAX_EXPANDED_TERMS = 200_000
+MAX_EXPANDED_DEPTH = 150
+MAX_SUGGESTIONS = 30
 
 BROKEN = "?"
 """Names whatever could not be resolved. Its type is unknown, so it causes no further errors."""
@@ -54,6 +57,7 @@ class _Resolver:
         self.expansions: dict[tuple[str, str, tuple[x.Expr, ...]], x.Ref] = {}
         self.taken: dict[str, int] = {}
         self.called: set[str] = set()
+        self.depth = self.expanded_terms = 0
 
     def node(self, node: Node) -> Node:
         # A function's steps are cited where the call stands, so each expression needs its branch's citation.
@@ -85,6 +89,17 @@ class _Resolver:
         return x.Ref(BROKEN, span=span)
 
     def expr(self, expr: x.Expr, scope: _Scope) -> x.Expr:
+        self.expanded_terms += bool(scope.calls)
+        if self.depth > MAX_EXPANDED_DEPTH or self.expanded_terms > MAX_EXPANDED_TERMS:
+            limits = f"more than {MAX_EXPANDED_DEPTH} deep, or have more than {MAX_EXPANDED_TERMS:,} terms"
+            hint = "call fewer functions from within functions"
+            raise AlineaError(Diagnostic("limit", f"written out, functions nest {limits}", expr.span, hint))
+        self.depth += 1
+        resolved = self.resolved(expr, scope)
+        self.depth -= 1
+        return resolved
+
+    def resolved(self, expr: x.Expr, scope: _Scope) -> x.Expr:
         match expr:
             case x.Number():
                 return self.number(expr)
@@ -99,6 +114,8 @@ class _Resolver:
             case x.Reduce(function) if function not in REDUCTIONS:
                 hint = f"`over` goes with {listed(REDUCTIONS, 'or')}"
                 return self.fail("unknown-function", f"{function} does not reduce an index", expr.span, hint)
+            case x.Reduce(indexes=indexes) if len(set(indexes)) < len(indexes):
+                return self.fail("duplicate", "an index is listed twice after `over`", expr.span, "keep one")
             case x.In() | x.Reduce():
                 for index in expr.indexes if isinstance(expr, x.Reduce) else (expr.index,):
                     if index in self.draft.broken_names:
@@ -139,6 +156,8 @@ class _Resolver:
                 return replace(local, span=ref.span)
             if not isinstance(local, x.Ref):
                 return self.fail("type-mismatch", f"{stem} is not a named value here", ref.span, "pass it one")
+            if subscripts and local.subscripts:
+                return self.fail("index-mismatch", f"{stem} has its subscript already", ref.span, "keep one")
             name, subscripts = local.name + point + attribute, subscripts or local.subscripts
         node = self.draft.nodes.get(name)
         if isinstance(node, Reading) and not node.options:
@@ -158,7 +177,7 @@ class _Resolver:
         hint = f"declare it, such as: input {ref.name}: t/year  @ para …"
         if "." in ref.name and isinstance(owner := self.draft.nodes.get(stem), Input) and not owner.sampling:
             hint = f"only a sampled input has statistics: add `sampled` to {stem}"
-        elif len(self.problems) < 200:
+        elif len(self.problems) < MAX_SUGGESTIONS:
             hint = did_you_mean(ref.name, [*self.draft.nodes, *self.draft.indexes, *local]) or hint
         return self.fail("unknown-name", f"{ref.name} is not declared", ref.span, hint)
 
@@ -166,8 +185,8 @@ class _Resolver:
         name = call.function
         call = replace(call, arguments=tuple(self.expr(each, scope) for each in call.arguments))
         if name == "given" and isinstance(asked := call.arguments[0], x.Ref) and asked.name.endswith(".yes"):
-            statistic = self.draft.nodes[asked.name]
-            if statistic.owner and not self.draft.nodes[statistic.owner].type.is_fraction:
+            statistic = self.draft.nodes.get(asked.name)
+            if statistic and statistic.owner and not self.draft.nodes[statistic.owner].type.is_fraction:
                 return x.Boolean(False, span=call.span)  # only a fraction can be a share
         if name in BUILTINS or name in SPECIAL_FORMS:
             return call
@@ -221,10 +240,11 @@ class _Resolver:
 
     def body(self, function: Declaration, scope: _Scope) -> tuple[Branch, ...]:
         branches = []
-        for clause in function.all("=", "when", "otherwise"):
+        clauses = function.all("=", "when", "otherwise")
+        for clause in clauses:
             inner = replace(scope, citation=clause.citation or scope.citation)
             condition = self.expr(clause.values[0], inner) if clause.keyword == "when" else None
-            if condition != x.Boolean(False) or clause is function.clauses[-1]:
+            if condition != x.Boolean(False) or clause is clauses[-1]:
                 branches.append(Branch(condition, self.expr(clause.values[-1], inner), inner.citation))
         return tuple(branches)
 

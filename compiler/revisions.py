@@ -1,6 +1,6 @@
 """Lays a revision's statements over the declarations that it inherits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..grammar.citations import Citation, Place
@@ -9,6 +9,7 @@ from ..grammar.syntax import Clause, Declaration
 
 _CHANGES = ("renumber", "remove provision", "remove", "amend")
 _LISTED = {"option", "member", "column", "optional column", "let"}
+_OF_A_COLUMN = ("range", "default")
 _ALIKE = {"otherwise": "=", "at least": "at most", "fixed": "monitored", "monitored every": "monitored"}
 
 
@@ -54,9 +55,12 @@ def revise(
         name = identity(statement)
         if statement.keyword == "amend" or statement.replaces:
             if is_inherited(statement) and _add(changed, statement, problems):
-                flat[name] = (
-                    replace(statement, replaces=False) if statement.replaces else _amended(base[name], statement)
-                )
+                if statement.replaces:
+                    flat[name] = replace(statement, replaces=False)
+                elif faults := [*_faults_of(statement, base[name])]:
+                    problems += faults
+                else:
+                    flat[name] = _amended(base[name], statement)
         elif statement.keyword not in _CHANGES:
             _add(flat, statement, problems, "write `replace` before it, or choose another name" if name in base else "")
     return list(flat.values()), problems
@@ -90,25 +94,49 @@ def _renumbered(inherited: list[Declaration], own: list[Declaration], problems: 
     return [map_citations(each, lambda citation: citation.renumbered(moves)) for each in inherited]
 
 
-def _slot(clause: Clause) -> object:
-    """Clauses with the same slot replace one another."""
-    if clause.keyword in _LISTED:
-        return clause.names[0].text
-    if clause.keyword in ("when", "does not check"):
-        return clause.values[0]
-    return (_ALIKE.get(clause.keyword, clause.keyword),)
+def _by_slot(declaration: Declaration) -> dict[object, list[Clause]]:
+    """An amendment's clauses replace the inherited ones in the same slot. A column's own clauses go with it."""
+    slots: dict[object, list[Clause]] = {}
+    column: object = None
+    for clause in declaration.clauses:
+        if clause.keyword in _LISTED:
+            slot = clause.names[0].text
+            column = slot if clause.type else None
+        elif clause.keyword in ("when", "does not check"):
+            slot = clause.values[0]
+        else:
+            slot = (_ALIKE.get(clause.keyword, clause.keyword), column if clause.keyword in _OF_A_COLUMN else None)
+        slots.setdefault(slot, []).append(clause)
+    return slots
+
+
+def _faults_of(amendment: Declaration, base: Declaration) -> Iterator[Diagnostic]:
+    if amendment.type and not (base.type or base.keyword == "constant"):
+        message = f"{base.keyword} {base.name.text} has no type to amend"
+        yield Diagnostic("misplaced-clause", message, amendment.type.span, "leave the type out")
+    slots = _by_slot(amendment)
+    for keyword in _OF_A_COLUMN if base.keyword == "table" else ():
+        for clause in slots.get((keyword, None), ()):
+            hint = "repeat its `column` line above it"
+            yield Diagnostic("misplaced-clause", f"`{keyword}` has no column", clause.span, hint)
 
 
 def _amended(base: Declaration, amendment: Declaration) -> Declaration:
-    new = {_slot(clause): clause for clause in amendment.clauses}
+    new = _by_slot(amendment)
     if amendment.first("=") and not amendment.first("when"):
         base = replace(base, clauses=tuple(clause for clause in base.clauses if clause.keyword != "when"))
-    kept = []
-    for old in base.clauses:
-        clause = new.pop(_slot(old), old)
-        kept.append(clause if clause.citation or amendment.citation else replace(clause, citation=old.citation))
-    branches = [clause for clause in new.values() if clause.keyword == "when"]
-    clauses = [*branches, *kept, *(clause for clause in new.values() if clause.keyword != "when")]
+    kept, inherited = [], _by_slot(base)
+    for slot, old in inherited.items():
+        clauses = new.pop(slot, old)
+        if clauses is not old and not amendment.citation:
+            clauses = [clause if clause.citation else replace(clause, citation=old[0].citation) for clause in clauses]
+        kept += clauses
+        for keyword in _OF_A_COLUMN:
+            if (keyword, slot) not in inherited:
+                kept += new.pop((keyword, slot), ())
+    added = [clause for clauses in new.values() for clause in clauses]
+    branches = [clause for clause in added if clause.keyword == "when"]
+    clauses = [*branches, *kept, *(clause for clause in added if clause.keyword != "when")]
     if any(clause.keyword == "when" for clause in clauses):
         clauses = [replace(clause, keyword="otherwise") if clause.keyword == "=" else clause for clause in clauses]
     citation = amendment.citation or base.citation

@@ -9,6 +9,7 @@ from ..grammar.syntax import Clause
 from ..units import ONE
 from . import types
 from .graph import STATISTICS, Bound, Branch, Input, Node, Sampling
+from .literals import fold
 
 SAMPLING_FUNCTION = "sampled_value"
 
@@ -49,6 +50,10 @@ def _sampling(node: Input, clause: Clause) -> Sampling:
         return Sampling((Branch(None, x.Ref(f"{node.name}.estimate", span=span), citation),))
     side = clause.qualifiers[0].text
     confidence, precision, *unless = clause.values
+    for written in (confidence, precision):
+        if (share := fold(written)) and not 0 < share.magnitude * share.unit.scale < 1:
+            message = "a confidence or a precision lies between 0% and 100%"
+            raise AlineaError(Diagnostic("out-of-range", message, written.span, "write it with its sign, such as 10%"))
     take_lower: x.Expr = x.Boolean(side == "lower", span=span)
     if unless:
         take_lower = x.Not(unless[0], span=unless[0].span) if side == "lower" else unless[0]

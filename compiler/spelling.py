@@ -10,9 +10,10 @@ from .graph import Option
 
 @lru_cache(maxsize=4096)
 def spelling(member: str) -> str:
-    """What is left of a member's name without case, accents, spaces and punctuation."""
+    """What is left of a member's name without case, accents, spaces and punctuation. 1.5 is still not 15."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", member.casefold().replace("&", "and")))
-    return "".join(c for c in plain if unicodedata.category(c)[0] not in "PZC")
+    words = "".join(" " if unicodedata.category(c)[0] in "PZC" else c for c in plain)
+    return re.sub(r"(?<=\d) +(?=\d)", ".", words).replace(" ", "")
 
 
 def find_option(written: str, options: Mapping[str, Option]) -> str | None:

@@ -10,7 +10,7 @@ from .draft import Draft
 from .graph import Branch, Equation, Input, Node, Reading, Rule
 from .inference import Inference
 from .resolve import BROKEN
-from .types import BOOLEAN, UNKNOWN, Type, quantity
+from .types import BOOLEAN, UNKNOWN, Type, is_open, quantity
 
 
 def check_types(draft: Draft) -> Iterator[Diagnostic]:
@@ -83,6 +83,9 @@ def _check(node: Node, inference: Inference) -> None:
         ]
     if isinstance(node, Equation) and node.kind == "result" and node.type.kind not in ("quantity", "unknown"):
         inference.fail("type-mismatch", f"the result {node.name} is not a number", node.span, "make it an equation")
+    elif isinstance(node, Equation) and node.kind == "result" and is_open(node.type.unit):
+        message = f"the result {node.name} could be in a different unit in each period"
+        inference.fail("unit-mismatch", message, node.span, "make it an equation")
 
 
 def _check_indexes(node: Node, expr: x.Expr, inference: Inference) -> None:

@@ -9,6 +9,10 @@ from pathlib import Path
 from typing import Literal
 
 EXCERPT_WIDTH = 140
+MAX_LINE_SHOWN = 2000
+
+_JOINERS = "\u200c\u200d"
+"""Invisible, but part of the spelling of Persian and of Indic scripts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +99,7 @@ class Diagnostic:
             lines.append(f"{margin}┌─ {where}")
         lines += _excerpts(labels, span, margin)
         lines += [f"{margin}= {note}" for note in (*self.notes, self.hint) if note]
-        return "\n".join(printable(line) for line in lines)
+        return "\n".join(printable(_shortened(line)) for line in lines)
 
 
 class AlineaError(Exception):
@@ -109,9 +113,15 @@ class AlineaError(Exception):
         return "\n\n".join(map(str, self.diagnostics))
 
 
+def _shortened(line: str) -> str:
+    return line if len(line) <= MAX_LINE_SHOWN else f"{line[: MAX_LINE_SHOWN // 2]} … {line[-200:]}"
+
+
 def printable(text: str) -> str:
     """Users' text with its control characters made harmless to a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _JOINERS else " " if c.isspace() else "�" for c in text)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -13,7 +13,8 @@ from .tables import parser
 
 MAX_SYNTAX_ERRORS = 100
 
-_LANDMARKS = re.compile(r'"(?:[^"\\\n]|\\.)*"?|@[^\n#"]*|#[^\n]*|[(\[]+|[)\]]+')
+_RUNAWAY = rf"(?:(?:[-−–]|not\b)\s*){{{MAX_DEPTH}}}|(?:\^[-\s]*+[\w.]++\s*){{{MAX_DEPTH}}}"
+_LANDMARKS = re.compile(rf'"(?:[^"\\\n]|\\.)*"?|@[^\n#"]*|#[^\n]*|[(\[]+|[)\]]+|(?P<runaway>{_RUNAWAY})')
 _DECLARATION = re.compile(rf"^[^\S\n]*(?:replace +)?(?:{'|'.join(DECLARATION_KEYWORDS)})(?= +[\w\"@])", re.MULTILINE)
 _DECLARED_NAME = re.compile(r"^(?:replace +)?\w+ +(\w+)|\b(?:option|member|column) +(\w+)", re.MULTILINE)
 
@@ -30,7 +31,7 @@ def parse(source: Source) -> tuple[File, list[Diagnostic]]:
 
 
 def _comments(source: Source) -> tuple[Span, ...]:
-    """Also refuses runaway brackets, before the parser spends time on them."""
+    """Also refuses runaway nesting, before the parser spends time on it."""
     comments, open_brackets = [], 0
     for match in _LANDMARKS.finditer(source.text):
         found = match[0]
@@ -38,8 +39,8 @@ def _comments(source: Source) -> tuple[Span, ...]:
             comments.append(Span(source, *match.span()))
         elif found[0] in ")]":
             open_brackets = max(0, open_brackets - len(found))
-        elif found[0] in "([" and (open_brackets := open_brackets + len(found)) > MAX_DEPTH:
-            message = f"brackets are nested more than {MAX_DEPTH} deep"
+        elif match["runaway"] or (found[0] in "([" and (open_brackets := open_brackets + len(found)) > MAX_DEPTH):
+            message = f"{'operators' if match['runaway'] else 'brackets'} are nested more than {MAX_DEPTH} deep"
             hint = "close the brackets, or split the expression into several equations"
             raise AlineaError(Diagnostic("limit", message, Span(source, *match.span()), hint))
     return tuple(comments)

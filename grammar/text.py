@@ -6,7 +6,8 @@ import stat
 import unicodedata
 from pathlib import Path
 
-from .diagnostics import AlineaError, Diagnostic, Source, did_you_mean
+from .code_pages import code_pages
+from .diagnostics import AlineaError, Diagnostic, Source, did_you_mean, listed
 
 MAX_TEXT_BYTES = 10_000_000
 
@@ -17,39 +18,39 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1256", "cp874", "gbk", "cp932", "cp949", "cp950"]
 
 
 def detect_encoding(data: bytes) -> str:
-    """The encoding of a file, from all of it or from a leading part."""
+    """The likeliest encoding of a file, from all of it or from a leading part."""
+    return _encodings(data)[0]
+
+
+def _encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return encoding
+            return [encoding]
     head = data[:4096]
     if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    # Western text has lone accents. Only whole words of high bytes are worth a statistical guess.
-    high = bytes(byte >= 0x80 for byte in data[:200_000])
-    if b"\1\1\1\1" not in high:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data, cp_isolation=[*_OTHER_ALPHABETS, "cp1252"]).best()
-    return best.encoding if best else "cp1252"
+        return code_pages(data)
+    return ["utf-8"]
 
 
 def decode(data: bytes, name: str) -> str:
     """The text of a file, with `\\n` line ends and composed accents."""
+    encoding, *others = _encodings(data + b"\n\n\n\n")
+    if not encoding.startswith("utf") and b"\0" not in data:
+        _refuse_mixture(data, name)
+    if others and b"\0" not in data:
+        number, line = next(each for each in enumerate(data.splitlines(), 1) if not each[1].isascii())
+        readings = listed((line.strip().decode(each, "replace")[:60] for each in (encoding, *others[:2])), "or")
+        message = f"{name} is not in UTF-8, and has too few words to tell its code page"
+        notes = (f"line {number} could be {readings}",)
+        raise AlineaError(Diagnostic("ambiguous-encoding", message, None, "save it as UTF-8", name, notes=notes))
     try:
-        encoding = detect_encoding(data + b"\n\n\n\n")
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = "\0"
@@ -58,6 +59,15 @@ def decode(data: bytes, name: str) -> str:
         raise AlineaError(Diagnostic("not-text", f"{name} is not a text file", place=name, hint=hint))
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
+
+
+def _refuse_mixture(data: bytes, name: str) -> None:
+    """Read in a code page for the sake of a stray byte, a file in UTF-8 would have all its accents garbled."""
+    lines = [line.decode("utf-8", "replace") for line in data.splitlines() if not line.isascii()]
+    damaged = [line for line in lines if "\ufffd" in line]
+    if 2 * len(damaged) <= len(lines):
+        message = f"{name} is in UTF-8, but for: {damaged[0].strip()[:80]}"
+        raise AlineaError(Diagnostic("ambiguous-encoding", message, None, "type that line again", name))
 
 
 def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:

@@ -147,7 +147,8 @@ class Evaluator:
                     aggregates=tuple(attempt.aggregates.items()),
                 )
         # Only a rule can get here, outside its `only when`: the compiler has proved all else covered.
-        return Unknown()
+        reason = Undefined("it is used where its `only when` is false, and none of its branches applies")
+        return self._fault(cell, reason, formula.branches[-1].condition or formula.branches[-1].value)
 
     def _undecided(self, unknown: Unknown, formula: Formula, position: int, attempt: Attempt) -> Unknown:
         """Whichever branch applies, what all of them lack is missing too."""
@@ -159,7 +160,10 @@ class Evaluator:
     def _stored(self, answer: Any, node: Node, is_exact: bool) -> tuple[Value, Unit]:
         if node.type.kind != "quantity":
             return answer, ONE
-        unit = unit_of(answer) if is_open(node.type.unit) else node.type.unit
+        unit = node.type.unit
+        if is_open(unit):
+            found = unit_of(answer)
+            unit = next((each for each in node.type.alternatives if found.converts_to(each)), found)
         magnitude = within_limits(magnitude_in(answer, unit))
         if not is_exact and magnitude.denominator.bit_length() > MAX_INEXACT_BITS:
             magnitude = Fraction(float(magnitude))

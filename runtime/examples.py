@@ -20,6 +20,7 @@ from .run import run_project, verdict_of
 from .scalars import BadValue, read_member, read_scalar
 from .scenario import Cell, Given, Origin
 from .trace import RuleOutcome, Step, Unknown, upstream
+from .workload import refuse_too_much
 
 INEXACT_TOLERANCE = Fraction(1, 10**9)
 
@@ -124,6 +125,7 @@ def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> P
     project = bind(graph, Document(data, "example"))
     scenario = project.scenarios[0].changed(givens)
     members = {**scenario.members, **{table: tuple(names) for table, names in rows.items()}}
+    refuse_too_much(graph, [members])
     return replace(project, scenarios=(replace(scenario, members=members),))
 
 

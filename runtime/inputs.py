@@ -21,6 +21,7 @@ from .scalars import BadValue, read_member
 from .scenario import Origin
 
 MAX_MEMBERS = 20_000
+MAX_PROBLEMS = 200
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Layer:
 
     settings: list[Setting] = field(default_factory=list)
     members: dict[str, list[str]] = field(default_factory=dict)
+
+
+def folded_name(member: str) -> str:
+    """What the spellings of one of a project's own members have in common."""
+    return " ".join(member.casefold().split())
 
 
 def describe_input(node: Input) -> str:
@@ -95,6 +101,7 @@ class InputReader:
                 self.notes.append(Finding("note", name, f"Given, but {graph.id} no longer has this input."))
             else:
                 self.problems.append(self._misplaced(str(name), (*path, str(name)), selector))
+                self._stop_if_hopeless()
         entries: dict[str, Entry] = {}
 
         def read(written: Any, node: Input) -> Entry:
@@ -114,6 +121,11 @@ class InputReader:
             for each in error.errors():
                 self._refuse(graph.inputs[str(each["loc"][0])], each.get("ctx", {})["error"], path)
         layer.settings += [Setting(graph.inputs[name], selector, (*path, name), entries.get(name)) for name in values]
+
+    def _stop_if_hopeless(self) -> None:
+        """Each suggestion of a name takes time, and no one reads so many."""
+        if len(self.problems) > MAX_PROBLEMS:
+            raise AlineaError(*self.problems)
 
     def _refuse(self, node: Input, error: BadValue, path: KeyPath) -> None:
         if isinstance(error.__cause__, AlineaError):
@@ -155,6 +167,7 @@ class InputReader:
                     raise BadValue("duplicate", f"{name} and {named[member]} name the same {index.name}", "keep one")
             except BadValue as error:
                 self.problems.append(self.document.problem(error.code, error.message, at, error.hint))
+                self._stop_if_hopeless()
                 continue
             layer.members.setdefault(index.name, []).append(member)
             self._scope(section, at, {**selector, index.name: member}, layer)
@@ -171,13 +184,13 @@ class InputReader:
             return read_member(written, index.family, self.graph)
         if not written.strip() or any(sign in written for sign in "[]"):
             raise BadValue("bad-name", f'"{written}" cannot name a member', "choose a name without square brackets")
-        return self.spellings.setdefault((index.name, " ".join(written.casefold().split())), written.strip())
+        return self.spellings.setdefault((index.name, folded_name(written)), written.strip())
 
     def _misplaced(self, name: str, path: KeyPath, selector: Mapping[str, str]) -> Diagnostic:
         graph = self.graph
         node, code = graph.nodes.get(name), "not-an-input"
         if name in graph.inputs and node:
-            message = f"{name} does not vary with {listed(selector.keys() - set(node.indexes))}"
+            message = f"{name} does not vary with {listed(index for index in selector if index not in node.indexes)}"
             where = "".join(f".{index}.NAME" for index in node.indexes)
             code, hint = (
                 "index-mismatch",

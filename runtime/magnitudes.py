@@ -43,6 +43,11 @@ def _converted(expr: x.Expr, found: Unit, wanted: Unit) -> x.Expr:
     return x.Arithmetic((*operands, *(n for _, n in steps)), (*operators, *(sign for sign, _ in steps)))
 
 
+def _in_one_unit(plain: list[tuple[x.Expr, Unit | None]]) -> tuple[tuple[x.Expr, ...], Unit | None]:
+    common = next((unit for part, unit in plain if not isinstance(part, x.Literal)), plain[0][1])
+    return tuple(part if unit is None else _converted(part, unit, common or DAY) for part, unit in plain), common
+
+
 def _plain(expr: x.Expr, graph: Graph) -> tuple[x.Expr, Unit | None]:
     """The unit is None for what is not a quantity."""
 
@@ -50,9 +55,7 @@ def _plain(expr: x.Expr, graph: Graph) -> tuple[x.Expr, Unit | None]:
         return _plain(part, graph)[0]
 
     def alike(parts: tuple[x.Expr, ...]) -> tuple[tuple[x.Expr, ...], Unit | None]:
-        plain = [_plain(part, graph) for part in parts]
-        common = next((unit for part, unit in plain if not isinstance(part, x.Literal)), plain[0][1])
-        return tuple(part if unit is None else _converted(part, unit, common or DAY) for part, unit in plain), common
+        return _in_one_unit([_plain(part, graph) for part in parts])
 
     match expr:
         case x.Literal(magnitude, unit):
@@ -67,9 +70,10 @@ def _plain(expr: x.Expr, graph: Graph) -> tuple[x.Expr, Unit | None]:
                 unit = unit * (each or ONE) if operator == "*" else unit / (each or ONE)
             return replace(expr, operands=tuple(factor for factor, _ in factors)), unit
         case x.Arithmetic(operands):
-            terms, unit = alike(operands)
+            parts = [_plain(operand, graph) for operand in operands]
+            terms, unit = _in_one_unit(parts)
             if unit is None:  # it starts with a date
-                unit = DAY if sum(_plain(operand, graph)[1] is None for operand in operands) > 1 else None
+                unit = DAY if sum(each is None for _, each in parts) > 1 else None
             return replace(expr, operands=terms), unit
         case x.Negate(operand):
             plain, unit = _plain(operand, graph)

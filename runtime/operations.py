@@ -49,7 +49,7 @@ def compare(operator: str, left: Any, right: Any) -> bool:
 def raise_to(base: Any, exponent: Any) -> Answer:
     times, unit = magnitude_in(exponent, ONE), unit_of(base)
     rooted = ONE if unit.is_dimensionless else unit.root(times.denominator) or ONE
-    answer = power(magnitude_in(base, rooted**times.denominator), times)
+    answer = power(within_limits(magnitude_in(base, rooted**times.denominator)), times)
     return quantity(within_limits(Fraction(answer)), rooted**times.numerator), not isinstance(answer, float)
 
 
@@ -62,7 +62,7 @@ def call(function: str, arguments: Sequence[Any]) -> Answer:
     if builtin.units == "root":
         answer_unit = ONE if unit.is_dimensionless else unit.root(2) or ONE
         unit = answer_unit**2
-    answer = builtin.compute(*(magnitude_in(argument, unit) for argument in arguments))
+    answer = builtin.compute(*(within_limits(magnitude_in(argument, unit)) for argument in arguments))
     if isinstance(answer, float) and not abs(answer) < 1e300:
         raise Undefined("the answer is outside the limits of 1e-300 and 1e300", "limit")
     return quantity(within_limits(Fraction(answer)), answer_unit), not isinstance(answer, float)

@@ -66,8 +66,9 @@ def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
             parts = [scenario.givens.get(Cell(name, cell.key)) for name in _parts(node)]
             earlier, earlier_parts = first.setdefault(cell, (scenario, parts))
             is_refused = cell in scenario.refused or cell in earlier.refused
-            if not is_refused and _stated(parts, cell, scenario) != _stated(earlier_parts, cell, earlier):
-                origin = next(given.origin for given in (*parts, *earlier_parts) if given)
+            # A default that neither period overrules follows from other inputs, and those answer for themselves.
+            origin = next((given.origin for given in (*parts, *earlier_parts) if given), None)
+            if origin and not is_refused and _stated(parts, cell, scenario) != _stated(earlier_parts, cell, earlier):
                 periods = f"{earlier.period.name} and {scenario.period.name}"
                 message = f"{cell} is fixed ex ante, but differs between periods {periods}"
                 hint = "give it once, under [inputs], for all periods"

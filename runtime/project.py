@@ -7,18 +7,19 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from ..compiler.cached import load_cached
-from ..compiler.graph import STATISTICS, Constant, Graph, Key
+from ..compiler.graph import Constant, Graph
 from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ..methodologies import BUNDLED
-from ..units import Unit
 from . import field_data
 from .findings import Finding
 from .inputs import InputReader, Layer, Setting
+from .layers import members_in, members_of_one_period, with_layers, with_one_kind
 from .overrides import override_layer, select_reading
 from .periods import changed_fixed_inputs, period_givens, read_periods
 from .project_file import Document, Sections, read_document, read_sections
 from .scalars import BadValue, read_member, read_scalar
-from .scenario import Cell, Given, Origin, Period, Scenario
+from .scenario import Cell, Given, Origin, Scenario
+from .workload import refuse_too_much
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +74,16 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     tables = _open_tables(graph, document, sections, [top, *own.values()], problems)
     last, selected = override_layer(overrides, reader, [top, *own.values()])
     departures = dict(_departures(graph, document, sections, problems)) | selected
+    stacks = {period: [top, own.get(period.name or "", Layer()), last] for period in periods}
+    refuse_too_much(graph, (members_in(graph, layers) for layers in stacks.values()))
     scenarios = []
-    for period in periods:
-        layers = [top, own.get(period.name or "", Layer()), last]
-        scenario = _scenario(graph, period, layers, period_givens(period, document) | departures)
-        scenarios.append(replace(scenario, field_data=tables))
-        reader.notes += _members_of_one_period(period, top, layers[1])
+    for period, layers in stacks.items():
+        givens = period_givens(period, document) | departures
+        scenario = Scenario(graph, period, members_in(graph, layers), givens, field_data=tables)
+        scenarios.append(with_layers(scenario, layers, problems))
+        reader.notes += members_of_one_period(period, top, layers[1])
     problems += changed_fixed_inputs(scenarios)
-    scenarios = [_with_one_kind(scenario, problems) for scenario in scenarios]
+    scenarios = [with_one_kind(scenario, problems) for scenario in scenarios]
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
@@ -94,7 +97,7 @@ def _open_tables(
     graph: Graph, document: Document, sections: Sections, layers: list[Layer], problems: list[Diagnostic]
 ) -> field_data.FieldData | None:
     declared = [name for name, index in graph.indexes.items() if index.table]
-    for name in sections.tables.keys() - set(declared):
+    for name in (each for each in sections.tables if each not in declared):
         hint = did_you_mean(name, declared) or f"its tables are: {listed(declared) or 'none'}"
         problems.append(document.problem("unknown-table", f"{graph.id} has no table {name}", ("tables", name), hint))
     settings = {name: each for name, each in sections.tables.items() if name in declared}
@@ -106,65 +109,13 @@ def _open_tables(
         raise AlineaError(*problems, *error.diagnostics) from None
 
 
-def _scenario(graph: Graph, period: Period, layers: list[Layer], givens: dict[Cell, Given]) -> Scenario:
-    members = {}
-    for name, index in graph.indexes.items():
-        named = dict.fromkeys(member for layer in layers for member in layer.members.get(name, ()))
-        named = named or dict.fromkeys(filter(None, [index.default]))
-        if index.family in graph.lists:  # in the methodology's order, so that the project's cannot matter
-            members[name] = tuple(each for each in graph.lists[index.family] if index.is_fixed or each in named)
-        elif not index.table:
-            members[name] = tuple(named)
-    scenario = Scenario(graph, period, members, givens)
-    refused: set[Cell] = set()
-    for layer in layers:
-        for setting in sorted(layer.settings, key=lambda each: len(each.selector)):
-            node, selector = setting.node, setting.selector
-            names = [node.name, *(f"{node.name}.{statistic}" for statistic in STATISTICS if node.sampling)]
-            chosen = {index: (member,) for index, member in selector.items()}
-            for key in replace(
-                scenario, members={index: chosen.get(index, members[index]) for index in node.indexes}
-            ).keys(node.indexes):
-                for name in names:
-                    givens.pop(Cell(name, key), None)
-                (refused.discard if setting.entry else refused.add)(Cell(node.name, key))
-                givens.update(
-                    (Cell(name, key), given) for name, given in (setting.entry.givens if setting.entry else {}).items()
-                )
-    return replace(scenario, refused=frozenset(refused))
-
-
-def _with_one_kind(scenario: Scenario, problems: list[Diagnostic]) -> Scenario:
-    """Refuse a value that is declared `like` another, and is given in another of their units."""
-    first: dict[tuple[Unit, Key], tuple[str, Given]] = {}
-    refused = set(scenario.refused)
-    for cell, given in scenario.givens.items():
-        node = scenario.graph.nodes[cell.name]
-        if node.type.alternatives:
-            name = node.owner or node.name
-            other, model = first.setdefault((node.type.unit, cell.key), (name, given))
-            if model.unit != given.unit:
-                message = f"{name} and {other} must be of one kind, but one is in {given.unit} and one in {model.unit}"
-                hint = f"give both in {model.unit}, or both in {given.unit}"
-                problems.append(Diagnostic("unit-mismatch", message, given.origin.span, hint, given.origin.place))
-                refused.add(Cell(name, cell.key))
-    return replace(scenario, refused=frozenset(refused))
-
-
-def _members_of_one_period(period: Period, top: Layer, own: Layer) -> Iterator[Finding]:
-    """A misspelt member would be a new one, with every input that is given for all members."""
-    for index, members in own.members.items():
-        if top.members.get(index) and (new := [each for each in members if each not in top.members[index]]):
-            message = f"This period adds {listed(new)} to those under [inputs.{index}]: {listed(top.members[index])}."
-            yield Finding("flag", index, message, "convention", period.name)
-
-
 def _departures(
     graph: Graph, document: Document, sections: Sections, problems: list[Diagnostic]
 ) -> Iterator[tuple[Cell, Given]]:
     """The readings that a project selects, and its deviations from constants."""
     entries: list[tuple[str, str, Any]] = [("readings", name, option) for name, option in sections.readings.items()]
     entries += [("deviations", name, deviation) for name, deviation in sections.deviations.items()]
+    deviating: dict[Cell, str] = {}
     for section, name, written in entries:
         path = (section, name)
         origin = Origin("reading", document.place(path), span=document.span(path))
@@ -172,9 +123,11 @@ def _departures(
             if section == "readings":
                 yield Cell(name), Given(select_reading(name, written, graph), origin)
             else:
-                yield _deviation(
-                    Cell.parse(name), written.value, graph, replace(origin, kind="deviation", source=written.reason)
-                )
+                origin = replace(origin, kind="deviation", source=written.reason)
+                cell, given = _deviation(Cell.parse(name), written.value, graph, origin)
+                if deviating.setdefault(cell, name) != name:
+                    raise BadValue("duplicate", f"{deviating[cell]} names the same value", "keep one")
+                yield cell, given
         except BadValue as error:
             problems.append(document.problem(error.code, f"{name}: {error.message}", path, error.hint))
 

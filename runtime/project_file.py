@@ -21,7 +21,8 @@ BLANK = "___"
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv")
 
 _KEY = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
-_KEY_LINE = re.compile(rf"^[ \t]*(\[)?[ \t]*({_KEY}(?:[ \t]*\.[ \t]*{_KEY})*)[ \t]*(?:\]|=[^\n]*)", re.MULTILINE)
+_KEY_LINE = re.compile(rf"^[ \t]*+(\[)?[ \t]*({_KEY}(?:[ \t]*\.[ \t]*{_KEY})*)[ \t]*(?:\]|=[^\n]*)", re.MULTILINE)
+_DEEP_KEY = re.compile(rf"(?:^|[{{,])[ \t]*+\[{{0,2}}[ \t]*+(?:{_KEY}[ \t]*\.[ \t]*){{100}}", re.MULTILINE)
 _TOML_HINTS = (
     (r"[“”‘’]", 'use plain double quotes: "like this"'),
     (r"=\s*-?\d+,\d+\s*$", "write decimals with a point, and thousands with no mark"),
@@ -145,16 +146,19 @@ def _unfilled(document: Document, section: Mapping[str, Any], path: KeyPath) -> 
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    if re.search(r"^[ \t\[]*(?:[\w\"'-]+[ \t]*\.[ \t]*){100}", text, re.MULTILINE):
+    if _DEEP_KEY.search(text):  # tomllib takes minutes over one
         raise RecursionError
-    return tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
+    data = tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
+    if "0x" in text or "0o" in text or "0b" in text:
+        repr(data)  # raises ValueError for a whole number too long to write out, as tomllib does for a decimal one
+    return data
 
 
 def _toml_problem(error: str, source: Source) -> Diagnostic:
     reason, _, where = error.rpartition(" (at ")
     numbers = re.findall(r"\d+", where)
     number = int(numbers[0]) if numbers else len(source.text.rstrip("\n").split("\n"))
-    line, start = source.line(number), source.line_starts[number - 1]
+    line, start = source.line(number)[:300], source.line_starts[number - 1]
     hint = next(
         (hint for pattern, hint in _TOML_HINTS if re.search(pattern, line)), 'write each line as name = "value"'
     )
@@ -171,6 +175,12 @@ def read_sections(document: Document) -> Sections:
         return Sections.model_validate(document.data)
     except ValidationError as error:
         raise AlineaError(*shape_problems(error, Sections, document, ())) from None
+
+
+def _in_a_sentence(message: str) -> str:
+    """Only its first letter changes: the rest may hold something to type, such as %Y."""
+    message = message.removeprefix("Value error, ")
+    return message[:1].lower() + message[1:]
 
 
 def shape_problems(
@@ -203,5 +213,5 @@ def shape_problems(
                 "model_type": table,
                 "list_type": "a list",
             }
-            hint = f"write {wanted[kind]}" if kind in wanted else each["msg"].removeprefix("Value error, ").lower()
+            hint = f"write {wanted[kind]}" if kind in wanted else _in_a_sentence(each["msg"])
             yield document.problem("bad-value", f"{'.'.join(path)} has the wrong form", path, hint)

@@ -98,4 +98,6 @@ def failed_check(
     message = f"the check {outcome.cell} fails" + f" in period {period}" * bool(period)
     notes = (rule.description, values_behind(outcome, steps))
     hint = f"correct {places}" if places else "correct the project so that this holds"
+    if outcome.rows and (table := scenario.graph.table_of(rule)):
+        hint = f"correct those rows in the file of [tables.{table.name}], or take them out of it"
     return Diagnostic("failed-check", message, None, hint, document.name, str(rule.citation), notes=notes)

@@ -82,21 +82,20 @@ def problems_in(project: Project, traces: list[Trace], evaluators: list[Evaluato
     lacks: list[tuple[Scenario, Lack]] = []
     told: set[tuple[Cell, tuple[str, ...]]] = set()
     for trace, evaluator in zip(traces, evaluators, strict=True):
-        scenario, indexes = trace.scenario, project.graph.indexes
+        scenario = trace.scenario
         unknowns = [step for cell in trace.results if isinstance(step := evaluator.settled[cell], Unknown)]
-        unnamed = [name for node in project.graph.results for name in node.indexes if not scenario.members[name]]
-        unknown = Unknown.merged(
-            [*unknowns, Unknown(tuple(Lack(Cell(name)) for name in unnamed if not indexes[name].may_be_empty))]
-        )
+        unnamed = tuple(Lack(Cell(name)) for name in scenario.unnamed_indexes())
+        unknown = Unknown.merged([*unknowns, Unknown(unnamed)])
         lacks += [(scenario, lack) for lack in unknown.lacks]
-        for outcome in trace.rules:
-            if outcome.rule.kind == "check" and outcome.status == "failed":
-                problem = failed_check(outcome, evaluator.settled, scenario, project.document)
-                if (outcome.cell, problem.notes) not in told:  # the same values fail in every period
-                    told.add((outcome.cell, problem.notes))
-                    yield problem
-        yield from unknown.faults
-        yield from (fault for outcome in trace.rules for fault in outcome.unknown.faults)
+        failed = [each for each in trace.rules if each.rule.kind == "check" and each.status == "failed"]
+        for outcome in failed:
+            problem = failed_check(outcome, evaluator.settled, scenario, project.document)
+            if (outcome.cell, problem.notes) not in told:  # the same values fail in every period
+                told.add((outcome.cell, problem.notes))
+                yield problem
+        if not (failed or unnamed):  # or else what cannot be computed may just follow from those
+            yield from unknown.faults
+            yield from (fault for outcome in trace.rules for fault in outcome.unknown.faults)
     yield from missing_inputs(lacks, len(traces), project.document)
 
 

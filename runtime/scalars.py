@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ..compiler.arithmetic import Undefined, within_limits
 from ..compiler.graph import Graph, Input, Node
 from ..compiler.spelling import find_option
 from ..grammar.diagnostics import did_you_mean, listed
@@ -69,13 +70,19 @@ def read_quantity(written: Any, node: Node, graph: Graph, unit: str = "") -> tup
     if is_bare:
         if kind.alternatives or not kind.unit.is_count:
             raise BadValue("missing-unit", f"{number} needs its unit", f'write it like "{number} {accepted[0]}"')
+        if kind.is_percentage and not -1 <= amount.magnitude <= 100:
+            hint = f'write "{number}%" or "{format_number(amount.magnitude * 100, 15, grouped=False)}%"'
+            raise BadValue("missing-unit", f"{number} needs its percent sign", hint)
         if (kind.is_fraction or kind.is_percentage) and 1 < amount.magnitude <= 100:
             hint = f'write "{number}%" or {format_number(amount.magnitude / 100, 15)}'
             raise BadValue("out-of-range", f"{number} is not a fraction between 0 and 1", hint)
         return amount.magnitude, kind.unit
     for each in accepted:
         if amount.unit.converts_to(each):
-            return amount.to(each), each
+            try:
+                return within_limits(amount.to(each)), each
+            except Undefined as error:
+                raise BadValue(error.code, f"in {each}, {error.reason}", "check the number and its unit") from None
     lacking = (accepted[0] / amount.unit).simplified()
     is_per = len(lacking.powers) == 1 and lacking.powers[0][1] == -1
     hint = f"give it in {kind}, or a unit that converts to that" + f": it is a figure per {lacking**-1}" * is_per

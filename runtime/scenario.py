@@ -116,6 +116,10 @@ class Scenario:
     def lists(self, index: str, member: str) -> bool:
         return member in self._member_sets.get(index, ())
 
+    def unnamed_indexes(self) -> list[str]:
+        """Those without which a result would be absent, or a requirement would hold for want of anything to test."""
+        return [name for name in self.graph.indexes_to_name if not self.members[name]]
+
     def cells(self, name: str) -> list[Cell]:
         return [Cell(name, key) for key in self.keys(self.graph.nodes[name].indexes)]
 

@@ -107,14 +107,14 @@ def _factor(tokens: list[str], text: str, declared: frozenset[str]) -> Unit:
     else:
         unit = ONE if token == "1" else _named(token, declared)
     if tokens and tokens[-1].startswith("^"):
-        unit **= int(tokens.pop()[1:])
+        unit **= int("".join(tokens.pop()[1:].split()))
     if any(abs(power) > MAX_UNIT_POWER for _, power in unit.powers):
         raise UnitError(f"a power in {text} is past the limit of {MAX_UNIT_POWER}", "check the exponent", "limit")
     return unit
 
 
 def _named(word: str, declared: frozenset[str]) -> Unit:
-    for name in declared:
+    for name in (word,) if word in declared else sorted(declared):
         if word.lower() in (name.lower(), name.lower() + "s"):
             return Unit(((name, 1),))
     if word in _SYMBOLS:
