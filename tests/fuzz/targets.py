@@ -1,0 +1,96 @@
+"""What the fuzzer calls with each text, the seeds that it starts from, and how it rewords them."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from alinea.compiler.pipeline import analyse
+from alinea.grammar.diagnostics import AlineaError
+from alinea.grammar.text import decode
+from alinea.runtime.examples import run_example
+from alinea.runtime.project_file import Document, parse_toml, read_sections
+from alinea.runtime.tables import dates
+from alinea.runtime.tables.settings import FileSettings
+from alinea.units import UnitError, format_number, parse_amount, parse_number, parse_unit
+from pydantic import ValidationError
+
+SEEDS = Path(__file__).resolve().parent / "seeds"
+DECLARED = frozenset({"meal"})
+
+_WORD = re.compile(r"\s*(?:[\w.]+|\S)")
+
+
+def language(text):
+    """Through the whole compiler, and through the evaluator for the examples of what compiles."""
+    path = SEEDS / "language" / "fuzzed.alinea"
+    graph, problems = analyse(path, unsaved={path: text})
+    for problem in problems:
+        assert str(problem)
+    if graph and not any(problem.severity == "error" for problem in problems):
+        for example in graph.examples:
+            run_example(example, graph)
+
+
+def units(text):
+    unit = parse_unit(text, DECLARED)
+    assert unit.scale > 0
+    if len(str(unit)) < 100 and all(abs(power) <= 12 for _, power in unit.powers):
+        try:
+            again = parse_unit(str(unit), DECLARED)
+        except UnitError as error:
+            raise AssertionError(f"{unit} is written in a way that cannot be read") from error
+        assert dict(again.powers) == dict(unit.powers)
+
+
+def quantities(text):
+    magnitude = parse_amount(text, DECLARED).magnitude
+    assert parse_number(format_number(magnitude, 200, grouped=False)) == magnitude
+
+
+def days(text):
+    """A cell of a table, with a `date_format` after any `|`, and a period's date in a project."""
+    cell, _, date_format = text.partition("|")
+    try:
+        date_format = FileSettings(file="dates.csv", date_format=date_format or None).date_format
+    except ValidationError:
+        date_format = None
+    found = dates.readings(cell, date_format)
+    assert all(moment.year in dates.YEARS for moment in found.values())
+    assert (dates.ambiguous(cell, found, False) if found else dates.unreadable(cell, date_format)).message
+    written = [cell]
+    with suppress(ValueError, ArithmeticError, RecursionError):  # as read_document does, for text that is not TOML
+        written.append(parse_toml(f"start = {cell}")["start"])
+    for start in written:
+        with suppress(AlineaError):
+            read_sections(Document({"methodology": "", "periods": {"first": {"start": start}}}, "project"))
+
+
+TARGETS = {"language": language, "units": units, "quantities": quantities, "dates": days}
+
+
+def attempt(name, text):
+    with suppress(AlineaError if name in ("language", "dates") else UnitError):
+        TARGETS[name](decode(text.encode(), name) if name == "language" else text)
+
+
+def seeds(name):
+    if name == "language":
+        return [path.read_text(encoding="utf-8") for path in sorted((SEEDS / name).glob("*.alinea"))]
+    return (SEEDS / f"{name}.txt").read_text(encoding="utf-8").splitlines()
+
+
+def reworded(text, other, chance):
+    """Swap a word or a line for one from this text or the other. Changing bytes alone seldom gets past the parser."""
+    split = chance.choice([_WORD.findall, _WORD.findall, lambda each: each.splitlines(keepends=True)])
+    parts = split(text) or [""]
+    at = chance.randrange(len(parts))
+    donors = split(chance.choice([text, other])) or [""]
+    alike = [part for part in donors if _shape(part) == _shape(parts[at])]
+    new = chance.choice(alike if alike and chance.random() < 0.8 else donors)
+    parts[at] = chance.choice([new, new, new, parts[at] + new, ""])
+    return "".join(parts)
+
+
+def _shape(part):
+    first = part.strip()[:1]
+    return part.startswith("\n"), first.isalpha(), first.isdigit()
