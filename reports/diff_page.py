@@ -8,17 +8,20 @@ from ..analysis.diff.changes import KINDS, Change
 from ..analysis.diff.comparison import Comparison
 from ..analysis.diff.impact import Impact
 from . import diff_words as words
+from .destinations import refuse_misnamed
 from .html.charts import Bar, Chart, chart, step
 from .html.environment import render
 from .html.symbols import typeset_unit
-from .output import files_of, write_text
+from .output import files_of, refuse_overwriting, write_text
 
 
 def write_page(comparison: Comparison, path: Path) -> None:
     inputs = [*comparison.revision.old.files, *comparison.revision.new.files]
     for outcome in comparison.impact.outcomes.values() if comparison.impact else ():
         inputs += files_of(outcome.project) if outcome.project else []
-    write_text(path, page(comparison), inputs)
+    refuse_overwriting(path, inputs)
+    refuse_misnamed(path, ".html")
+    write_text(path, page(comparison))
 
 
 def page(comparison: Comparison) -> str:

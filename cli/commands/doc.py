@@ -13,9 +13,12 @@ def command(
     """Write a methodology as one document: equations, parameters, rules, readings, coverage and graph."""
     from ...compiler.pipeline import load
     from ...grammar.diagnostics import printable
+    from ...reports.destinations import refuse_misnamed
     from ...reports.html.document import document_page
-    from ...reports.output import write_text
+    from ...reports.output import refuse_overwriting, write_text
 
     graph = load(methodology)
-    write_text(html, document_page(graph), graph.files)
+    refuse_overwriting(html, graph.files)
+    refuse_misnamed(html, ".html")
+    write_text(html, document_page(graph))
     print(f"Wrote {printable(str(html))}")

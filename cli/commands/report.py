@@ -25,6 +25,7 @@ def command(
     seed: Seed = None,
 ) -> None:
     """Write the auditor's files for a project: a page, a workbook, a record, or several."""
+    from ...reports.destinations import refuse_misnamed, refuse_other_workbook
     from ...reports.output import files_of, writing
     from ...runtime.project import open_project
     from ...runtime.run import run_project
@@ -38,6 +39,9 @@ def command(
     # None takes its place until all are written, so that files which belong together are of one run.
     with ExitStack() as stack:
         drafts = {path: stack.enter_context(writing(path, files_of(run.project))) for path in outputs}
+        for path, suffix in ((html, ".html"), (xlsx, ".xlsx"), (record, ".zip")):
+            if path:
+                refuse_misnamed(path, suffix)
         if record:
             from ...reports.record import write_record
 
@@ -45,6 +49,7 @@ def command(
         if xlsx:
             from ...reports.workbook import write_workbook
 
+            refuse_other_workbook(xlsx)
             write_workbook(run, drafts[xlsx])
         if html:
             from ...reports.html.report import report_page

@@ -70,3 +70,29 @@ def test_the_same_inputs_give_the_same_bytes(project, tmp_path, arguments):
             command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True
         )
     assert (tmp_path / "1.html").read_bytes() == (tmp_path / "2.html").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("report", "project.toml", "--html"),
+        ("report", "project.toml", "--xlsx"),
+        ("report", "project.toml", "--record"),
+        ("doc", "test.alinea", "--html"),
+        ("diff", "test.alinea", "test.alinea", "--html"),
+    ],
+)
+def test_another_project_is_not_written_over(cli, project, write, monkeypatch, arguments):
+    monkeypatch.chdir(project.parent)
+    other = write("other.TOML", "# a day's work")
+    done = cli(*arguments, other)
+    assert (done.code, other.read_text()) == (2, "# a day's work")
+    assert "another kind of file" in done.err
+
+
+def test_an_earlier_workbook_is_replaced_but_not_a_sheet_that_was_filled_in(cli, project, tmp_path):
+    sheet, workbook = tmp_path / "sheet.xlsx", tmp_path / "workbook.xlsx"
+    assert cli("init", tmp_path / "test.alinea", "--xlsx", sheet).code == 0
+    before = sheet.read_bytes()
+    assert [cli("report", project, "--xlsx", each).code for each in (workbook, workbook, sheet)] == [0, 0, 2]
+    assert sheet.read_bytes() == before
