@@ -2,9 +2,7 @@
 
 import re
 import tomllib
-from pathlib import Path
 
-import alinea
 import pytest
 from alinea.grammar.diagnostics import Source
 from alinea.grammar.parser import parse
@@ -12,20 +10,9 @@ from alinea.runtime.examples import run_example
 from alinea.units import parse_unit
 from alinea.units.definitions import DEFINITIONS
 from error_codes import codes_in
+from manual import PAGES, ROOT, blocks, text_of
 
-ROOT = Path(alinea.__file__).parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PACKAGES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
-
-
-def text_of(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
-
-
-def blocks(kind, pages=PAGES):
-    pattern = re.compile(rf"^```{kind}\n(.*?)^```", re.MULTILINE | re.DOTALL)
-    found = [(page.stem, block) for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
-    return [pytest.param(block, id=name) for name, block in found]
 
 
 @pytest.mark.parametrize("block", blocks("alinea"))
@@ -37,11 +24,6 @@ def test_methodologies_compile_and_pass(block, compiled):
 @pytest.mark.parametrize("block", blocks("alinea fragment"))
 def test_fragments_parse(block):
     assert parse(Source("docs", block))[1] == []
-
-
-@pytest.mark.parametrize("block", blocks("toml", [ROOT / "docs/projects.md"]))
-def test_the_project_runs(block, write):
-    assert alinea.run(write("project.toml", block))["ER"].magnitude > 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
