@@ -22,12 +22,12 @@ def check_summary(graph: Graph) -> RenderableType:
         "example": graph.examples,
     }
     counts = ", ".join(f"{len(each)} {word}{'s' * (len(each) != 1)}" for word, each in parts.items())
-    lines = [plain(f"{graph.id} compiles: {counts}")]
-    for reading in graph.readings:
-        for misprint in reading.misprints:
-            told = f"  {reading.name}: as printed, {misprint.citation} does not check: {misprint.faults[0].message}"
-            lines.append(plain(told, "dim"))
-    return Group(*lines)
+    misprints = dict.fromkeys(
+        f"  {reading.name}: as printed, {misprint.citation} does not check: {misprint.faults[0].message}"
+        for reading in graph.readings
+        for misprint in reading.misprints
+    )
+    return Group(plain(f"{graph.id} compiles: {counts}"), *(plain(told, "dim") for told in misprints))
 
 
 def coverage_summary(graph: Graph) -> RenderableType:

@@ -15,12 +15,13 @@ from ..runtime.scenario import Value
 from ..units import format_number, parse_unit
 from .run_json import json_value
 from .run_summary import DIGITS, plain
+from .status import borrowed_id
 
 FORMAT = 1
 
 
 def claims_summary(verification: Verification) -> RenderableType:
-    run = verification.run
+    run, graph = verification.run, verification.run.project.graph
     table = Table.grid(padding=(0, 3))
     for justify in ("left", "left", "right", "right", "right"):
         table.add_column(justify=justify, overflow="fold")
@@ -29,7 +30,7 @@ def claims_summary(verification: Verification) -> RenderableType:
         outcome = plain("holds", "green") if each.holds else plain("differs", "bold red")
         figures = (each.claim.written, as_claimed(each.computed, each), difference(each))
         table.add_row(outcome, plain(each.claim.label, "bold"), *map(plain, figures))
-    heading = [plain(run.project.name, "bold"), plain(run.project.graph.id, "dim")]
+    heading = [plain(run.project.name, "bold"), plain(", ".join(filter(None, [graph.id, borrowed_id(graph)])), "dim")]
     return Group(*heading, "", table, "", *map(plain, conclusions(verification)))
 
 
@@ -62,7 +63,8 @@ def conclusions(verification: Verification) -> Iterator[str]:
         )
         yield from _excess(verification)
     else:
-        yield f"{f'All {count} claims hold' if count > 1 else 'The claim holds'}, to the last written digit{within}."
+        held = {1: "The claim holds", 2: "Both claims hold"}.get(count, f"All {count} claims hold")
+        yield f"{held}, to the last written digit{within}."
     for each in differing:
         label = each.claim.label
         if each is differing[0]:

@@ -76,6 +76,8 @@ def read_claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim
     if not claims:
         unit = graph.nodes[graph.headline].type.unit if graph.headline else ""
         hint = f'add the figures to check under [claims], such as {graph.headline or "NAME"} = "… {unit}"'
+        if document.blanks is not None:
+            hint = f"add a row for each figure to check, with a name such as claims.{graph.headline or 'NAME'}"
         raise AlineaError(Diagnostic("no-claims", f"{document.name} claims nothing", hint=hint, place=document.name))
     return list(claims.values())
 

@@ -41,7 +41,8 @@ def command(
         raise AlineaError(Diagnostic("cannot-write", f"{xlsx} exists already, and may be filled in", hint=hint))
     with writing(xlsx, graph.files) as temporary:
         temporary.write_bytes(contents)
-    print(f"Wrote {xlsx}. Fill it in, then: alinea run {xlsx}")
+    typed = f'"{xlsx}"' if " " in str(xlsx) else xlsx
+    print(f"Wrote {xlsx}. Fill it in, then: alinea run {typed}")
 
 
 def _plainly(sign: str) -> str:

@@ -27,7 +27,7 @@ def command(
         total = len(graph.examples)
         told = f"{total - len(failed)} of {total} examples pass" if total else "no examples to run"
         print(printable(f"{graph.id}: {told}" + "; --mutate needs them all to pass" * bool(mutate and failed)))
-        if mutate and not failed:
+        if mutate and total and not failed:
             _mutate(graph)
         any_failed |= bool(failed)
     raise typer.Exit(int(any_failed))

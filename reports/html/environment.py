@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..status import status_of
 from .mathml import right_side, symbol, symbols
 from .symbols import harmless, typeset_unit
 
@@ -40,5 +41,6 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.globals |= {"asset": _asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
+    environment.globals["status_of"] = status_of
     environment.filters["units"] = lambda text: typeset_unit(str(text))
     return environment

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
+from ..status import status_of
 from .calculation import Calculation
 from .entries import CHECKED, NOT_VALID, STATE, VALUE, Entries
 from .formula_text import NOISE, NOISE_NAME
@@ -24,7 +25,7 @@ def summary_page(
 ) -> tuple[Page, dict[str, str]]:
     """The page, and the addresses of the names that it defines."""
     graph, page = run.project.graph, Page("Summary", (34, 18, 14, 18, 30, 60), status_column=VALUE)
-    page.begin(run.project.name, ", ".join(filter(None, [graph.id, graph.title, graph.status])))
+    page.begin(run.project.name, ", ".join(filter(None, [graph.id, graph.title, status_of(graph)])))
     verdict_row = page.add()
     counts_row = len(page.rows) + 1
     failed, still_open = (_rules_that(rules, "require", status) for status in ("failed", "open"))
