@@ -31,7 +31,7 @@ def causes_of(claim: Claim, computed: Value, holding: Sequence[Claim], search: S
         for factor in PREFIXES
         if not claim.unit.is_count and agrees(claim, computed * factor)
     ]
-    gap, near_misses = abs(claimed - computed), set()
+    gap, near_misses, matches = abs(claimed - computed), set(), set()
     for slip in () if found or search.is_spent else slips_behind(claim, search.baselines):
         if search.is_spent:
             break
@@ -42,6 +42,8 @@ def causes_of(claim: Claim, computed: Value, holding: Sequence[Claim], search: S
                 near_misses.add(outcome)
         elif all(agrees(other, other.computed_by(evaluators), search.tolerance) for other in holding):
             found.append(slip)
+            matches.add(outcome)
     # Were the outcomes near the claim scattered at random, this is how often one would fall within its last digit.
-    chance = len(near_misses) * claim.last_digit / gap
+    # Only one of several different matches can be the cause, so the others count among them.
+    chance = (len(near_misses) + max(len(matches) - 1, 0)) * claim.last_digit / gap
     return list({slip.told: slip for slip in found}.values())[:MAX_CAUSES] if chance <= MAX_CHANCE else []

@@ -59,7 +59,9 @@ def slips_behind(claim: Claim, baselines: Sequence[Baseline]) -> Iterator[Slip]:
     for name, steps in by_name.items():
         match node := graph.nodes[name]:
             case Equation():
-                yield from _in_equation(node, list(steps.values()), baselines[next(iter(steps))[0]])
+                yield from _in_equation(
+                    node, list(steps.values()), [baselines[at] for at in dict.fromkeys(at for at, _ in steps)]
+                )
             case Reading():
                 taken = {step.value for step in steps.values()}
                 for option in (each.name for each in node.options if each.name not in taken):
@@ -69,15 +71,15 @@ def slips_behind(claim: Claim, baselines: Sequence[Baseline]) -> Iterator[Slip]:
                 yield from _prefixes(name, steps)
 
 
-def _in_equation(node: Equation, steps: list[Step], baseline: Baseline) -> Iterator[Slip]:
+def _in_equation(node: Equation, steps: list[Step], baselines: Sequence[Baseline]) -> Iterator[Slip]:
     name = node.owner or node.name
     if any(step.is_binding_cap for step in steps):
         told = f"the cap {name} ({node.citation}) is not applied"
         yield Slip("cap", name, told, replace(node, branches=node.branches[1:]))
     for position in sorted({step.position for step in steps}):
         branch = node.branches[position]
-        for part in dict.fromkeys(_outside_tables(branch.value, baseline.scenario.graph)):
-            for kind, what, wrong in _in_arithmetic(part, baseline):
+        for part in dict.fromkeys(_outside_tables(branch.value, baselines[0].scenario.graph)):
+            for kind, what, wrong in _in_arithmetic(part, baselines):
                 value = rewritten(branch.value, lambda each, part=part, wrong=wrong: wrong if each is part else None)
                 branches = (*node.branches[:position], replace(branch, value=value), *node.branches[position + 1 :])
                 yield Slip(kind, name, f"{what} in {name} ({branch.citation})", replace(node, branches=branches))
@@ -91,10 +93,10 @@ def _outside_tables(expr: x.Expr, graph: Graph) -> Iterable[x.Arithmetic]:
             yield from _outside_tables(child, graph)
 
 
-def _in_arithmetic(expr: x.Arithmetic, baseline: Baseline) -> Iterator[tuple[str, str, x.Expr]]:
-    graph = baseline.scenario.graph
+def _in_arithmetic(expr: x.Arithmetic, baselines: Sequence[Baseline]) -> Iterator[tuple[str, str, x.Expr]]:
+    graph = baselines[0].scenario.graph
     for place, (sign, operand) in enumerate(zip(("", *expr.operators), expr.operands, strict=True)):
-        kind, named = type_of(operand, graph), _named(operand, baseline)
+        kind, named = type_of(operand, graph), _named(operand, baselines)
         if kind.kind != "quantity" or is_open(kind.unit):
             continue
         if expr.operators[0] in "+-":
@@ -125,12 +127,12 @@ def _plain_unit(unit: Unit) -> Unit:
     return ONE if unit.is_dimensionless else year if unit.converts_to(year) else unit
 
 
-def _named(operand: x.Expr, baseline: Baseline) -> str:
-    """A name, with its value if that is the same for every member."""
+def _named(operand: x.Expr, baselines: Sequence[Baseline]) -> str:
+    """A name, with its value if that is the same for every member and period."""
     text = show(operand, typeset=True)
     if not isinstance(operand, x.Ref):
         return f"({text})" if isinstance(operand, x.Arithmetic) else text
-    values = {show_step(step) for cell, step in baseline.steps.items() if cell.name == operand.name}
+    values = {show_step(step) for each in baselines for cell, step in each.steps.items() if cell.name == operand.name}
     return f"{text} = {values.pop()}" if len(values) == 1 else text
 
 

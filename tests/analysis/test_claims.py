@@ -230,3 +230,19 @@ def test_claims_that_hold_do_not_hide_a_failed_requirement(cli, ran, tmp_path):
     answer = cli("verify", tmp_path / "project.toml", "--set", "new=0.05")
     assert answer.code == 1
     assert "some_saving" in answer.out
+
+
+def test_a_factor_that_differs_by_period_is_named_without_a_value(verified):
+    # 2580 × (0.8² + 0.4²) × 0.93 × 1.7 = 3,263.184
+    [comparison] = verified('ER = "3263.18 tCO2e"', periods=TWO_PERIODS).comparisons
+    assert "the factor in_use is applied twice in ER (para 9)" in [slip.told for slip in comparison.causes]
+
+
+def test_no_cause_is_suggested_where_unlike_slips_all_match(ran):
+    inputs = "".join(f"input {name}: fraction  @ para 1\n" for name in "ab")
+    run = ran(
+        inputs + "input m: t  @ para 1\nresult r: t  @ para 2\n  = m * a * b",
+        '[inputs]\na = 0.8\nb = 0.75\nm = "13 t"\n[claims]\nr = "10 t"',
+    )
+    # 7.8 t is right; without a it is 9.75 t, and without b 10.4 t.
+    assert not verify_claims(run).comparisons[0].causes
