@@ -50,13 +50,15 @@ class Result(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         """A result; or, in a project of one period, any value of the trace."""
-        if amount := self._run.results.get(Cell.parse(name)):
+        if amount := self._run.results.get(Cell.parse(str(name))):
             return float_quantity(amount.magnitude, amount.unit)
         return self.value(name)
 
     def value(self, name: str, period: str | None = None) -> Any:
         """Any value of the trace, such as `B_savings[domestic]`, in one period."""
-        traces = [trace for trace in self._run.traces if period in (None, trace.scenario.period.name)]
+        name, traces = str(name), self._run.traces
+        if period is not None:
+            traces = [trace for trace in traces if trace.scenario.period.name == str(period)]
         if len(traces) != 1:
             hint = f"pass one of {[trace.scenario.period.name for trace in self._run.traces]} to value(name, period)"
             raise NoSuchValue(Diagnostic("unknown-period", f"{name} needs one of the project's periods", hint=hint))
@@ -68,7 +70,7 @@ class Result(Mapping[str, Any]):
 
     def explain(self, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
         """One value as a tree, which prints as `alinea explain` does."""
-        return explain(self._run, name, depth, period)
+        return explain(self._run, name, depth, None if period is None else str(period))
 
     def to_json(self) -> str:
         """What `alinea run --json` prints."""
@@ -161,7 +163,7 @@ class Methodology:
         """Each argument has the keys of the project file's section of that name."""
         sections = {
             "inputs": inputs,
-            "periods": periods,
+            "periods": periods and {str(name): each for name, each in periods.items()},
             "tables": tables,
             "deviations": deviations,
             "readings": readings,
@@ -173,18 +175,25 @@ class Methodology:
         return f"<Methodology {self.id}>"
 
 
+def _path(given: object) -> PathLike:
+    if isinstance(given, str | os.PathLike):
+        return given
+    hint = "give a bundled id or a file's path; to run a dictionary of inputs, use load(methodology).run(inputs)"
+    raise AlineaError(Diagnostic("bad-usage", f"a path is needed, not {type(given).__name__}", hint=hint))
+
+
 def load(methodology: PathLike) -> Methodology:
     """Compile a bundled methodology by its id, or an `.alinea` file by its path."""
-    return Methodology(pipeline.load(methodology))
+    return Methodology(pipeline.load(_path(methodology)))
 
 
 def run(project: PathLike) -> Result:
     """Run a project file."""
-    return Result(run_project(open_project(project)))
+    return Result(run_project(open_project(_path(project))))
 
 
 def diff(old: PathLike, new: PathLike, project: PathLike | None = None) -> Diff:
     """Compare two methodologies, and their results on a project if one is given; or two project files."""
     from .analysis.diff.comparison import compare
 
-    return Diff(compare(old, new, project))
+    return Diff(compare(_path(old), _path(new), None if project is None else _path(project)))
