@@ -41,9 +41,16 @@ def _rewritten(node: Sql) -> Sql | None:
             return sql.choose(_matches(node.this, r"^[0-9]{4}-[0-9]{2}-[0-9]{2}\z"), node)
         case exp.StrToTime():
             return _moment(node.this, node.args["format"].name)
+        case exp.Null() | exp.Column() | exp.Case() if _is_condition(node):
+            # A condition that is NULL in every row has no type, which Spark refuses.
+            return sql.cast(node, "BOOLEAN")
         case exp.Bracket():
             return _function("element_at", node.this, sql.cast(node.expressions[0], "INTEGER"))
     return None
+
+
+def _is_condition(node: Sql) -> bool:
+    return node.arg_key == "this" and isinstance(node.parent, exp.If | exp.Where)
 
 
 def _moment(text: Sql, date_format: str) -> Sql:

@@ -130,6 +130,14 @@ def test_a_row_without_a_value_is_refused_and_named(on_both, project):
     assert all(part in found.err for part in ("division-by-zero", "t.csv, row 6", "logarithm", "t.csv, row 7", "t.b"))
 
 
+def test_a_condition_on_a_column_that_is_empty_throughout(on_both, project):
+    found = on_both(
+        "run", project(NUMBERS + "result y: number  @ convention\n  = count(t.b > 1 over t)\n", "a,b\n1,\n")
+    )
+    assert found.code == 2
+    assert "t.b" in found.err
+
+
 KEYED = """
 table t  @ convention
   column id: text
