@@ -197,8 +197,10 @@ class _Resolver:
         hint = did_you_mean(name, [*BUILTINS, *SPECIAL_FORMS, *self.functions]) or "declare it with `function`"
         if name == SAMPLING_FUNCTION:
             hint = 'add the line: use "sampling.alinea"'
-        elif name in REDUCTIONS:
-            hint = f"say which index to reduce: {name}(x over group)"
+        elif (word := name.lower().replace("average", "mean")) in REDUCTIONS and word not in BUILTINS:
+            hint = f"say which index to reduce: {word}(x over group)"
+        elif word == "if":
+            hint = "write branches as `when CONDITION: VALUE`, then `otherwise: VALUE`"
         elif name in self.draft.nodes:
             hint = f"to multiply, write {name} * (…)"
         return self.fail("unknown-function", f"there is no function {name}", call.span, hint)

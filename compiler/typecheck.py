@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from ..grammar import expressions as x
 from ..grammar.diagnostics import Diagnostic
+from ..grammar.printer import show
 from ..units import DAY
+from .builtins import COMPARISONS
 from .draft import Draft
 from .graph import Branch, Equation, Input, Node, Reading, Rule
 from .inference import Inference
+from .literals import fold
 from .resolve import BROKEN
 from .types import BOOLEAN, UNKNOWN, Type, is_open, quantity
 
@@ -67,6 +70,8 @@ def _check(node: Node, inference: Inference) -> None:
     branches: list[Branch] = list(node.branches) if isinstance(node, Equation | Rule) else []
     if isinstance(node, Input):
         branches += filter(None, [node.default, *(node.sampling.branches if node.sampling else ())])
+        if node.default:
+            _check_written_default(node, node.default.value, inference)
         if node.frequency:
             inference.expect(node.frequency, quantity(DAY), "the time between measurements")
     if isinstance(node, Rule | Reading) and node.applies:
@@ -86,6 +91,20 @@ def _check(node: Node, inference: Inference) -> None:
     elif isinstance(node, Equation) and node.kind == "result" and is_open(node.type.unit):
         message = f"the result {node.name} could be in a different unit in each period"
         inference.fail("unit-mismatch", message, node.span, "make it an equation")
+
+
+def _check_written_default(node: Input, default: x.Expr, inference: Inference) -> None:
+    written = fold(default) if all(isinstance(part, x.Literal | x.Negate) for part in x.walk(default)) else None
+    if not written or node.type.kind != "quantity" or not written.unit.converts_to(node.type.unit):
+        return
+    size = written.magnitude * written.unit.scale
+    faults = ["a fraction between 0 and 1"] if node.type.is_fraction and not 0 <= size <= 1 else []
+    for bound in node.bounds:
+        if not COMPARISONS[bound.operator](size, bound.limit.magnitude * bound.limit.unit.scale):
+            faults.append(f"{bound.word} {show(bound.limit)}")
+    if faults:
+        hint = "correct it or the range; a percentage needs its sign"
+        inference.fail("out-of-range", f"the default of {node.name} is not {faults[0]}", default.span, hint)
 
 
 def _check_indexes(node: Node, expr: x.Expr, inference: Inference) -> None:

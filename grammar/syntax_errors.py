@@ -59,6 +59,8 @@ def explain_syntax_error(error: UnexpectedInput, parser: Lark, part: Span) -> Di
 
 def _hint(word: str, span: Span, code: str, accepted: set[str], parser: Lark) -> str:
     starts_line = not span.source.line(span.line)[: span.column - 1].strip()
+    if word == '"' and code.endswith(("=", "<>", "is", "is not")):
+        return "test an option with `is` and no quotes, such as: method is wbt"
     if word in _HINTS:
         return _HINTS[word]
     if word == "*" and code.endswith("*"):

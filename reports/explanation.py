@@ -108,9 +108,9 @@ def _find(asked: Cell, trace: Trace) -> tuple[Trace, list[Cell]]:
     if unknowns := [step for cell in cells if isinstance(step := evaluator.step(cell), Unknown)]:
         unknown = Unknown.merged(unknowns)
         needs = listed(dict.fromkeys(lack.cell.name for lack in unknown.lacks))
+        hint = "the project does not give it, nor need it" if needs == asked.name else f"it would need {needs}"
         raise AlineaError(
-            *unknown.faults
-            or [Diagnostic("missing-input", f"{asked} has no value in this project", hint=f"it would need {needs}")]
+            *unknown.faults or [Diagnostic("missing-input", f"{asked} has no value in this project", hint=hint)]
         )
     return replace(trace, scenario=scenario, steps=upstream(evaluator.settled, cells)), cells
 

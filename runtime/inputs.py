@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationError, Validati
 
 from ..compiler.cached import load_cached
 from ..compiler.graph import Constant, Graph, Index, Input, Reading
+from ..compiler.loading import is_path
 from ..compiler.spelling import spelling
 from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ..methodologies import catalogue
@@ -208,7 +209,9 @@ class InputReader:
         else:
             known = [*graph.inputs, *graph.indexes]
             alike = [each for each in known if spelling(each) == spelling(name)]
-            hint = did_you_mean(alike[0] if alike else name, known) or f"`alinea init {graph.id}` lists the inputs"
+            named = self.document.data.get("methodology", "")
+            named = self.document.folder / named if is_path(named) else graph.id if graph.id in catalogue() else "FILE"
+            hint = did_you_mean(alike[0] if alike else name, known) or f"`alinea init {named}` lists the inputs"
             code, message = "unknown-input", f"{graph.id} has no input {name}"
             if versions := [] if alike else _other_versions_with(name, graph):
                 hint = f"it belongs to {listed(versions)}: remove it, or name that version"

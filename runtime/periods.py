@@ -112,6 +112,6 @@ def stale_values(traces: Sequence[Trace], evaluators: Sequence[Evaluator]) -> It
             leap_days = -(-allowed // _DAYS_IN_FOUR_YEARS) if allowed >= 365 else 0
             if age > allowed + leap_days:
                 reported.add((node.name, origin.place))
-                every = show_value(frequency.magnitude, unit_of(frequency))
+                every = show_value(frequency.magnitude, unit_of(frequency)).removeprefix("1 ")
                 message = f"{told}, but it is to be monitored every {every} ({origin.place})."
                 yield Finding("flag", node.name, message, str(node.citation), period.name)

@@ -25,6 +25,7 @@ _KEY_LINE = re.compile(rf"^[ \t]*+(\[)?[ \t]*({_KEY}(?:[ \t]*\.[ \t]*{_KEY})*)[ 
 _DEEP_KEY = re.compile(rf"(?:^|[{{,])[ \t]*+\[{{0,2}}[ \t]*+(?:{_KEY}[ \t]*\.[ \t]*){{100}}", re.MULTILINE)
 _TOML_HINTS = (
     (r"[“”‘’]", 'use plain double quotes: "like this"'),
+    (r"^\s*\[[^=]*\]\s*(#.*)?$", 'quote a name with spaces, accents or signs: [inputs.group."Thiès nord"]'),
     (r"=\s*-?\d+,\d+\s*$", "write decimals with a point, and thousands with no mark"),
     (r"=\s*\d{1,4}[/.]\d{1,2}[/.]\d{2,4}", "write dates as year-month-day, such as 2024-03-31"),
     (r"(?i)=\s*(true|false|yes|no)\s*$", "write true or false, in lower case"),
@@ -116,6 +117,9 @@ def read_document(path: Path) -> Document:
         from .project_sheet import read_project_sheet
 
         return read_project_sheet(path)
+    if path.suffix.lower() == ".zip":
+        hint = "if it is a record, replay it with `alinea verify`"
+        raise AlineaError(Diagnostic("not-text", f"{path.name} is an archive, not a project file", hint=hint))
     source = read_source(path)
     try:
         document = Document(parse_toml(source.text), source.name, path.parent, source)

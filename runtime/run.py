@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path, PureWindowsPath
 
 from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..methodologies import catalogue
 from ..units import Amount
 from .departures import departures_in
 from .evaluator import Evaluator
@@ -53,6 +55,7 @@ def run_project(project: Project) -> Run:
         *stale_values(traces, evaluators),
         *departures_in(traces, evaluators, headline),
         *(tables.findings(project.scenarios) if tables else ()),
+        *_borrowed_id(project),
         *project.notes,
         *_unused(project, traces),
         *_added_rates(project),
@@ -99,6 +102,14 @@ def problems_in(project: Project, traces: list[Trace], evaluators: list[Evaluato
     yield from missing_inputs(lacks, len(traces), project.document)
 
 
+def _borrowed_id(project: Project) -> Iterator[Finding]:
+    """Any file can take a bundled id, and must not pass for the bundled methodology."""
+    graph, named = project.graph, PureWindowsPath(project.sections.methodology).name
+    if named == next(iter(graph.files), Path()).name and graph.id in catalogue():
+        message = f"This {graph.id} is the file {named}, which may differ from the bundled methodology of that id."
+        yield Finding("flag", "methodology", message, "convention")
+
+
 def _unused(project: Project, traces: list[Trace]) -> Iterator[Finding]:
     used = {step.origin.place for trace in traces for step in trace.steps.values() if step.origin}
     unused: dict[str, list[str]] = {}
@@ -106,11 +117,13 @@ def _unused(project: Project, traces: list[Trace]) -> Iterator[Finding]:
         places = {given.origin.place for given in setting.entry.givens.values()} if setting.entry else set()
         if not places & used:
             unused.setdefault(setting.node.name, []).append(".".join(setting.path))
+    overridden = {Cell.parse(override.partition("=")[0]).name for override in project.overrides}
     for name, paths in unused.items():
         where = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
-        message = (
-            f"Given at {where}, but not used: the options chosen do not need it, or another value takes its place."
-        )
+        why = "the options chosen do not need it, or another value takes its place"
+        if name in overridden and any(cell.name.partition(".")[0] == name for each in traces for cell in each.steps):
+            why = "--set takes its place"
+        message = f"Given at {where}, but not used: {why}."
         yield Finding("note", name, message, str(project.graph.nodes[name].citation))
 
 

@@ -1,5 +1,6 @@
 """Our closed pint registries: an exact one for evaluation, and one in floats for callers of the Python API."""
 
+import copyreg
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -12,7 +13,17 @@ from .unit import Unit
 
 @cache
 def _registry(exact: bool) -> pint.UnitRegistry:
-    return pint.UnitRegistry(None, non_int_type=Fraction if exact else float, on_redefinition="ignore")  # pyright: ignore[reportArgumentType]
+    registry = pint.UnitRegistry(None, non_int_type=Fraction if exact else float, on_redefinition="ignore")  # pyright: ignore[reportArgumentType]
+    if not exact:  # pint would unpickle a quantity into its default registry, which lacks our units
+        copyreg.pickle(registry.Quantity, lambda value: (_unpickled, (value.magnitude, dict(value.unit_items()))))
+    return registry
+
+
+def _unpickled(magnitude: Any, powers: dict[str, Any]) -> Any:
+    for symbol in (*DEFINITIONS, *(name for name in powers if name != "percent")):
+        _define(symbol, False)
+    registry = _registry(False)
+    return registry.Quantity(magnitude, registry.UnitsContainer(powers))
 
 
 def _pint_name(symbol: str) -> str:
