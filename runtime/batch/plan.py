@@ -104,8 +104,7 @@ def _add_period(lowering: PeriodLowering, steps: WatchedSteps, outcome: _Outcome
         outcome.shared_refusals.append(value.unknown)
         total = outcome.totals.get(result, terms.Term(scaled.constant(Fraction(0))))
         outcome.totals[result] = terms.named(operators.combine("+", total, value, steps), steps)
-    indexes = [graph.indexes[name] for node in graph.results for name in node.indexes]
-    if any(not (scenario.members[index.name] or index.may_be_empty) for index in indexes):
+    if scenario.unnamed_indexes():
         outcome.shared_refusals.append(sql.TRUE)
     for rule in graph.rules:
         for at, status, where in _statuses(rule, lowering):

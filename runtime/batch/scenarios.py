@@ -138,7 +138,7 @@ def _bare_numbers(target: Target, column: Column) -> tuple[Bound, ...]:
     if _needs_unit(column):
         return _NO_NUMBER
     is_share = target.node.type.is_percentage and target.part in ("", "estimate", "sd")
-    return (Bound("<=", Fraction(1), ""),) if is_share else ()
+    return (Bound(">=", Fraction(-1), ""), Bound("<=", Fraction(1), "")) if is_share else ()
 
 
 class _EveryRow(Loading):
@@ -214,8 +214,9 @@ def _unless_bare(value: Value, written: Cell, clear: tuple[Bound, ...]) -> Value
         return value
     if clear is _NO_NUMBER:
         raise CellError("missing-unit", f"{text_of(written)} needs its unit, in the cell or in the heading")
-    if 1 < value <= 100:
-        raise CellError("out-of-range", f"{text_of(written)} needs a % sign, in the cell or in the heading")
+    if abs(value) > 1:
+        code = "out-of-range" if 1 < value <= 100 else "missing-unit"
+        raise CellError(code, f"{text_of(written)} needs a % sign, in the cell or in the heading")
     return value
 
 

@@ -278,3 +278,23 @@ def test_branches_that_cover_all_options(batch):
         "way,parts\nplain,2\nhalved,2\n,2\n", methodology=methodology, project=PROJECT.replace('way = "plain"', "")
     )
     assert [row["verdict"] for row in done.rows] == ["fail", "pass", "error"]
+
+
+@pytest.mark.parametrize(
+    ("more", "cell", "told"),
+    [
+        ("", "-5", "needs a % sign"),
+        ("", "150", "needs a % sign"),
+        (
+            "index site  @ para 1\ninput ok[site]: boolean  @ para 1\nrequire fit[site]  @ para 1\n  = ok\n",
+            "0.5",
+            "site",
+        ),
+    ],
+)
+def test_what_run_refuses_is_refused(compiled, write, more, cell, told):
+    compiled(f"input growth: %  @ para 1\nresult y: number  @ para 1\n  = 2 * growth\n{more}")
+    project = open_project(write("project.toml", 'methodology = "test.alinea"'))
+    (answer,), _ = answered(project, write("rows.csv", f"id,growth\na,{cell}\n"))
+    assert answer["verdict"] == "error"
+    assert told in answer["error"]
