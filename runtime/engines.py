@@ -44,7 +44,7 @@ def using_engine(name: str, address: str | None) -> Iterator[None]:
         message = "--engine spark needs --address" if address is None else "--address is not one of Spark's"
         raise AlineaError(Diagnostic("bad-usage", message, hint=f"give {_FORMS}"))
     if not all(map(find_spec, _SPARK_PACKAGES)):
-        hint = 'install it with: pip install "alinea[spark]"'
+        hint = 'in Alinea\'s folder, run: pip install ".[spark]"'
         raise AlineaError(Diagnostic("no-spark", "--engine spark needs Alinea's spark extra", hint=hint))
 
     @cache

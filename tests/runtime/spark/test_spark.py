@@ -278,7 +278,7 @@ def test_a_server_that_does_not_answer(cli, spark, monkeypatch):
         (["--engine", "spark"], "needs --address"),
         (["--engine", "spark", "--address", "local[0]"], "is not one of Spark's"),
         (["--address", "local"], "add --engine spark"),
-        (["--engine", "spark", "--address", "local"], 'pip install "alinea[spark]"'),
+        (["--engine", "spark", "--address", "local"], 'pip install ".[spark]"'),
     ],
 )
 def test_without_an_address_or_the_extra(cli, monkeypatch, options, told):
