@@ -5,7 +5,7 @@ import re
 import shutil
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, cast
 
 from py4j.protocol import Py4JError
@@ -52,17 +52,15 @@ def spark_session(address: str) -> Iterator[SparkSession]:
     warnings.filterwarnings("ignore", category=UserWarning, module="pyspark")
     for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
         PySparkLogger.getLogger(name).disabled = True
-    with failures_reported(
-        f"Spark at {without_secrets(address)} cannot be used", "check the address, and that it runs"
-    ):
-        session = _connected(address) if is_connect else _on_master(address)
-        for name, value in _SQL_SETTINGS.items():
-            session.conf.set(name, value)
-    try:
+    failure = f"Spark at {without_secrets(address)} cannot be used"
+    with ExitStack() as stack:
+        with failures_reported(failure, "check the address, and that it runs"):
+            session = _connected(address) if is_connect else _on_master(address)
+            if is_connect:
+                stack.callback(session.stop)
+            for name, value in _SQL_SETTINGS.items():
+                session.conf.set(name, value)
         yield session
-    finally:
-        if is_connect:
-            session.stop()
 
 
 def _connected(address: str) -> SparkSession:
