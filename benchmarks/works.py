@@ -2,7 +2,6 @@
 
 import csv
 import json
-import math
 import re
 import shutil
 import sys
@@ -177,7 +176,7 @@ def compiling(plan: Plan) -> Iterator[Outcome]:
             f'methodology = "{path.name}"\n[inputs]\nwood = "2 t"\nshare = 0.5\n'
         )
         found = _headline(succeed(Command("alinea run", [ALINEA, "run", project, "--json"])).printed)
-        confirm_equal(path.name, found, 2 + math.floor(math.log2(count)))
+        confirm_equal(path.name, found, 2 + count.bit_length())
         program = _program("compile_time", first, path)
         commands.append(Command(f"{count:,} equations", program, environment={"ALINEA_CACHE": ""}, prints_seconds=True))
     small, large = measures = side_by_side(commands, plan.repeats, warm_up=False)
