@@ -145,7 +145,7 @@ def _write_workbook(batch: Batch, query: exp.Select, columns: list[Column], path
         sheet.write_string(0, at, name, workbook.add_format({"bold": True, "bottom": 1, **side}))
     sheet.freeze_panes(1, 1 + bool(batch.labels))
     sheet.autofilter(0, 0, count, len(columns) - 1)
-    for line, row in enumerate((row for page in pages(batch.engine, query, ends) for row in page), 1):
+    for line, row in enumerate((row for page in pages(batch.engine, query, count, ends) for row in page), 1):
         for at, value in enumerate(row):
             if isinstance(value, str):
                 # In this mode the library would take text between <r> and </r> for its own markup.

@@ -35,10 +35,11 @@ class Answers:
     """How many rows SQL left to the exact evaluator."""
 
 
-def pages(engine: Engine, query: exp.Select, ends: tuple[int, int]) -> Iterator[list[tuple[Any, ...]]]:
-    """A query's rows in order of `row`, which lies between `ends`, a few thousand at a time."""
-    for start in range(ends[0], ends[1] + 1, PAGE):
-        within = exp.Between(this=ROW.copy(), low=sql.literal(start), high=sql.literal(start + PAGE - 1))
+def pages(engine: Engine, query: exp.Select, count: int, ends: tuple[int, int]) -> Iterator[list[tuple[Any, ...]]]:
+    """A query's `count` rows in order of `row`, which lies between `ends`, a few thousand at a time."""
+    span = PAGE if count > PAGE else max(ends[1] - ends[0] + 1, 1)
+    for start in range(ends[0], ends[1] + 1, span):
+        within = exp.Between(this=ROW.copy(), low=sql.literal(start), high=sql.literal(start + span - 1))
         yield engine.run(sql.select([exp.Star()], query.copy(), within).order_by(ROW))
 
 
@@ -61,7 +62,7 @@ def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
         table.rows.subquery("scenarios"), using=[ROW.name]
     )
     if count:
-        found = (row for page in pages(engine, referred, ends) for row in page)
+        found = (row for page in pages(engine, referred, count, ends) for row in page)
         types = ("BIGINT", *["DOUBLE"] * len(results), *["VARCHAR"] * (len(TEXTS) + 1))
         engine.append_rows(name, types, _exactly(found, count, ExactRows(project, table, evaluators), table, results))
     if table.count < table.total:
