@@ -64,18 +64,23 @@ class Outcome:
 
 
 def one_project(plan: Plan) -> Iterator[Outcome]:
-    project = HERE.parent / "examples" / "clear" / "kitchen-tests.toml"
+    yield _clear_project("CLEAR, with samples", "kitchen-tests.toml", plan)
+    yield _clear_project("CLEAR, without samples", "metered-lpg.toml", plan)
+
+
+def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
+    project = HERE.parent / "examples" / "clear" / name
     ours = Command("Alinea", [ALINEA, "run", project, "--json"], _headline)
     cold = Command("Alinea, with no cache", ours.arguments, _headline, {"ALINEA_CACHE": ""})
     imports = Command("Importing the five", [sys.executable, "-c", "import lark, pint, pydantic, rich, typer"])
-    measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 3 * plan.repeats)
+    measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 2 * plan.repeats)
     alinea, _, importing, office = measures
     confirm_equal("LibreOffice", office.total, alinea.total)
     targets = [
         Target("time ÷ importing lark, pint, pydantic, rich and typer", alinea.seconds / importing.seconds, 1.5),
         Target("time ÷ LibreOffice's", alinea.seconds / office.seconds, 0.5),
     ]
-    yield Outcome("One CLEAR project", measures, targets)
+    return Outcome(work, measures, targets)
 
 
 def _libreoffice(project: Path, folder: Path) -> Command:
