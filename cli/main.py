@@ -38,7 +38,8 @@ def build_app(only: str = "") -> typer.Typer:
     app.callback()(_alinea)
     names = [module.name for module in iter_modules(commands.__path__)]
     for name in [only] if only in names else names:
-        app.command(name)(import_module(f"{commands.__name__}.{name}").command)
+        command = import_module(f"{commands.__name__}.{name}").command
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 
