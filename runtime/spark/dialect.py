@@ -36,7 +36,10 @@ def _rewritten(node: Sql) -> Sql | None:
         case exp.RegexpLike():
             # Java's $ also matches before a last line break.
             return _matches(node.this, re.sub(r"(?<!\\)\$", r"\\z", node.expression.name))
-        case exp.TryCast() if node.to.is_type("date"):
+        case exp.TryCast():
+            node.set("safe", True)  # or sqlglot writes a plain CAST, which raises
+            if not node.to.is_type("date"):
+                return None
             # Spark reads a date from the start of a text, whatever follows it.
             return sql.choose(_matches(node.this, r"^[0-9]{4}-[0-9]{2}-[0-9]{2}\z"), node)
         case exp.StrToTime():

@@ -164,6 +164,13 @@ def test_bad_files_are_refused_alike(on_both, project, rows, told):
     assert all(part in found.err for part in told), found.err
 
 
+def test_moments_that_do_not_exist_are_refused_alike(on_both, project):
+    declarations = "table t  @ convention\n  column d: date\nresult y: number  @ convention\n  = count(true over t)\n"
+    cells = ["2024-02-29", "2023-02-29", "2023-02-30 10:00", "2023-03-15 10:61", "2023-03-1T"]
+    found = on_both("run", project(declarations, "id,d\n" + "".join(f"a,{cell}\n" for cell in cells)))
+    assert all(f'"{cell}" is not a date' in found.err for cell in cells[1:4]), found.err
+
+
 NAME, WHEN, MASS = Column("name", "text", "name"), Column("when", "date", "when"), Column("mass", "number", "mass")
 
 
