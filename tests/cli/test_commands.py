@@ -4,9 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import alinea
+import pytest
 
 RWANDA = Path(alinea.__file__).parent / "examples/published/rwanda-gs1060-mp9.toml"
 SCENARIOS = [(5.18, 0.0656, 2865), (7.77, 0.0437, 1120), (3.05, 0.1, 6561)]

@@ -1,7 +1,6 @@
 """Each small bad program gives exactly the errors that it should."""
 
 import pytest
-
 from alinea import AlineaError
 
 BASE = """

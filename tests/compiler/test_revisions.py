@@ -1,5 +1,4 @@
 import pytest
-
 from alinea import AlineaError
 from alinea.compiler.cached import load_cached
 from alinea.compiler.pipeline import load

@@ -1,5 +1,4 @@
 import pytest
-
 from alinea.grammar import cache, tables
 from alinea.grammar.diagnostics import AlineaError, Source
 from alinea.grammar.parser import parse

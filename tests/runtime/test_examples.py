@@ -1,5 +1,4 @@
 import pytest
-
 from alinea.analysis.coverage import cover_provisions, unreached
 from alinea.methodologies import catalogue
 from alinea.runtime.examples import run_example

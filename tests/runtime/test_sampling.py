@@ -1,7 +1,6 @@
 """Expected bounds use tabulated quantiles: t(0.95, 3) = 2.353363, t(0.95, 8) = 1.859548, z(0.95) = 1.644854."""
 
 import pytest
-
 from alinea import AlineaError
 from alinea.runtime.scenario import Cell
 

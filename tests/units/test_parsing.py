@@ -2,7 +2,6 @@ from fractions import Fraction
 
 import pint
 import pytest
-
 from alinea.units import UnitError, format_number, parse_amount, parse_number, parse_unit
 from alinea.units.definitions import DEFINITIONS
 from alinea.units.registry import float_quantity, magnitude_in, quantity
