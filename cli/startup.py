@@ -18,7 +18,7 @@ def prepare(command: str) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if command in _COMMANDS_THAT_EVALUATE and not any(name in sys.modules for name in ("pint", *_ARRAY_LIBRARIES)):
         # pint imports these if it finds them, which takes longer than a whole run. Fractions need neither.
-        sys.modules.update(dict.fromkeys(_ARRAY_LIBRARIES))  # pyright: ignore[reportArgumentType]
+        sys.modules.update(dict.fromkeys(_ARRAY_LIBRARIES))  # pyright: ignore[reportArgumentType, reportCallIssue]
         try:
             import_module("pint")
         finally:

@@ -91,7 +91,7 @@ def _names(written: str, folder: Path) -> list[str]:
     if names:
         return sorted(names)
     beside = [Path(path).name for path in glob.iglob(glob.escape(str((folder / pattern).parent)) + "/*")]  # noqa: PTH207
-    hint = did_you_mean(Path(pattern).name, beside) or "a path is relative to the project file"
+    hint = did_you_mean(Path(pattern).name, beside) or "check the path; one in a project starts from its folder"
     problem = "matches no file" if _WILDCARD.search(pattern) else "does not exist"
     raise AlineaError(Diagnostic("no-such-file", f"{written} {problem}", hint=hint))
 
