@@ -33,7 +33,18 @@ def test_any_encoding_and_line_end_is_read(cli, tmp_path, encoding, line_end):
     assert path.read_bytes() == TIDY.encode()
 
 
-@pytest.mark.parametrize(("encoding", "words"), [("cp1252", "Déjà vu"), ("gbk", "木炭"), ("cp1251", "Дрова для печи")])
+def test_a_file_whose_code_page_cannot_be_told_is_left_alone(cli, tmp_path):
+    path = tmp_path / "a.alinea"
+    path.write_bytes(before := UNTIDY.replace("Déjà vu", "Дрова для печи").encode("cp1251"))
+    shown = cli("fmt", path)
+    assert (shown.code, path.read_bytes()) == (2, before)
+    assert "ambiguous-encoding" in shown.err
+
+
+RUSSIAN = "Количество дров, которое одна старая печь сжигает за год, по данным обследования хозяйств"
+
+
+@pytest.mark.parametrize(("encoding", "words"), [("cp1252", "Déjà vu"), ("gbk", "木炭"), ("cp1251", RUSSIAN)])
 def test_a_code_page_is_kept_whether_or_not_it_is_guessed_rightly(cli, tmp_path, encoding, words):
     path = tmp_path / "a.alinea"
     path.write_bytes(UNTIDY.replace("Déjà vu", words).replace("\n", "\r\n").encode(encoding))
