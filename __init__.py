@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .grammar.diagnostics import AlineaError
+from .diagnostics import AlineaError
 
 if TYPE_CHECKING:
     from .api import Diff, Methodology, Result, diff, load, run

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .compiler import pipeline
 from .compiler.graph import Graph
-from .grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
-from .reports.explanation import DEFAULT_DEPTH, Explanation, explain
-from .reports.run_json import dump, run_data
+from .diagnostics import AlineaError, Diagnostic, did_you_mean
+from .reports.json.run import dump, run_data
+from .reports.text.explanation import DEFAULT_DEPTH, Explanation, explain
 from .runtime.display import show_value
 from .runtime.findings import Finding, Verdict
 from .runtime.projects.project import bind, open_project
@@ -126,13 +126,13 @@ class Diff:
 
     def to_json(self) -> str:
         """What `alinea diff --json` prints."""
-        from .reports.diff_json import diff_data
+        from .reports.json.diff import diff_data
 
         return dump(diff_data(self._comparison))
 
     def __repr__(self) -> str:
-        from .reports.diff_summary import summary
-        from .reports.plain_text import as_text
+        from .reports.text.diff import summary
+        from .reports.text.plain import as_text
 
         return as_text(summary(self._comparison))
 

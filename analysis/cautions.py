@@ -1,7 +1,7 @@
 """The findings of a run that must go with its result, whichever command shows that result."""
 
 from ..runtime.findings import Finding
-from ..runtime.project_findings import added_rates
+from ..runtime.findings.of_project import added_rates
 from ..runtime.run import Run
 from ..runtime.scenario import Cell
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..compiler.graph import Equation, Example, Graph, Input, Reading
-from ..compiler.samples import SAMPLING_FUNCTION
+from ..compiler.passes.samples import SAMPLING_FUNCTION
+from ..diagnostics import AlineaError, Diagnostic
 from ..grammar import expressions as x
-from ..grammar.diagnostics import AlineaError, Diagnostic
 from ..runtime.display import show_step, show_value
-from ..runtime.evaluator import Evaluator, headline_of
+from ..runtime.evaluation.evaluator import Evaluator, headline_of
+from ..runtime.evaluation.ranges import out_of_range
 from ..runtime.examples import INEXACT_TOLERANCE, example_project
-from ..runtime.ranges import out_of_range
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step, upstream
 from .what_if import Baseline

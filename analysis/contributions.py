@@ -10,8 +10,8 @@ from typing import Literal
 from ..compiler.graph import Equation
 from ..grammar import expressions as x
 from ..runtime.display import cell_at
-from ..runtime.evaluator import Evaluator
-from ..runtime.grounding import Fold, ground_at
+from ..runtime.evaluation.evaluator import Evaluator
+from ..runtime.evaluation.grounding import Fold, ground_at
 from ..runtime.run import Run
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step, Trace

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..compiler.citations import provided
 from ..compiler.graph import Branch, Equation, Graph, Input, Node, Provision, Reading, Rule, references
+from ..compiler.passes.citations import provided
 from ..grammar.citations import Citation, Place
 from ..runtime.examples import run_example
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..compiler.graph import Graph
-from ..compiler.inference import type_of
+from ..compiler.passes.inference import type_of
 from ..grammar import expressions as x
 
 

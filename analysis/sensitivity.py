@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..compiler.graph import Equation, Input, Node, Rule
-from ..grammar.diagnostics import AlineaError, Diagnostic, listed
+from ..diagnostics import AlineaError, Diagnostic, listed
 from ..runtime.display import show_step, show_value
-from ..runtime.evaluator import Evaluator, headline_of
-from ..runtime.ranges import out_of_range
+from ..runtime.evaluation.evaluator import Evaluator, headline_of
+from ..runtime.evaluation.ranges import out_of_range
+from ..runtime.findings.samples import summarise_sample
 from ..runtime.run import Run
-from ..runtime.samples import summarise_sample
 from ..runtime.scenario import Cell, Value
 from ..runtime.trace import RuleOutcome, Step, Trace, Unknown, upstream
 from .what_if import Baseline, demand_headline, headline_in

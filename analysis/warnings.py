@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ..compiler.graph import Constant, Equation, Graph, Input, Node, references
-from ..compiler.literals import literal
+from ..compiler.passes.literals import literal
+from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
-from ..grammar.diagnostics import Diagnostic
 from ..grammar.printer import show
 from ..methodologies import BUNDLED, LIBRARY
 from .conservative_sides import wrong_sides

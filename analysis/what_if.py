@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 
 from ..compiler.graph import Graph, Node
-from ..grammar.diagnostics import AlineaError, Diagnostic
-from ..runtime.evaluator import Evaluator
-from ..runtime.grounding import Formula, define
+from ..diagnostics import AlineaError, Diagnostic
+from ..runtime.evaluation.evaluator import Evaluator
+from ..runtime.evaluation.grounding import Formula, define
 from ..runtime.run import Run
 from ..runtime.scenario import Cell, Given, Scenario, Value
 from ..runtime.trace import Step

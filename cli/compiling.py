@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..compiler.graph import Graph
 from ..compiler.pipeline import load
-from ..grammar.diagnostics import AlineaError, Diagnostic
-from ..grammar.text import read_source
+from ..diagnostics import AlineaError, Diagnostic
+from ..files.text import read_source
 from ..methodologies import catalogue
 
 _HEADER = re.compile(r'^[ \t]*methodology[ \t]*"', re.MULTILINE)

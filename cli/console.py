@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from ..grammar.diagnostics import Diagnostic
+from ..diagnostics import Diagnostic
 
 MAX_DIAGNOSTICS_SHOWN = 100
 
@@ -41,7 +41,7 @@ def show(*renderables: Any) -> None:
     """Print rich objects. Strings are never read as markup."""
     from rich.console import Console
 
-    from ..reports.plain_text import as_text
+    from ..reports.text.plain import as_text
 
     if sys.stdout.isatty():
         Console(markup=False, emoji=False, highlight=False).print(*renderables, sep="\n")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 
 if TYPE_CHECKING:
     from ..analysis.uncertainty.simulation import Uncertainty

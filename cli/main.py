@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 from . import commands
 from .console import report, tolerate_any_console
 from .startup import prepare

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 from ..units import UnitError, parse_number
 
 

@@ -9,14 +9,15 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from ..grammar import citations, diagnostics, expressions
-from ..grammar.cache import key_of, recall, remember
-from ..grammar.diagnostics import NOWHERE, Source, Span
+from .. import diagnostics
+from ..diagnostics import NOWHERE, Source, Span
+from ..files.cache import key_of, recall, remember
+from ..grammar import citations, expressions
 from ..methodologies import BUNDLED
 from ..units import Unit
 from . import graph as nodes
+from .assembly.loading import find_bundled, is_path
 from .graph import Graph
-from .loading import find_bundled, is_path
 from .types import Type
 
 _CLASSES: dict[str, Any] = {
@@ -63,7 +64,7 @@ def _key_of_files(*patterns: str) -> str:
     return key_of(part for path in files for part in (os.fsencode(path), path.read_bytes()))
 
 
-_KEY_OF_COMPILER = _key_of_files("grammar/*.lark", "grammar/*.py", "units/*.py", "compiler/*.py")
+_KEY_OF_COMPILER = _key_of_files("grammar/*.lark", "grammar/*.py", "units/*.py", "compiler/**/*.py", "files/**/*.py")
 """Taken on import: a notebook that outlives an upgrade must not pass off its old compiler's work as the new one's."""
 
 

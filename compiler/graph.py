@@ -6,9 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
 
+from ..diagnostics import NOWHERE, Diagnostic, Span
 from ..grammar import expressions as x
 from ..grammar.citations import CONVENTION, Citation
-from ..grammar.diagnostics import NOWHERE, Diagnostic, Span
 from ..grammar.syntax import Declaration
 from .types import UNKNOWN, Type
 

@@ -4,25 +4,25 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..grammar.diagnostics import AlineaError, Diagnostic, did_you_mean
+from ..diagnostics import AlineaError, Diagnostic, did_you_mean
 from ..methodologies import BUNDLED
-from .citations import check_citations
-from .clauses import check_clauses
-from .declare import declare_values
-from .draft import Draft
-from .error_limit import add_error
-from .examples import compile_examples
-from .exhaustiveness import prove_branches
-from .flatten import flatten
+from .assembly.draft import Draft
+from .assembly.error_limit import add_error
+from .assembly.flatten import flatten
+from .assembly.loading import Files, locate_methodology
 from .graph import Equation, Graph
-from .indexes import declare_indexes
-from .loading import Files, locate_methodology
-from .lookups import read_lookups
-from .misprints import confirm_misprints
-from .ordering import order_nodes
-from .resolve import resolve_names
-from .spreadsheet_habits import warn_of_habits
-from .typecheck import check_types
+from .passes.citations import check_citations
+from .passes.clauses import check_clauses
+from .passes.declare import declare_values
+from .passes.examples import compile_examples
+from .passes.exhaustiveness import prove_branches
+from .passes.indexes import declare_indexes
+from .passes.lookups import read_lookups
+from .passes.misprints import confirm_misprints
+from .passes.ordering import order_nodes
+from .passes.resolve import resolve_names
+from .passes.spreadsheet_habits import warn_of_habits
+from .passes.typecheck import check_types
 
 PASSES = (
     check_clauses,

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from lsprotocol import types as lsp
 
-from ..compiler.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
-from ..compiler.clauses import ALLOWED_CLAUSES
-from ..compiler.examples import STATUSES, VERDICT
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Graph
+from ..compiler.operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
+from ..compiler.passes.clauses import ALLOWED_CLAUSES
+from ..compiler.passes.examples import STATUSES, VERDICT
 from ..compiler.types import NAMED_TYPES
+from ..diagnostics import Span
 from ..grammar.citations import KINDS
-from ..grammar.diagnostics import Span
 from ..grammar.syntax import Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
 from ..methodologies import BUNDLED, LIBRARY, catalogue

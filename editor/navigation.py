@@ -5,10 +5,10 @@ from pathlib import Path
 
 from lsprotocol import types as lsp
 
-from ..compiler.citations import provided
 from ..compiler.graph import Graph, Provision
+from ..compiler.passes.citations import provided
+from ..diagnostics import Span
 from ..grammar.citations import Place
-from ..grammar.diagnostics import Span
 from ..grammar.syntax import Declaration
 from .occurrences import Occurrence, occurrence_at, occurrences
 from .scope import Symbol, declarations_of

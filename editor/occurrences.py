@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import chain, islice, repeat
 
 from ..compiler.graph import STATISTICS
+from ..diagnostics import Span
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
-from ..grammar.diagnostics import Span
 from ..grammar.syntax import Clause, Declaration, File, Word
 from .scope import NAME, Scope, Symbol, definitions_in, symbol_of
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lsprotocol import types as lsp
 
-from ..grammar.diagnostics import Diagnostic, Span
+from ..diagnostics import Diagnostic, Span
 from .snapshot import Snapshot, is_bundled
 
 Found = dict[Path, list[Diagnostic]]

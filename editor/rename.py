@@ -4,8 +4,8 @@ import unicodedata
 from collections import Counter
 from pathlib import Path
 
-from ..compiler.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
-from ..grammar.diagnostics import AlineaError, Diagnostic, Span
+from ..compiler.operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
+from ..diagnostics import AlineaError, Diagnostic, Span
 from .navigation import named_at, references
 from .occurrences import Occurrence, occurrences
 from .scope import NAME, Symbol

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from ..compiler.types import NAMED_TYPES
-from ..grammar.diagnostics import Span
+from ..diagnostics import Span
 from ..grammar.syntax import Clause, Declaration, File, Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
 from ..units import UnitError, parse_unit

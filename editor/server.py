@@ -14,8 +14,8 @@ from pygls.capabilities import get_capability  # pyright: ignore[reportPrivateIm
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
-from ..grammar.diagnostics import AlineaError
-from ..grammar.formatter import format_source
+from ..diagnostics import AlineaError
+from ..grammar.format.layout import format_source
 from . import navigation, problems
 from .completion import complete
 from .hover import hover, without_markdown

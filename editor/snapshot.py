@@ -12,13 +12,13 @@ from lsprotocol import types as lsp
 from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
+from ..compiler.assembly.loading import MAX_FILES, Files, find_bundled, is_path
 from ..compiler.graph import Graph
-from ..compiler.loading import MAX_FILES, Files, find_bundled, is_path
 from ..compiler.pipeline import analyse
-from ..grammar.diagnostics import AlineaError, Diagnostic, Source, Span
+from ..diagnostics import AlineaError, Diagnostic, Source, Span
+from ..files.text import detect_encoding, read_bytes
 from ..grammar.parser import parse
 from ..grammar.syntax import File, Word
-from ..grammar.text import detect_encoding, read_bytes
 from ..methodologies import BUNDLED, catalogue
 from .scope import Scope
 from .texts import Text

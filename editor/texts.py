@@ -13,7 +13,7 @@ from lsprotocol import types as lsp
 from pygls.uris import to_fs_path
 from pygls.workspace import PositionCodec
 
-from ..grammar.diagnostics import Source, Span
+from ..diagnostics import Source, Span
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 

@@ -1,1 +1,1 @@
-"""Source text, the parser, the syntax tree, diagnostics and the formatter."""
+"""The parser, the syntax tree and the formatter."""

@@ -8,9 +8,9 @@ from typing import Any
 
 from lark import Token, Transformer
 
+from ..diagnostics import AlineaError, Diagnostic, Source, Span
 from . import expressions as x
 from .citations import Citation, parse_citation, parse_renumbering
-from .diagnostics import AlineaError, Diagnostic, Source, Span
 from .syntax import Clause, Declaration, Word
 
 MAX_DEPTH = 100

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from .diagnostics import NOWHERE, AlineaError, Diagnostic, Span, did_you_mean, listed
+from ..diagnostics import NOWHERE, AlineaError, Diagnostic, Span, did_you_mean, listed
 
 KINDS = ("para", "section", "eq", "footnote", "table", "annex", "step", "convention")
 _MOVES_TO = re.compile(rf" to(?= (?i:{'|'.join(KINDS)})(?: |$))")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from .diagnostics import NOWHERE, Span
+from ..diagnostics import NOWHERE, Span
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from lark import UnexpectedInput
 
+from ..diagnostics import AlineaError, Diagnostic, Source, Span
 from .builder import MAX_DEPTH, reading
-from .diagnostics import AlineaError, Diagnostic, Source, Span
 from .syntax import Declaration, File
 from .syntax_errors import DECLARATION_KEYWORDS, explain_syntax_error
 from .tables import parser

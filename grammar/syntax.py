@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ..diagnostics import NOWHERE, Source, Span
 from .citations import Citation, Place
-from .diagnostics import NOWHERE, Source, Span
 from .expressions import Expr
 
 

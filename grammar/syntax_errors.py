@@ -4,7 +4,7 @@ import re
 
 from lark import Lark, UnexpectedInput
 
-from .diagnostics import Diagnostic, Span, did_you_mean, listed
+from ..diagnostics import Diagnostic, Span, did_you_mean, listed
 
 DECLARATION_KEYWORDS = (
     *("methodology", "use", "dimension", "index", "choice", "input", "constant", "equation", "result", "cap"),

@@ -9,8 +9,8 @@ import lark
 from lark.grammar import Rule
 from lark.lexer import PatternRE, PatternStr, TerminalDef
 
+from ..files.cache import key_of, recall, remember
 from .builder import Builder
-from .cache import key_of, recall, remember
 
 GRAMMAR = Path(__file__).with_name("alinea.lark")
 

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from sqlglot import exp
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 from ..runtime.batch.answers import Answers, extent, pages
 from ..runtime.batch.plan import TEXTS, result_column
 from ..runtime.batch.running import Batch, label_column
 from ..runtime.scenario import Cell
-from ..runtime.tables.queries import scaled, sql
-from ..runtime.tables.queries.sql import Sql
+from ..runtime.sql import scaled
+from ..runtime.sql import trees as sql
+from ..runtime.sql.trees import Sql
 from ..runtime.tables.storage.loading import ROW
 from ..units import Unit
 

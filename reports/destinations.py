@@ -4,7 +4,7 @@ import zlib
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 
 _KNOWN = {".alinea", ".toml", ".csv", ".tsv", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods", ".html", ".zip", ".pdf"}
 _OWN_SHEETS = ("Summary", "Inputs", "Rules", "Findings")

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from ..analysis.record.packing import pack
+from ..files.writing import writing
+from ..runtime.projects.project import files_of
 from ..runtime.run import Run
-from .output import files_of, writing
 
 
 def write_record(run: Run, path: Path) -> str:

@@ -8,7 +8,7 @@ from ..compiler.types import NUMBER, Type
 from ..grammar import expressions as x
 from ..grammar import printer
 from ..units import Unit, format_number
-from .grounding import Aggregate, Fold
+from .evaluation.grounding import Aggregate, Fold
 from .scenario import Cell, Value
 from .trace import Aggregated, Step, Unknown
 

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 
 if TYPE_CHECKING:
     from .tables.storage.engine import Engine

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ..compiler.examples import VERDICT
 from ..compiler.graph import PERIOD_END, PERIOD_START, Equation, Example, Graph, Input, Reading, Rule, Statement
+from ..compiler.passes.examples import VERDICT
+from ..diagnostics import AlineaError, Diagnostic, listed
 from ..grammar import expressions as x
-from ..grammar.diagnostics import AlineaError, Diagnostic, listed
 from ..grammar.printer import show
 from ..units import Amount
 from .display import show_step
-from .evaluator import Evaluator
-from .grounding import value_of_literal
+from .evaluation.evaluator import Evaluator
+from .evaluation.grounding import value_of_literal
 from .projects.project import Project, bind
 from .projects.project_file import Document
 from .projects.scalars import BadValue, read_member, read_scalar

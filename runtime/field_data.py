@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ..compiler.graph import Graph, Input, Rule
-from ..grammar.diagnostics import AlineaError
+from ..diagnostics import AlineaError
 from ..units import Amount
+from .evaluation.grounding import Aggregate
 from .findings import Finding
-from .grounding import Aggregate
 from .projects.project_file import Document, KeyPath, shape_problems
 from .scenario import Cell, Evidence, Scenario
 from .trace import Aggregated, RuleOutcome, Unknown
 
 if TYPE_CHECKING:
-    from .evaluator import Evaluator
+    from .evaluation.evaluator import Evaluator
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
@@ -66,16 +66,16 @@ def open_tables(
     graph: Graph, written: Mapping[str, Any], document: Document, members: Sequence[dict[str, list[str]]]
 ) -> FieldData:
     """`members` holds those named under `[inputs]`, then in each period. Those in the tables are added to the first."""
+    from ..files.tables.settings import TableSettings
     from .tables.project_tables import ProjectTables
-    from .tables.reading.settings import TableSettings
 
     settings = {name: _settings(TableSettings, each, document, ("tables", name)) for name, each in written.items()}
     return ProjectTables(graph, settings, document, members)
 
 
 def read_sample(node: Input, graph: Graph, written: Mapping[str, Any], document: Document, path: KeyPath) -> FileSample:
+    from ..files.tables.settings import SampleSettings
     from .tables import samples
-    from .tables.reading.settings import SampleSettings
 
     settings = _settings(SampleSettings, written, document, path)
     return samples.read_sample(node, graph, settings, document.folder, document.place(path))
@@ -84,8 +84,8 @@ def read_sample(node: Input, graph: Graph, written: Mapping[str, Any], document:
 def read_members(
     graph: Graph, index: str, written: Mapping[str, Any], document: Document, path: KeyPath
 ) -> FileMembers:
+    from ..files.tables.settings import TableSettings
     from .tables import members
-    from .tables.reading.settings import TableSettings
 
     known = TableSettings.model_fields
     beside = {key: value for key, value in written.items() if isinstance(value, Mapping) and key not in known}

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Input
-from ..grammar.diagnostics import Diagnostic
+from ..diagnostics import Diagnostic
 from ..units import DAY
 from ..units.registry import magnitude_in, unit_of
 from .display import show_value
-from .evaluator import Evaluator
+from .evaluation.evaluator import Evaluator
 from .findings import Finding
 from .projects.project_file import Document, Sections
 from .scenario import Cell, Given, Origin, Period, Scenario

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..grammar.diagnostics import AlineaError, Diagnostic
+from ..diagnostics import AlineaError, Diagnostic
 from ..units import Amount
-from .departures import departures_in
-from .evaluator import Evaluator
+from .evaluation.evaluator import Evaluator
 from .findings import KINDS, Finding, Verdict
+from .findings.departures import departures_in
+from .findings.of_project import findings_on
+from .findings.of_trace import findings_in
+from .findings.refusals import failed_check, missing_inputs
 from .periods import stale_values
-from .project_findings import findings_on
 from .projects.project import Project
-from .refusals import failed_check, missing_inputs
 from .scenario import Cell, Scenario
 from .trace import Lack, RuleOutcome, Trace, Unknown, upstream
-from .trace_findings import findings_in
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from math import prod
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..compiler.graph import Graph, Key
+from ..diagnostics import AlineaError, Diagnostic, Span
 from ..grammar import expressions as x
-from ..grammar.diagnostics import AlineaError, Diagnostic, Span
 from ..units import ONE, Unit
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..compiler.graph import Branch, Equation, Node, Rule
+from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
-from ..grammar.diagnostics import Diagnostic
 from ..units import ONE, Unit
-from .grounding import Aggregate
+from .evaluation.grounding import Aggregate
 from .scenario import Cell, Evidence, Origin, Scenario, Value
 
 Status = Literal["holding", "failed", "open", "raised", "clear", "inapplicable"]

@@ -4,7 +4,7 @@ import re
 import tomllib
 
 import pytest
-from alinea.grammar.diagnostics import Source
+from alinea.diagnostics import Source
 from alinea.grammar.parser import parse
 from alinea.runtime.examples import run_example
 from alinea.units import parse_unit

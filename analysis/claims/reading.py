@@ -7,8 +7,8 @@ from typing import Any
 
 from ...compiler.graph import Equation, Graph, Node, Reading, Rule
 from ...compiler.types import quantity
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ...runtime.evaluator import Evaluator, added_up
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...runtime.evaluation.evaluator import Evaluator, added_up
 from ...runtime.projects.project import Project
 from ...runtime.projects.project_file import KeyPath
 from ...runtime.projects.scalars import BadValue, read_member, read_quantity, read_scalar

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...runtime.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.scenario import Value
 from ...runtime.trace import Step, Unknown
 from ..what_if import Baseline

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ...compiler.graph import Constant, Equation, Graph, Input, Reading
-from ...compiler.inference import type_of
+from ...compiler.passes.inference import type_of
 from ...compiler.types import is_open
 from ...grammar import expressions as x
 from ...grammar.printer import show
 from ...runtime.display import show_step
-from ...runtime.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.scenario import Cell, Given, Origin, Value
 from ...runtime.trace import Step, upstream
 from ...units import ONE, Unit, parse_unit

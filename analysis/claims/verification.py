@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ...runtime.evaluator import headline_of
+from ...runtime.evaluation.evaluator import headline_of
 from ...runtime.run import Run
 from ...runtime.scenario import Value
 from ...runtime.trace import Unknown, upstream

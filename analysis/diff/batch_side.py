@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from ...compiler.graph import Graph
-from ...compiler.lookups import find_option
-from ...grammar.diagnostics import AlineaError
+from ...compiler.passes.lookups import find_option
+from ...diagnostics import AlineaError
+from ...files.tables.cells import folded
 from ...runtime.batch.headings import Wording, settable
 from ...runtime.batch.running import Side
 from ...runtime.projects.project import Project, bind
 from ...runtime.scenario import Cell
-from ...runtime.tables.reading.cells import folded
 from .binding import beside, translated
 from .renaming import Renames
 from .revision import Revision

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...compiler.graph import Constant, Graph, Input, Reading
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ...runtime.projects.project import Project, bind
 from ...runtime.projects.project_file import Document, read_sections
 from ...runtime.run import Run, run_project

@@ -4,19 +4,19 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...compiler.assembly.loading import is_path
 from ...compiler.graph import Graph
-from ...compiler.loading import is_path
 from ...compiler.pipeline import load
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ...methodologies import catalogue
 from ...runtime.projects.project import methodology_of
 from ...runtime.projects.project_file import SHEET_SUFFIXES, read_document
+from ..equivalence.changes import Change
+from ..equivalence.structure import Side
 from .binding import Outcome, outcome_beside, outcome_of
-from .changes import Change
 from .impact import Impact, impact_of
 from .revision import Revision, in_order
 from .statements import Statements
-from .structure import Side
 
 PathLike = str | os.PathLike[str]
 PROJECT_SUFFIXES = (".toml", *SHEET_SUFFIXES)

@@ -5,16 +5,16 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ...compiler.graph import Constant, Equation, Index, Input, Node, Reading, Rule
+from ...diagnostics import listed
 from ...grammar import expressions as x
-from ...grammar.diagnostics import listed
 from ...grammar.printer import show
-from ...runtime.ranges import describe_range, out_of_range
+from ...runtime.evaluation.ranges import describe_range, out_of_range
 from ...units import Unit
-from .changes import Detail, Example, Form, Kind
-from .meaning import decide
-from .question import Aspect, Question
-from .structure import SIDES, Pair, are_alike, definition, ranked
-from .witness import PLAIN_TRIES, find_example, stated
+from ..equivalence.changes import Detail, Example, Form, Kind
+from ..equivalence.meaning import decide
+from ..equivalence.question import Aspect, Question
+from ..equivalence.structure import SIDES, Pair, are_alike, definition, ranked
+from ..equivalence.witness import PLAIN_TRIES, find_example, stated
 
 _SAME_ROLE = ({"constant", "equation"}, {"input", "choice"})
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...compiler.graph import Graph
-from ...compiler.samples import SAMPLING_FUNCTION
+from ...compiler.passes.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...grammar.citations import Place
 from ...grammar.printer import quote, show
 from ...grammar.syntax import Clause, Declaration
-from .changes import Form, Line
+from ..equivalence.changes import Form, Line
 
 _UNNAMED = ("methodology", "provision", "example", "dimension")
 _TYPESET = ("=", "when", "otherwise", "default", "only when", "at most", "at least", "monitored every")

@@ -6,18 +6,18 @@ from fractions import Fraction
 from functools import cached_property
 
 from ...compiler.graph import Graph, Input, Node
+from ...diagnostics import AlineaError
 from ...grammar import expressions as x
-from ...grammar.diagnostics import AlineaError
-from ...runtime.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.field_data import FieldData
 from ...runtime.projects.project import bind
 from ...runtime.projects.project_file import Document
 from ...runtime.scenario import Cell, Given, Scenario
 from ...runtime.trace import Step, Unknown
 from ...units import Unit
+from ..equivalence.structure import PERIOD, SIDES, Pair, Side, declared, owner_of, parts_of, reachable
 from .binding import translated
 from .statements import Stage, Statements
-from .structure import PERIOD, SIDES, Pair, Side, declared, owner_of, parts_of, reachable
 
 Names = frozenset[str]
 

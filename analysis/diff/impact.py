@@ -6,16 +6,16 @@ from fractions import Fraction
 from typing import Literal
 
 from ...compiler.graph import Equation
-from ...runtime.evaluator import total
+from ...runtime.evaluation.evaluator import total
 from ...runtime.scenario import Scenario
 from ...runtime.trace import Unknown, upstream
 from ...units import ONE, Unit
+from ..equivalence.structure import SIDES, Side, owner_of
 from .binding import Outcome
 from .hybrids import Hybrids
 from .revision import Revision
 from .shares import Names, Shares, share_out
 from .statements import Statements, period_name
-from .structure import SIDES, Side, owner_of
 
 
 @dataclass(frozen=True, slots=True)

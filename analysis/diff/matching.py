@@ -10,10 +10,10 @@ from difflib import SequenceMatcher
 
 from ...compiler.graph import Graph
 from ...grammar.citations import CONVENTION
-from .changes import Form
+from ..equivalence.changes import Form
+from ..equivalence.structure import are_alike
 from .forms import forms_in, reworded, texts_of
 from .renaming import Renames
-from .structure import are_alike
 
 ENOUGH = 2
 MAX_CANDIDATES = 250_000

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...compiler.graph import Constant, Graph
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
 from ...grammar.printer import show
 from ...runtime.scenario import Cell
-from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
+from ..equivalence.changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
+from ..equivalence.structure import SIDES, Pair, Side, owner_of, reachable
 from .details import details_of, value_details
 from .forms import contrasted, forms_in, functions_called, places_cited, reworded, texts_of
 from .matching import find_renames
 from .renaming import Renames
-from .structure import SIDES, Pair, Side, owner_of, reachable
 
 VERDICT = "verdict"
 

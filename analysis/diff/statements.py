@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import PurePosixPath
 
 from ...compiler.graph import Constant, Graph, Key, Reading
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
+from ...files.tables.files import on_disk
 from ...runtime.display import show_value
 from ...runtime.projects.project import Project
 from ...runtime.scenario import Cell, Given, Period, Scenario
-from ...runtime.tables.reading.files import on_disk
-from .changes import Change, Form, Line
+from ..equivalence.changes import Change, Form, Line
+from ..equivalence.structure import PERIOD, SIDES, Side, owner_of, ranked
 from .revision import Revision
-from .structure import PERIOD, SIDES, Side, owner_of, ranked
 
 MAX_LINES = 20
 

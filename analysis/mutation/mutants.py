@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule
-from ...compiler.inference import Inference
-from ...compiler.samples import SAMPLING_FUNCTION
+from ...compiler.passes.inference import Inference
+from ...compiler.passes.samples import SAMPLING_FUNCTION
+from ...diagnostics import NOWHERE, Span
 from ...grammar import expressions as x
-from ...grammar.diagnostics import NOWHERE, Span
 from ...grammar.printer import show
 from ...methodologies import BUNDLED, LIBRARY
 from ..expression_edits import rewritten

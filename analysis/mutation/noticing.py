@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...compiler.examples import VERDICT
 from ...compiler.graph import Example, Graph, Input, Node, Rule
-from ...grammar.diagnostics import AlineaError
-from ...runtime.evaluator import Evaluator
+from ...compiler.passes.examples import VERDICT
+from ...diagnostics import AlineaError
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.ranges import out_of_range
 from ...runtime.examples import example_project, run_example
-from ...runtime.ranges import out_of_range
 from ...runtime.run import trace_of
 from ...runtime.scenario import Cell
 from ...runtime.trace import Step, Unknown

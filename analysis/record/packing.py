@@ -9,13 +9,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...compiler.loading import is_path
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...compiler.assembly.loading import is_path
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.files import on_disk
 from ...methodologies import BUNDLED
 from ...runtime.projects.project import Project
 from ...runtime.projects.project_file import parse_toml
 from ...runtime.run import Run
-from ...runtime.tables.reading.files import on_disk
 from .archive import SUMS, digest_of, folded, is_portable, write_archive
 from .manifest import BUNDLED_FOLDER, FORMAT, GUIDE, MANIFEST, RESULTS, Manifest, Stored, key_of, shortened
 from .replaying import replay_record

@@ -11,15 +11,15 @@ from typing import Literal, TypeVar
 
 from pydantic import ValidationError
 
+from ...compiler.assembly.loading import is_path
 from ...compiler.graph import Graph
-from ...compiler.loading import is_path
 from ...compiler.pipeline import load
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.files import FINDER
 from ...runtime.findings import Finding
 from ...runtime.projects.project import bind
 from ...runtime.projects.project_file import Document, read_document, read_sections
 from ...runtime.run import Run, run_project
-from ...runtime.tables.reading.files import FINDER
 from ..cautions import cautions_of
 from .archive import SUMS, digest_of, unpack
 from .manifest import BUNDLED_FOLDER, FORMAT, MANIFEST, RESULTS, Manifest, Stored, key_of, restored

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ...compiler.assembly.loading import find_bundled
 from ...compiler.graph import Graph
-from ...compiler.loading import find_bundled
 from ...compiler.pipeline import load
-from ...grammar.diagnostics import AlineaError
+from ...diagnostics import AlineaError
 from ...runtime.run import Run
 from .results import Difference, differences, results_of
 

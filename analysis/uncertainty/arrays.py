@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ...compiler.builtins import COMPARISONS
+from ...compiler.operations.builtins import COMPARISONS
 from ...grammar import expressions as x
-from ...runtime.grounding import Aggregate
+from ...runtime.evaluation.grounding import Aggregate
 from ...runtime.plain.settled import Cases, Fault, Missing
 from ...runtime.plain.values import plain
 from ...runtime.scenario import Value

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...compiler.graph import Equation, Rule, references
-from ...compiler.inference import type_of
+from ...compiler.passes.inference import type_of
 from ...compiler.types import is_open
 from ...grammar import expressions as x
-from ...runtime.evaluator import Evaluator
-from ...runtime.grounding import Aggregate
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.grounding import Aggregate
 from ...runtime.plain.formulas import formulas_of, named_in, rule_cells
 from ...runtime.plain.settled import cell_of
 from ...runtime.scenario import Cell
-from ...runtime.tables.queries.lowering import ANY_CELL
+from ...runtime.sql.lowering import ANY_CELL
 from ...runtime.trace import Step, Unknown
 from ...units.registry import magnitude_in, unit_of
 from .arrays import TIE, Leaf, as_number, references_used, values_of

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...compiler.graph import Node
-from ...grammar.diagnostics import AlineaError, Diagnostic, listed
-from ...runtime.evaluator import Evaluator
+from ...diagnostics import AlineaError, Diagnostic, listed
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ..what_if import demand_headline, headline_in

@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from ...compiler.graph import Input, Node
-from ...grammar.diagnostics import AlineaError
-from ...runtime.evaluator import Evaluator
+from ...diagnostics import AlineaError
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.projects.project import Project
 from ...runtime.projects.scalars import BadValue
 from ...runtime.scenario import Cell, Scenario

@@ -7,12 +7,12 @@ from typing import Any
 
 from ...compiler.graph import Constant, Input, Key, Node
 from ...compiler.types import PERCENTAGE
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...runtime.display import show_value
 from ...runtime.projects.project import Project
 from ...runtime.projects.scalars import BadValue, read_member, read_quantity
 from ...runtime.scenario import Cell
-from ...runtime.tables.reading.declared import Spellings
+from ...runtime.tables.declared import Spellings
 from ...units import Unit
 from . import distributions
 from .distributions import Distribution

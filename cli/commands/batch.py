@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, printable
+from ...diagnostics import AlineaError, Diagnostic, printable
 from ..arguments import EngineName, Overrides, ProjectPath, SparkAddress
 
 
@@ -33,13 +33,13 @@ def command(
     """Run a project once for each row of a table of input values."""
     from pydantic import ValidationError
 
+    from ...files.tables.settings import FileSettings
+    from ...files.writing import refuse_overwriting, writing
     from ...reports.batch_file import refuse_unknown_format, write_batch
-    from ...reports.batch_summary import error_lines, summary_lines, verdicts
-    from ...reports.output import files_of, refuse_overwriting, writing
+    from ...reports.text.batch import error_lines, summary_lines, verdicts
     from ...runtime.batch.running import Side, run_batch
     from ...runtime.engines import using_engine
-    from ...runtime.projects.project import open_project
-    from ...runtime.tables.reading.settings import FileSettings
+    from ...runtime.projects.project import files_of, open_project
 
     refuse_unknown_format(out)
     stated = {"sheet": sheet, "decimal": decimal, "date_format": date_format, "encoding": encoding}

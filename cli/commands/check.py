@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Compile methodologies, and report every error. Warn of what units cannot catch."""
     from ...analysis.warnings import all_warnings
-    from ...reports.check_summary import check_summary, coverage_summary
+    from ...reports.text.check import check_summary, coverage_summary
     from ..compiling import each_graph
     from ..console import report, show
 

@@ -28,17 +28,17 @@ def command(
 
     comparison = compare(old, new, project)
     if html:
-        from ...reports.diff_page import write_page
+        from ...reports.html.diff_page import write_page
 
         write_page(comparison, html)
     if as_json:
-        from ...reports.diff_json import diff_data
-        from ...reports.run_json import dump
+        from ...reports.json.diff import diff_data
+        from ...reports.json.run import dump
 
         print(dump(diff_data(comparison)))
     else:
-        from ...grammar.diagnostics import printable
-        from ...reports.diff_summary import summary
+        from ...diagnostics import printable
+        from ...reports.text.diff import summary
         from ..console import show
 
         show(summary(comparison, everything), *(["", f"Wrote {printable(str(html))}"] if html else []))

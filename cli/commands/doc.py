@@ -12,10 +12,10 @@ def command(
 ) -> None:
     """Write a methodology as one document: equations, parameters, rules, readings, coverage and graph."""
     from ...compiler.pipeline import load
-    from ...grammar.diagnostics import printable
+    from ...diagnostics import printable
+    from ...files.writing import refuse_overwriting, write_text
     from ...reports.destinations import refuse_misnamed
     from ...reports.html.document import document_page
-    from ...reports.output import refuse_overwriting, write_text
 
     graph = load(methodology)
     refuse_overwriting(html, graph.files)

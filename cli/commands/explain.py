@@ -17,7 +17,7 @@ def command(
     """Show one value as a tree: equation, numbers put in, citation and origin."""
     from rich.text import Text
 
-    from ...reports.explanation import explain
+    from ...reports.text.explanation import explain
     from ...runtime.projects.project import open_project
     from ...runtime.run import run_project
     from ..console import show_unwrapped

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, Source, printable
+from ...diagnostics import AlineaError, Diagnostic, Source, printable
 
 SUFFIX = ".alinea"
 
@@ -51,8 +51,8 @@ def _files(path: Path, problems: list[Diagnostic]) -> Iterator[Path]:
 
 def _format(path: Path, check: bool) -> bool:
     """Whether the file differed from its canonical form."""
-    from ...grammar.formatter import format_source
-    from ...grammar.text import decode, read_bytes
+    from ...files.text import decode, read_bytes
+    from ...grammar.format.layout import format_source
 
     data = read_bytes(path)
     if path.suffix.lower() != SUFFIX:
@@ -64,7 +64,7 @@ def _format(path: Path, check: bool) -> bool:
     if encoded == data:
         return False
     if not check:
-        from ...reports.output import writing
+        from ...files.writing import writing
 
         with writing(path) as temporary:
             temporary.write_bytes(encoded)
@@ -75,7 +75,7 @@ def _format(path: Path, check: bool) -> bool:
 
 def _encoded(text: str, original: bytes, path: Path) -> bytes:
     """UTF-8, unless the file is in a code page. Which one is a guess, and a wrong one would garble its text."""
-    from ...grammar.text import decode, detect_encoding
+    from ...files.text import decode, detect_encoding
 
     encoding = detect_encoding(original + b"\n\n\n\n")
     encoded = text.encode("utf-8" if encoding.startswith("utf") else encoding, "replace")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ..arguments import Methodology
 
 _SET = "Choose an option, give a value, or list a member of an index. May be repeated."
@@ -17,19 +17,19 @@ def command(
 ) -> None:
     """Print a commented project file with just the inputs that the chosen options need."""
     from ...compiler.pipeline import load
-    from ...reports.starter import starter_for
+    from ...reports.starter.lines import starter_for
 
     graph = load(methodology)
     starter = starter_for(graph, settings or ())
     own_file = Path(methodology) if Path(methodology).is_file() else None
     if xlsx is None:
-        from ...reports.starter_toml import starter_toml
+        from ...reports.starter.toml import starter_toml
 
         text = starter_toml(starter, own_file.as_posix() if own_file else graph.id)
         print("".join(map(_plainly, text)), end="")
         return
-    from ...reports.output import writing
-    from ...reports.starter_sheet import starter_sheet
+    from ...files.writing import writing
+    from ...reports.starter.sheet import starter_sheet
 
     if xlsx.suffix.lower() != ".xlsx":
         raise AlineaError(

@@ -3,8 +3,8 @@ def command() -> None:
     from rich.table import Table
     from rich.text import Text
 
+    from ...files.text import read_source
     from ...grammar.parser import parse
-    from ...grammar.text import read_source
     from ...methodologies import catalogue
     from ..console import show
 

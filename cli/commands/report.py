@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, printable
+from ...diagnostics import AlineaError, Diagnostic, printable
 from ..arguments import Overrides, ProjectPath
 from ..draws import Draws, Seed, drawn
 
@@ -25,9 +25,9 @@ def command(
     seed: Seed = None,
 ) -> None:
     """Write the auditor's files for a project: a page, a workbook, a record, or several."""
+    from ...files.writing import writing
     from ...reports.destinations import refuse_misnamed, refuse_other_workbook
-    from ...reports.output import files_of, writing
-    from ...runtime.projects.project import open_project
+    from ...runtime.projects.project import files_of, open_project
     from ...runtime.run import run_project
 
     outputs = [path for path in (record, xlsx, html) if path]

@@ -23,11 +23,11 @@ def command(
     context.with_resource(using_engine(engine, address))
     run = run_project(open_project(project, overrides or ()))
     if as_json:
-        from ...reports.run_json import dump, run_data
+        from ...reports.json.run import dump, run_data
 
         print(dump(run_data(run)))
     else:
-        from ...reports.run_summary import summary
+        from ...reports.text.run import summary
         from ..console import show
 
         show(summary(run, everything))

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ..arguments import AsJson, Overrides, ProjectPath
 from ..draws import Draws, Seed, drawn
 
@@ -20,8 +20,8 @@ def command(
 ) -> None:
     """Rank a project's inputs by their effect on the result or, with --draws, by their share of its uncertainty."""
     from ...analysis.sensitivity import sensitivities
-    from ...reports.run_json import dump
-    from ...reports.sensitivity_summary import sensitivity_data, sensitivity_summary
+    from ...reports.json.run import dump
+    from ...reports.text.sensitivity import sensitivity_data, sensitivity_summary
     from ...runtime.projects.project import open_project
     from ...runtime.run import run_project
     from ..console import show
@@ -33,7 +33,7 @@ def command(
         raise AlineaError(Diagnostic("bad-usage", "draws do not move inputs by a step", hint=hint))
     run = run_project(open_project(project, overrides or ()))
     if uncertainty := drawn(run, draws, seed):
-        from ...reports.uncertainty_summary import uncertainty_data, uncertainty_summary
+        from ...reports.text.uncertainty import uncertainty_data, uncertainty_summary
 
         if as_json:
             print(dump(uncertainty_data(uncertainty)))

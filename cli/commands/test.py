@@ -15,7 +15,7 @@ def command(
     ] = False,
 ) -> None:
     """Run the examples in methodologies."""
-    from ...grammar.diagnostics import printable
+    from ...diagnostics import printable
     from ...runtime.examples import run_example
     from ..compiling import each_graph
 
@@ -36,7 +36,7 @@ def command(
 def _mutate(graph: "Graph") -> None:
     from ...analysis.mutation.mutants import mutants_of
     from ...analysis.mutation.noticing import judge
-    from ...reports.mutation_summary import mutation_summary
+    from ...reports.text.mutation import mutation_summary
     from ...runtime.tables.storage.progress import showing
 
     mutants, judged = mutants_of(graph), []

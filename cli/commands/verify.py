@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ..arguments import AsJson, Overrides
 
 
@@ -52,8 +52,8 @@ def _is_record(file: Path) -> bool:
 
 def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as_json: bool) -> bool:
     from ...analysis.claims.verification import verify_claims
-    from ...reports.claims_summary import claims_data, claims_summary
-    from ...reports.run_json import dump
+    from ...reports.json.run import dump
+    from ...reports.text.claims import claims_data, claims_summary
     from ...runtime.projects.project import open_project
     from ...runtime.run import run_project
     from ..console import show
@@ -70,8 +70,8 @@ def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as
 
 def _replay(record: Path, digest: str | None, as_json: bool) -> bool:
     from ...analysis.record.replaying import replay_record
-    from ...reports.replay_summary import replay_data, replay_summary
-    from ...reports.run_json import dump
+    from ...reports.json.run import dump
+    from ...reports.text.replay import replay_data, replay_summary
     from ..console import show
 
     quoted = digest and "".join(digest.lower().split()).removeprefix("sha256:")

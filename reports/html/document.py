@@ -11,10 +11,10 @@ from ...grammar.citations import KINDS, Citation
 from ...grammar.printer import show
 from ...units import format_number
 from .definitions import definitions, in_reading_order
-from .diagram import Diagram, declared_uses, diagram
+from .drawing.diagram import Diagram, declared_uses, diagram
 from .environment import render
+from .maths.symbols import typeset_unit
 from .rules import HEADINGS
-from .symbols import typeset_unit
 
 
 def document_page(graph: Graph) -> str:

@@ -8,8 +8,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..status import status_of
-from .mathml import right_side, symbol, symbols
-from .symbols import harmless, typeset_unit
+from .maths.mathml import right_side, symbol, symbols
+from .maths.symbols import harmless, typeset_unit
 
 _TEMPLATES = Path(__file__).parent / "templates"
 

@@ -5,14 +5,14 @@ from hashlib import sha256
 from pathlib import Path
 
 from ...compiler.graph import STATISTICS, Constant, Input, Node
-from ...grammar.text import read_bytes
+from ...files.text import read_bytes
 from ...runtime.display import show_value
+from ...runtime.findings.samples import SampleSummary, summarise_sample
 from ...runtime.run import Run
-from ...runtime.samples import SampleSummary, summarise_sample
 from ...runtime.scenario import Cell, Evidence, Origin
 from ...runtime.trace import upstream
-from ..explanation import evidence_of
-from .symbols import typeset_unit
+from ..text.explanation import evidence_of
+from .maths.symbols import typeset_unit
 from .values import Value, Values
 
 GIVEN, FOR_RULES = "Given by the project, for the results", "Given by the project, for the rules alone"

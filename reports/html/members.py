@@ -9,7 +9,7 @@ from ...analysis.contributions import Contribution
 from ...compiler.graph import Input, Node, Rule
 from ...runtime.run import Run
 from ...runtime.trace import Step
-from .charts import figure
+from .drawing.charts import figure
 from .values import MAX_MEMBERS, Values
 from .workings import amount
 

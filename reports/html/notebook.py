@@ -1,7 +1,7 @@
 """Fragments of HTML for a notebook. They hold no script, and their styles reach nothing outside them."""
 
 from ...runtime.run import Run
-from ..explanation import Explanation
+from ..text.explanation import Explanation
 from . import overview, workings
 from .environment import render
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...compiler.graph import Node
-from ...grammar.diagnostics import listed
-from ...runtime.departures import describe_effects
+from ...diagnostics import listed
 from ...runtime.findings import KINDS, Finding, Kind
+from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
-from .charts import common_places, figure
-from .symbols import typeset_unit
+from .drawing.charts import common_places, figure
+from .maths.symbols import typeset_unit
 
 DIGITS = 7
 TONES = {

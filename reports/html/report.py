@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 from ...analysis.claims.verification import verify_claims
 from ...analysis.contributions import contributions
 from ...analysis.sensitivity import STEP, sensitivities
-from ...grammar.diagnostics import listed
-from ...runtime.departures import describe_effects
+from ...diagnostics import listed
+from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ...runtime.trace import Step, upstream
-from .. import claims_summary
-from . import overview, rules, tonnes, tornado, workings
-from .charts import figure
+from ..text import claims as claims_summary
+from . import overview, rules, workings
 from .derivation import Forest
-from .diagram import Diagram, declared_uses, diagram
+from .drawing import tonnes, tornado
+from .drawing.charts import figure
+from .drawing.diagram import Diagram, declared_uses, diagram
 from .environment import render
 from .inputs import input_rows, project_files
 from .members import member_tables, ranked_members
@@ -44,7 +45,7 @@ def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | N
 
     spread = None
     if uncertainty:
-        from .uncertainty import uncertainty_view
+        from .drawing.uncertainty import uncertainty_view
 
         spread = uncertainty_view(uncertainty, values)
     return render(

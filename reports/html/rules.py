@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ...compiler.graph import Rule
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
 from ...runtime.run import Run
 from ...runtime.trace import RuleOutcome, Status
 from .derivation import Forest, Row

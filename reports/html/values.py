@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ...runtime.trace import Step, Trace

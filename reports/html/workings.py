@@ -7,13 +7,13 @@ from fractions import Fraction
 from markupsafe import Markup
 
 from ...compiler.graph import Equation, Graph, Input, Node, Rule
-from ...compiler.samples import SAMPLING_FUNCTION
+from ...compiler.passes.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...runtime.display import show_step
 from ...runtime.trace import Step, Trace
-from ..explanation import describe_evidence, describe_origin, evidence_of, opposite
-from .mathml import numbers, symbols
-from .symbols import typeset_unit
+from ..text.explanation import describe_evidence, describe_origin, evidence_of, opposite
+from .maths.mathml import numbers, symbols
+from .maths.symbols import typeset_unit
 
 MORE_DIGITS = 12
 

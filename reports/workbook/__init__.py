@@ -4,9 +4,10 @@ from pathlib import Path
 
 from xlsxwriter.utility import quote_sheetname
 
+from ...files.writing import writing
+from ...runtime.projects.project import files_of
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
-from ..output import files_of, writing
 from .calculation import Calculation
 from .entries import VALUE, write_entries
 from .formula_text import NOISE_NAME

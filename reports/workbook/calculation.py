@@ -6,7 +6,7 @@ from fractions import Fraction
 from ...compiler.graph import Constant, Equation, Input, Node, Rule
 from ...grammar import expressions as x
 from ...grammar.printer import show
-from ...runtime.grounding import Aggregate
+from ...runtime.evaluation.grounding import Aggregate
 from ...runtime.plain.formulas import Definition
 from ...runtime.plain.settled import TRUE, Cases, Fault, Missing, cases, cell_of, connected
 from ...runtime.plain.values import NoValue, Plain

@@ -7,10 +7,10 @@ from typing import Any
 
 from ...compiler.graph import Constant, Input, Key, Node, Reading
 from ...compiler.types import Type
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
 from ...grammar.printer import show
+from ...runtime.evaluation.ranges import describe_range
 from ...runtime.plain.values import plain
-from ...runtime.ranges import describe_range
 from ...runtime.scenario import Cell, Given
 from ...runtime.trace import upstream
 from .formula_text import literal

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate, takewhile
 
-from ...compiler.builtins import BUILTINS
+from ...compiler.operations.builtins import BUILTINS
+from ...diagnostics import printable
 from ...grammar import expressions as x
-from ...grammar.diagnostics import printable
 from ...grammar.printer import ATOM, COMPARISON, POWER, PRODUCT, SUM
 from ...runtime.plain.settled import FALSE, TRUE, UNITY, Cases, Fault, Missing
 from ...runtime.plain.values import Plain, plain

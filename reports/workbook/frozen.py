@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from ...diagnostics import AlineaError
 from ...grammar import expressions as x
-from ...grammar.diagnostics import AlineaError
 from ...grammar.printer import show
-from ...runtime.evaluator import Evaluator
-from ...runtime.grounding import Aggregate
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.grounding import Aggregate
 from ...runtime.plain.settled import settle
 from ...runtime.plain.values import NoValue, Plain, plain
 from ...runtime.scenario import Evidence, Scenario

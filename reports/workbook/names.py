@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from ...grammar.diagnostics import printable
+from ...diagnostics import printable
 from ...runtime.scenario import Cell
 
 MAX_NAME_LENGTH = 64

@@ -12,7 +12,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, printable
+from ...diagnostics import AlineaError, Diagnostic, printable
 from ...runtime.plain.values import NoValue, Plain
 
 MAX_LINES = 12

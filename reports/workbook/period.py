@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ...compiler.builtins import COMPARISONS
 from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Input, Node
+from ...compiler.operations.builtins import COMPARISONS
 from ...grammar import expressions as x
-from ...runtime.evaluator import Evaluator
-from ...runtime.grounding import Aggregate
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.grounding import Aggregate
 from ...runtime.plain.formulas import Definition, formulas_of, named_in, result_cells, rule_cells
 from ...runtime.plain.settled import FALSE, cell_of
 from ...runtime.plain.values import NoValue, Plain, plain, value_of

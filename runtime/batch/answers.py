@@ -9,12 +9,12 @@ from typing import Any
 
 from sqlglot import exp
 
-from ..evaluator import Evaluator
+from ...files.tables.columns import Value
+from ..evaluation.evaluator import Evaluator
 from ..projects.project import Project
 from ..scenario import Cell
-from ..tables.queries import sql
-from ..tables.queries.sql import EPOCH
-from ..tables.reading.columns import Value
+from ..sql import trees as sql
+from ..sql.trees import EPOCH
 from ..tables.storage.engine import Engine
 from ..tables.storage.loading import ROW, cell
 from ..tables.storage.progress import showing

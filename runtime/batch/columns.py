@@ -7,15 +7,15 @@ from itertools import islice
 
 from ...compiler.graph import Input
 from ...compiler.types import NUMBER, Type
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.cells import Cell, CellError, text_of
+from ...files.tables.columns import Bound, Column, Located, Value, locate
+from ...files.tables.numerals import split_number
+from ...files.tables.sheets import Heading, Sheet
 from ...units import ONE, Unit, UnitError, parse_unit
 from ..projects.project import Project
 from ..projects.scalars import BadValue
-from ..tables.reading.cells import Cell, CellError, text_of
-from ..tables.reading.columns import Bound, Column, Located, Value, locate
-from ..tables.reading.declared import Spellings, column_for
-from ..tables.reading.numerals import split_number
-from ..tables.reading.sheets import Heading, Sheet
+from ..tables.declared import Spellings, column_for
 from .headings import Target, Wording, member_called
 
 _ROWS_SAMPLED = 200

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 
 from sqlglot import exp
 
-from ..tables.queries import scaled, sql
-from ..tables.queries.sql import Sql
-from ..tables.queries.steps import LimitedSteps
-from ..tables.queries.terms import Term
+from ..sql import scaled
+from ..sql import trees as sql
+from ..sql.steps import LimitedSteps
+from ..sql.terms import Term
+from ..sql.trees import Sql
 
 CANCELLATION = 1e-4
 """A difference this small beside its operands has lost four of its sixteen digits. Short of that, twelve are left."""

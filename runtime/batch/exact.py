@@ -6,15 +6,15 @@ from datetime import datetime
 from fractions import Fraction
 
 from ...compiler.graph import Input
-from ...grammar.diagnostics import Diagnostic, listed
+from ...diagnostics import Diagnostic, listed
+from ...files.tables.columns import Value
 from ...units import ONE, Amount
-from ..evaluator import Evaluator
+from ..evaluation.evaluator import Evaluator
 from ..projects.input_forms import read_entry
 from ..projects.project import Project
 from ..projects.scalars import BadValue
 from ..run import problems_in, trace_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
-from ..tables.reading.columns import Value
 from ..trace import Step, Unknown
 from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
 from .plan import LISTS, SEPARATOR, label_of

@@ -10,11 +10,12 @@ from ...compiler.graph import STATISTICS, Branch, Input, Node
 from ...grammar import expressions as x
 from ...units import Unit
 from ...units.registry import quantity
-from ..grounding import Formula, define, ground_at
+from ..evaluation.grounding import Formula, define, ground_at
 from ..scenario import Cell, Given, Scenario
-from ..tables.queries import operators, scaled, sql, terms
-from ..tables.queries.sql import Sql
-from ..tables.queries.terms import NOTHING, Term
+from ..sql import operators, scaled, terms
+from ..sql import trees as sql
+from ..sql.terms import NOTHING, Term
+from ..sql.trees import Sql
 from ..tables.storage.loading import cell as cell_at
 from .edges import WatchedSteps
 from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of

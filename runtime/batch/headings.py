@@ -6,15 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ...compiler.graph import Constant, Graph, Input, Key, Node
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...files.tables.cells import CellError, folded
+from ...files.tables.sheets import Heading, Sheet, heading_of
 from ...units import UnitError, parse_unit
 from ..projects.inputs import folded_name
 from ..projects.project import Project
 from ..projects.scalars import BadValue, read_member
 from ..scenario import Cell
-from ..tables.reading.cells import CellError, folded
-from ..tables.reading.declared import Spellings
-from ..tables.reading.sheets import Heading, Sheet, heading_of
+from ..tables.declared import Spellings
 
 LABELS = ("id", "label", "name", "scenario", "project", "description", "note", "notes", "comment", "source")
 PARTS = {"mean": "estimate", "estimate": "estimate", "sd": "sd", "n": "n", "yes": "yes", "population": "population"}

@@ -6,19 +6,20 @@ from typing import Any
 
 from sqlglot import exp
 
-from ...compiler.arithmetic import Undefined
-from ...compiler.builtins import BUILTINS
 from ...compiler.graph import Node, references
+from ...compiler.operations.arithmetic import Undefined
+from ...compiler.operations.builtins import BUILTINS
 from ...grammar import expressions as x
-from ..evaluator import Evaluator
-from ..grounding import Aggregate, Fold, has_table
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.grounding import Aggregate, Fold, has_table
 from ..plain.settled import cell_of
 from ..scenario import Cell
-from ..tables.queries import scaled, sql, terms
-from ..tables.queries.lowering import Lowering
-from ..tables.queries.scaled import Scaled
-from ..tables.queries.sql import Sql
-from ..tables.queries.terms import NOTHING, Term
+from ..sql import scaled, terms
+from ..sql import trees as sql
+from ..sql.lowering import Lowering
+from ..sql.scaled import Scaled
+from ..sql.terms import NOTHING, Term
+from ..sql.trees import Sql
 from .edges import WatchedSteps
 from .givens import Givens
 from .scenarios import Scenarios

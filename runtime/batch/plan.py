@@ -9,15 +9,16 @@ from sqlglot import exp
 
 from ...compiler.graph import Rule
 from ...grammar import expressions as x
-from ..evaluator import Evaluator
-from ..grounding import ground_at, has_table
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.grounding import ground_at, has_table
 from ..plain.formulas import result_cells
 from ..projects.project import Project
 from ..scenario import Cell
-from ..tables.queries import operators, scaled, sql, terms
-from ..tables.queries.operators import NotInSql
-from ..tables.queries.sql import Sql
-from ..tables.queries.steps import TooManySteps
+from ..sql import operators, scaled, terms
+from ..sql import trees as sql
+from ..sql.operators import NotInSql
+from ..sql.steps import TooManySteps
+from ..sql.trees import Sql
 from ..tables.storage.loading import ROW, cell
 from .edges import WatchedSteps
 from .lowering import PeriodLowering, joined

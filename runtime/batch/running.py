@@ -7,13 +7,13 @@ from pathlib import Path
 
 from sqlglot import exp
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.records import open_sheets
+from ...files.tables.settings import FileSettings
+from ...files.tables.sheets import Sheet
 from ..engines import new_engine
 from ..projects.project import Project
-from ..tables.queries import sql
-from ..tables.reading.records import open_sheets
-from ..tables.reading.settings import FileSettings
-from ..tables.reading.sheets import Sheet
+from ..sql import trees as sql
 from ..tables.storage.engine import Engine
 from ..tables.storage.loading import ROW
 from .answers import Answers, answer_rows

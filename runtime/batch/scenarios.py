@@ -7,18 +7,18 @@ from fractions import Fraction
 
 from sqlglot import exp
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.cells import Cell, CellError, Row, column_letters, text_of
+from ...files.tables.columns import NO_COLUMN, Column, Located, Value
+from ...files.tables.parquet import Parquet
+from ...files.tables.records import Layout
+from ...files.tables.settings import FileSettings
+from ...files.tables.sheets import Sheet
+from ...files.tables.values import CellReaders
 from ..projects.project import Project
-from ..tables.queries import sql
-from ..tables.queries.scaled import Scaled
-from ..tables.queries.terms import NOTHING, Term
-from ..tables.reading.cells import Cell, CellError, Row, column_letters, text_of
-from ..tables.reading.columns import NO_COLUMN, Column, Located, Value
-from ..tables.reading.parquet import Parquet
-from ..tables.reading.records import Layout
-from ..tables.reading.settings import FileSettings
-from ..tables.reading.sheets import Sheet
-from ..tables.reading.values import CellReaders
+from ..sql import trees as sql
+from ..sql.scaled import Scaled
+from ..sql.terms import NOTHING, Term
 from ..tables.storage.direct import Scan, raw_name
 from ..tables.storage.engine import Engine
 from ..tables.storage.loading import PLAIN, ROW, Loading, cell

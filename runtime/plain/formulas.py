@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Branch, Input, Node, Rule
 from ...grammar import expressions as x
-from ..grounding import Formula, define, ground_at
+from ..evaluation.grounding import Formula, define, ground_at
 from ..scenario import Cell, Given, Scenario
 from .magnitudes import without_units
 from .settled import FALSE, TRUE, UNITY, Missing, cases, cell_of, settle

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from ...compiler.builtins import BUILTINS
 from ...compiler.graph import Graph
-from ...compiler.inference import type_of
-from ...compiler.literals import fold
+from ...compiler.operations.builtins import BUILTINS
+from ...compiler.passes.inference import type_of
+from ...compiler.passes.literals import fold
 from ...grammar import expressions as x
 from ...units import DAY, ONE, Unit
-from ..grounding import Aggregate, Fold
+from ..evaluation.grounding import Aggregate, Fold
 
 
 def without_units(expr: x.Expr, graph: Graph, unit: Unit | None = None) -> x.Expr:

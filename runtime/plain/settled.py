@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ...compiler.arithmetic import LARGEST
 from ...compiler.graph import Constant
+from ...compiler.operations.arithmetic import LARGEST
 from ...grammar import expressions as x
 from ...units import ONE
-from ..grounding import NO_ROW, Aggregate, Fold, has_table, is_given
+from ..evaluation.grounding import NO_ROW, Aggregate, Fold, has_table, is_given
 from ..scenario import Cell, Scenario
 
 TRUE, FALSE = x.Boolean(True), x.Boolean(False)

@@ -7,8 +7,8 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any
 
-from ...compiler.arithmetic import Undefined, power, within_limits
-from ...compiler.builtins import BUILTINS, COMPARISONS
+from ...compiler.operations.arithmetic import Undefined, power, within_limits
+from ...compiler.operations.builtins import BUILTINS, COMPARISONS
 from ...grammar import expressions as x
 from ..scenario import Value
 from .settled import Cases, Fault, Missing

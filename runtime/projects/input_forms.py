@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import StrictStr
 
-from ...compiler.arithmetic import root
 from ...compiler.graph import Graph, Input
+from ...compiler.operations.arithmetic import root
 from ...compiler.types import NUMBER
 from ...units import ONE, Unit, format_number
 from .. import field_data

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, create_model
 
+from ...compiler.assembly.loading import is_path
 from ...compiler.cached import load_cached
 from ...compiler.graph import Constant, Graph, Index, Input, Reading
-from ...compiler.loading import is_path
 from ...compiler.spelling import spelling
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...methodologies import catalogue
 from .. import field_data
 from ..findings import Finding

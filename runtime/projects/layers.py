@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...compiler.graph import Graph, Key
-from ...grammar.diagnostics import Diagnostic, did_you_mean, listed
+from ...diagnostics import Diagnostic, did_you_mean, listed
 from ...units import Unit
 from ..findings import Finding
 from ..scenario import Cell, Given, Period, Scenario

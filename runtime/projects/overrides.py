@@ -7,7 +7,7 @@ from decimal import InvalidOperation
 from typing import Any
 
 from ...compiler.graph import Graph
-from ...grammar.diagnostics import Diagnostic, did_you_mean, listed
+from ...diagnostics import Diagnostic, did_you_mean, listed
 from ..scenario import Cell, Given, Origin
 from .inputs import InputReader, Layer
 from .project_file import Document, parse_toml

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...compiler.cached import load_cached
 from ...compiler.graph import Constant, Graph
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...methodologies import BUNDLED
 from .. import field_data
 from ..findings import Finding
@@ -153,3 +153,10 @@ def _deviation(cell: Cell, written: Any, graph: Graph, origin: Origin) -> tuple[
     )
     value, unit = read_scalar(written, node, graph)
     return Cell(node.name, key), Given(value, origin, unit)
+
+
+def files_of(project: Project) -> list[Path]:
+    """Everything that a project has read: its own file, its data and its methodology."""
+    source, tables = project.document.source, project.scenarios[0].field_data
+    own = [source.path] if source and source.path else []
+    return [*own, *project.data_files, *(tables.files() if tables else ()), *project.graph.files]

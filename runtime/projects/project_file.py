@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictStr, ValidationError
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
-from ...grammar.text import read_source
+from ...diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
+from ...files.text import read_source
 from ...methodologies import catalogue
 from .written_dates import read_day
 

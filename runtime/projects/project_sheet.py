@@ -7,10 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, Source, did_you_mean, listed
-from ..tables.reading.cells import Cell, column_letters, text_of
-from ..tables.reading.dates import readings, were_swapped
-from ..tables.reading.sheets import Sheet, read_sheet
+from ...diagnostics import AlineaError, Diagnostic, Source, did_you_mean, listed
+from ...files.tables.cells import Cell, column_letters, text_of
+from ...files.tables.dates import readings, were_swapped
+from ...files.tables.sheets import Sheet, read_sheet
 from .project_file import Document, KeyPath
 
 FORMAT = 1

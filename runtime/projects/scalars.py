@@ -6,12 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ...compiler.arithmetic import Undefined, within_limits
 from ...compiler.graph import Graph, Input, Node
+from ...compiler.operations.arithmetic import Undefined, within_limits
 from ...compiler.spelling import find_option
-from ...grammar.diagnostics import did_you_mean, listed
+from ...diagnostics import did_you_mean, listed
 from ...units import ONE, Amount, Unit, UnitError, format_number, parse_amount, parse_number, parse_unit
-from ..ranges import describe_range, out_of_range
+from ..evaluation.ranges import describe_range, out_of_range
 from ..scenario import Value
 from . import written_dates
 

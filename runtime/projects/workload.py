@@ -6,8 +6,8 @@ from functools import lru_cache
 from math import prod
 
 from ...compiler.graph import Graph
+from ...diagnostics import AlineaError, Diagnostic, listed
 from ...grammar import expressions as x
-from ...grammar.diagnostics import AlineaError, Diagnostic, listed
 
 MAX_TERMS = 20_000_000
 

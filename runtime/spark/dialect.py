@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from sqlglot import exp
 
-from ..tables.queries import sql
-from ..tables.queries.sql import Sql
+from ..sql import trees as sql
+from ..sql.trees import Sql
 
 _ALL_WHOLE_FROM = 2.0**52
 _FIELDS = {"Y": "yyyy", "y": "yy", "m": "M", "d": "d", "H": "H", "M": "m", "S": "s"}

@@ -14,9 +14,9 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
-from ..tables.queries import sql
-from ..tables.queries.sql import Sql
+from ...diagnostics import AlineaError, Diagnostic
+from ..sql import trees as sql
+from ..sql.trees import Sql
 from ..tables.storage.direct import Scan
 from ..tables.storage.embedded import Embedded
 from ..tables.storage.engine import Engine, UnreadableError

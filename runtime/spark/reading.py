@@ -12,7 +12,7 @@ import pyarrow.parquet
 from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 from ..tables.storage.direct import Scan, raw_name
 from ..tables.storage.engine import Engine, UnreadableError
 

@@ -15,7 +15,7 @@ from pyspark.errors import PySparkException
 from pyspark.logger import PySparkLogger
 from pyspark.sql import SparkSession
 
-from ...grammar.diagnostics import AlineaError, Diagnostic
+from ...diagnostics import AlineaError, Diagnostic
 
 LOOPBACK = "127.0.0.1"
 

@@ -6,23 +6,23 @@ from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
-from ...compiler.inference import type_of
-from ...compiler.typecheck import free_indexes
+from ...compiler.passes.inference import type_of
+from ...compiler.passes.typecheck import free_indexes
 from ...compiler.types import is_open
+from ...diagnostics import Diagnostic
 from ...grammar import expressions as x
-from ...grammar.diagnostics import Diagnostic
 from ...grammar.printer import show
 from ...units import ONE, Unit
 from ...units.registry import unit_of
-from ..evaluator import Evaluator
-from ..grounding import Aggregate, Fold, ground
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.grounding import Aggregate, Fold, ground
 from ..scenario import Cell, Value
+from ..sql.lowering import ANY_CELL
+from ..sql.operators import NotInSql
+from ..sql.terms import MICROSECOND
+from ..sql.trees import EPOCH
 from ..trace import Aggregated, Lack, Step, Unknown
 from .evidence import evidence_of
-from .queries.lowering import ANY_CELL
-from .queries.operators import NotInSql
-from .queries.sql import EPOCH
-from .queries.terms import MICROSECOND
 from .reductions import Part, Reduced, earliest, groupings
 from .rows import attempt_row, unknown_in_row
 from .table import Table

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from ...grammar.diagnostics import listed
+from ...diagnostics import listed
+from ...files.tables.cells import Cell
+from ...files.tables.columns import unread_headings
+from ...files.tables.delimited import Delimited
+from ...files.tables.records import Layout
+from ...files.tables.tally import Tally, skipped_message, totals_message
 from ..findings import Finding
 from ..scenario import Evidence
-from .reading.cells import Cell
-from .reading.columns import unread_headings
-from .reading.delimited import Delimited
-from .reading.records import Layout
-from .reading.tally import Tally, skipped_message, totals_message
 
 _ROWS_COMPARED = 10
 

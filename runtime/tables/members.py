@@ -7,17 +7,17 @@ from typing import Any
 
 from ...compiler.graph import Graph, Input
 from ...compiler.types import Type
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...files.tables.columns import Column, unread_headings
+from ...files.tables.records import lay_out, open_sheets, read_records
+from ...files.tables.settings import TableSettings
+from ...files.tables.sheets import Sheet
 from ...units import Amount
 from ..field_data import FileMembers
 from ..findings import Finding
 from ..projects.project_file import Document, KeyPath
+from .declared import Spellings, column_for, stated_unit
 from .evidence import digests_of, findings_of
-from .reading.columns import Column, unread_headings
-from .reading.declared import Spellings, column_for, stated_unit
-from .reading.records import lay_out, open_sheets, read_records
-from .reading.settings import TableSettings
-from .reading.sheets import Sheet
 
 
 def read_members(

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...grammar.diagnostics import AlineaError, Diagnostic, listed
-from .reading.records import Record
-from .reading.settings import SampleSettings
+from ...diagnostics import AlineaError, Diagnostic, listed
+from ...files.tables.records import Record
+from ...files.tables.settings import SampleSettings
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...compiler.graph import Graph, Index, Input
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...files.tables.columns import Column
+from ...files.tables.records import Layout, lay_out, open_sheets
+from ...files.tables.settings import TableSettings
 from ...grammar import expressions as x
-from ...grammar.diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ..engines import new_engine
 from ..projects.project_file import Document
-from .reading.columns import Column
-from .reading.declared import Spellings, column_for, stated_unit
-from .reading.records import Layout, lay_out, open_sheets
-from .reading.settings import TableSettings
+from .declared import Spellings, column_for, stated_unit
 from .storage.store import Shape, Store
 from .table import Table
 

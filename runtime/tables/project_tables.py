@@ -8,21 +8,21 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from ...compiler.graph import Graph, Rule
-from ...grammar.diagnostics import AlineaError, Diagnostic, Span, listed
-from ..evaluator import Evaluator
+from ...diagnostics import AlineaError, Diagnostic, Span, listed
+from ...files.tables.settings import TableSettings
+from ...files.tables.tally import rows
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.grounding import Aggregate
 from ..findings import Finding
-from ..grounding import Aggregate
 from ..projects.project_file import Document
 from ..scenario import Cell, Scenario
+from ..sql.operators import NotInSql
+from ..sql.steps import TooManySteps
 from ..trace import Aggregated, RuleOutcome, Unknown
 from .aggregates import Aggregator
+from .declared import Spellings
 from .evidence import absent_columns, digests_of, findings_of, likely_copies
 from .opening import open_table
-from .queries.operators import NotInSql
-from .queries.steps import TooManySteps
-from .reading.declared import Spellings
-from .reading.settings import TableSettings
-from .reading.tally import rows
 from .rows import outcomes
 from .table import Table
 

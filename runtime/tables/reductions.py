@@ -7,16 +7,17 @@ from itertools import product
 
 from sqlglot import exp
 
-from ...compiler.typecheck import free_indexes
+from ...compiler.passes.typecheck import free_indexes
 from ...grammar import expressions as x
-from ..evaluator import Evaluator
+from ..evaluation.evaluator import Evaluator
 from ..scenario import Cell
-from .queries import operators, sql, summing, terms
-from .queries.lowering import Lowering
-from .queries.scaled import Scaled
-from .queries.sql import Sql
-from .queries.steps import LimitedSteps
-from .queries.terms import Term
+from ..sql import operators, summing, terms
+from ..sql import trees as sql
+from ..sql.lowering import Lowering
+from ..sql.scaled import Scaled
+from ..sql.steps import LimitedSteps
+from ..sql.terms import Term
+from ..sql.trees import Sql
 from .storage.store import ID
 from .table import Table, TableRows
 

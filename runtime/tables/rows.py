@@ -7,16 +7,17 @@ from typing import Any
 from sqlglot import exp
 
 from ...compiler.graph import Rule
+from ...diagnostics import Diagnostic
+from ...files.tables.tally import rows
 from ...grammar import expressions as x
-from ...grammar.diagnostics import Diagnostic
 from ..display import show_step
-from ..evaluator import Evaluator
+from ..evaluation.evaluator import Evaluator
 from ..scenario import Cell
+from ..sql import terms
+from ..sql import trees as sql
+from ..sql.lowering import ANY_CELL, Lowering
+from ..sql.steps import LimitedSteps
 from ..trace import RuleOutcome, Status, Unknown, upstream
-from .queries import sql, terms
-from .queries.lowering import ANY_CELL, Lowering
-from .queries.steps import LimitedSteps
-from .reading.tally import rows
 from .reductions import first_where
 from .storage.store import ID, StoredRow
 from .table import THIS_ROW, Table, TableRows

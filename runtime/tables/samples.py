@@ -7,20 +7,20 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from ...compiler.graph import Graph, Input
-from ...grammar.diagnostics import AlineaError, Diagnostic, listed
+from ...diagnostics import AlineaError, Diagnostic, listed
+from ...files.tables.cells import CellError, folded, text_of
+from ...files.tables.columns import Bound, Column, Located
+from ...files.tables.records import MAX_EXACT_ROWS, Layout, Record, lay_out, open_sheets, read_records
+from ...files.tables.settings import SampleSettings
+from ...files.tables.sheets import Sheet
+from ...files.tables.tally import Tally, refuse_bad_rows
+from ...files.tables.values import NO, YES
 from ...units import ONE, Amount, Unit
 from ..field_data import FileSample
 from ..findings import Finding
+from .declared import Spellings, column_for, stated_unit
 from .evidence import digests_of, evidence_of, findings_of
 from .observations import Observation, value_of_each_unit, with_absences_settled
-from .reading.cells import CellError, folded, text_of
-from .reading.columns import Bound, Column, Located
-from .reading.declared import Spellings, column_for, stated_unit
-from .reading.records import MAX_EXACT_ROWS, Layout, Record, lay_out, open_sheets, read_records
-from .reading.settings import SampleSettings
-from .reading.sheets import Sheet
-from .reading.tally import Tally, refuse_bad_rows
-from .reading.values import NO, YES
 
 _MEASURE, _DIVISOR, _UNIT, _OCCASION, _FILTERS = range(5)
 

@@ -7,19 +7,19 @@ from functools import cache
 from itertools import takewhile
 
 from ...compiler.graph import Branch, Equation, Graph, Index, Input, Rule
-from ...compiler.typecheck import free_indexes
+from ...compiler.passes.typecheck import free_indexes
+from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.cells import CellError
+from ...files.tables.values import CellReaders
 from ...grammar import expressions as x
-from ...grammar.diagnostics import AlineaError, Diagnostic
 from ...units import ONE
 from ..display import show_value
-from ..grounding import ground
+from ..evaluation.grounding import ground
 from ..scenario import Cell, Given, Origin, Scenario
-from .queries import sql
-from .queries.operators import NotInSql
-from .queries.scaled import Scaled
-from .queries.terms import NOTHING, Term
-from .reading.cells import CellError
-from .reading.values import CellReaders
+from ..sql import trees as sql
+from ..sql.operators import NotInSql
+from ..sql.scaled import Scaled
+from ..sql.terms import NOTHING, Term
 from .storage.loading import cell as cell_at
 from .storage.store import IS_FIRST, Store, StoredRow, previous_cell
 from .storage.summary import Summary

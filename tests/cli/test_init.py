@@ -4,10 +4,10 @@ import re
 import tomllib
 
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.methodologies import catalogue
-from alinea.reports.starter import starter_for
-from alinea.reports.starter_toml import starter_toml
+from alinea.reports.starter.lines import starter_for
+from alinea.reports.starter.toml import starter_toml
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.projects.project_file import read_document
 from alinea.runtime.run import run_project

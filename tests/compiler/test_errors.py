@@ -3,7 +3,7 @@
 import pytest
 from alinea import AlineaError
 from alinea.compiler.pipeline import load
-from alinea.grammar.diagnostics import did_you_mean
+from alinea.diagnostics import did_you_mean
 
 BASE = """
 index group  @ para 1

@@ -5,13 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from alinea.compiler.pipeline import analyse
-from alinea.grammar.diagnostics import AlineaError, Source
-from alinea.grammar.formatter import format_source
-from alinea.grammar.text import decode
+from alinea.diagnostics import AlineaError, Source
+from alinea.files.tables import dates
+from alinea.files.tables.settings import FileSettings
+from alinea.files.text import decode
+from alinea.grammar.format.layout import format_source
 from alinea.runtime.examples import run_example
 from alinea.runtime.projects.project_file import Document, parse_toml, read_sections
-from alinea.runtime.tables.reading import dates
-from alinea.runtime.tables.reading.settings import FileSettings
 from alinea.units import UnitError, format_number, parse_amount, parse_number, parse_unit
 from pydantic import ValidationError
 

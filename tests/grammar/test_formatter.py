@@ -1,9 +1,9 @@
 from textwrap import dedent
 
 import pytest
-from alinea.grammar import formatter
-from alinea.grammar.diagnostics import AlineaError, Source
-from alinea.grammar.formatter import format_source
+from alinea.diagnostics import AlineaError, Source
+from alinea.grammar.format import layout as formatter
+from alinea.grammar.format.layout import format_source
 
 CANONICAL = """\
 # About the file.

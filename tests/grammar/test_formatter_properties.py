@@ -2,8 +2,8 @@
 
 import re
 
-from alinea.grammar.diagnostics import Source
-from alinea.grammar.formatter import format_source
+from alinea.diagnostics import Source
+from alinea.grammar.format.layout import format_source
 from alinea.grammar.parser import parse
 from hypothesis import given, settings
 from hypothesis import strategies as st

@@ -1,9 +1,9 @@
 import pytest
+from alinea.diagnostics import AlineaError, Source
+from alinea.files.text import decode
 from alinea.grammar import tables
-from alinea.grammar.diagnostics import AlineaError, Source
 from alinea.grammar.parser import parse
 from alinea.grammar.printer import show
-from alinea.grammar.text import decode
 
 
 def expression(text):

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from alinea import AlineaError
-from alinea.grammar.text import decode
+from alinea.files.text import decode
 from alinea.runtime.scenario import Cell
 from alinea.units import parse_unit
 

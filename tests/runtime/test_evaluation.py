@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 from alinea import AlineaError
 from alinea.compiler.types import quantity
-from alinea.reports.explanation import explain
-from alinea.runtime import operations
-from alinea.runtime.evaluator import Evaluator
+from alinea.reports.text.explanation import explain
+from alinea.runtime.evaluation import operations
+from alinea.runtime.evaluation.evaluator import Evaluator
 from alinea.runtime.scenario import Cell
 from alinea.units import parse_unit
 

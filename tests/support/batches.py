@@ -3,13 +3,13 @@
 import csv
 import math
 
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
+from alinea.files.tables.settings import FileSettings
 from alinea.runtime.batch.plan import TEXTS
 from alinea.runtime.batch.running import Side, run_batch
 from alinea.runtime.projects.project import bind
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell
-from alinea.runtime.tables.reading.settings import FileSettings
 
 
 def write_rows(path, rows):

@@ -5,7 +5,7 @@ from collections import Counter
 
 from alinea.grammar import expressions as x
 from alinea.grammar.printer import show
-from alinea.reports.starter import Part, starter_for
+from alinea.reports.starter.lines import Part, starter_for
 
 
 def usual_values(graph):

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
+from alinea.files.tables.records import lay_out, open_sheets, read_records
+from alinea.files.tables.settings import TableSettings
 from alinea.runtime.engines import new_engine
-from alinea.runtime.tables.queries import sql
-from alinea.runtime.tables.reading.records import lay_out, open_sheets, read_records
-from alinea.runtime.tables.reading.settings import TableSettings
+from alinea.runtime.sql import trees as sql
 from alinea.runtime.tables.storage.store import Shape, Store
 
 

@@ -12,9 +12,9 @@ from xml.sax.saxutils import escape
 
 import openpyxl
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.reports.workbook import write_workbook
-from alinea.runtime.evaluator import Evaluator
+from alinea.runtime.evaluation.evaluator import Evaluator
 from alinea.runtime.projects.project import open_project
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell

@@ -12,15 +12,15 @@ from itertools import islice
 
 from sqlglot import exp
 
-from ..queries import sql
-from ..queries.sql import COMPARISONS, Sql, stored
-from ..reading import dates, numerals, totals
-from ..reading.cells import Cell, Row
-from ..reading.columns import Bound, Located
-from ..reading.delimited import Delimited
-from ..reading.parquet import Parquet
-from ..reading.records import Layout
-from ..reading.values import NO, YES
+from ....files.tables import dates, numerals, totals
+from ....files.tables.cells import Cell, Row
+from ....files.tables.columns import Bound, Located
+from ....files.tables.delimited import Delimited
+from ....files.tables.parquet import Parquet
+from ....files.tables.records import Layout
+from ....files.tables.values import NO, YES
+from ...sql import trees as sql
+from ...sql.trees import COMPARISONS, Sql, stored
 
 SQL_TYPES = {"number": "DOUBLE", "date": "BIGINT", "boolean": "BOOLEAN", "text": "VARCHAR", "member": "VARCHAR"}
 

@@ -11,10 +11,10 @@ from typing import Any, cast
 import duckdb
 from sqlglot import exp
 
-from ....grammar.diagnostics import AlineaError, Diagnostic
-from ..queries import sql
-from ..queries.sql import Sql
-from ..reading.connection import MEMORY_VARIABLE, connect, literal_path
+from ....diagnostics import AlineaError, Diagnostic
+from ....files.tables.connection import MEMORY_VARIABLE, connect, literal_path
+from ...sql import trees as sql
+from ...sql.trees import Sql
 from .direct import Scan, raw_name
 from .engine import Engine, UnreadableError
 from .progress import showing

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlglot import exp
 
-from ..queries.sql import Sql
+from ...sql.trees import Sql
 from .direct import Scan
 
 

@@ -6,15 +6,15 @@ from itertools import islice
 
 from sqlglot import exp
 
-from ..queries import sql
-from ..queries.sql import Sql, stored
-from ..reading.cells import CellError, Row
-from ..reading.columns import Value
-from ..reading.delimited import Delimited
-from ..reading.parquet import Parquet
-from ..reading.records import Layout, RowReader, conclude
-from ..reading.tally import Tally, rows
-from ..reading.values import CellReaders
+from ....files.tables.cells import CellError, Row
+from ....files.tables.columns import Value
+from ....files.tables.delimited import Delimited
+from ....files.tables.parquet import Parquet
+from ....files.tables.records import Layout, RowReader, conclude
+from ....files.tables.tally import Tally, rows
+from ....files.tables.values import CellReaders
+from ...sql import trees as sql
+from ...sql.trees import Sql, stored
 from .direct import SQL_TYPES, Scan, bears_on_plain_cells, plan_scan, raw_name
 from .engine import Engine, UnreadableError
 from .progress import showing

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ....grammar.diagnostics import printable
+from ....diagnostics import printable
 
 SECONDS_BEFORE_SHOWING = 1.0
 _WIDTH = 78

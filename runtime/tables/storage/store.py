@@ -8,13 +8,13 @@ from typing import Any
 
 from sqlglot import exp
 
-from ....grammar.diagnostics import AlineaError, Diagnostic
-from ..queries import sql
-from ..queries.sql import EPOCH, Sql, stored
-from ..queries.steps import Steps
-from ..reading.columns import Value
-from ..reading.records import Layout
-from ..reading.tally import MAX_SHOWN
+from ....diagnostics import AlineaError, Diagnostic
+from ....files.tables.columns import Value
+from ....files.tables.records import Layout
+from ....files.tables.tally import MAX_SHOWN
+from ...sql import trees as sql
+from ...sql.steps import Steps
+from ...sql.trees import EPOCH, Sql, stored
 from .direct import SQL_TYPES
 from .engine import Engine
 from .loading import FILE, LOADED, MARKED, PLAIN, ROW, Loading, cell

@@ -7,10 +7,11 @@ from typing import Any
 
 from sqlglot import exp
 
-from ..queries import scaled, sql
-from ..queries.scaled import Scaled
-from ..queries.sql import Sql
-from ..queries.terms import MICROSECOND
+from ...sql import scaled
+from ...sql import trees as sql
+from ...sql.scaled import Scaled
+from ...sql.terms import MICROSECOND
+from ...sql.trees import Sql
 from .loading import cell
 from .store import ID, Store
 

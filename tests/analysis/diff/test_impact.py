@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from alinea.analysis.diff.comparison import compare
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 
 STOVES = """
 methodology = "AMS-II.G@{}"

@@ -1,10 +1,10 @@
 """Whether two ways of writing one value mean the same."""
 
 import pytest
-from alinea.analysis.diff.proof import prove
-from alinea.analysis.diff.question import Question
+from alinea.analysis.equivalence.proof import prove
+from alinea.analysis.equivalence.question import Question
 from alinea.compiler.pipeline import load
-from alinea.runtime.evaluator import total
+from alinea.runtime.evaluation.evaluator import total
 from alinea.runtime.projects.project import bind
 from alinea.runtime.projects.project_file import Document
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from alinea.analysis.uncertainty.arrays import FUNCTIONS
 from alinea.analysis.uncertainty.simulation import uncertainty
-from alinea.compiler.builtins import BUILTINS
-from alinea.grammar.diagnostics import AlineaError
+from alinea.compiler.operations.builtins import BUILTINS
+from alinea.diagnostics import AlineaError
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.run import run_project
 from pytest import approx

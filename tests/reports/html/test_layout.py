@@ -1,6 +1,6 @@
 from itertools import pairwise
 
-from alinea.reports.html.layout import lay_out
+from alinea.reports.html.drawing.layout import lay_out
 from hypothesis import given
 from hypothesis import strategies as st
 

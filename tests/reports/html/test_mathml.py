@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from alinea.reports.html.mathml import numbers, symbol, symbols
+from alinea.reports.html.maths.mathml import numbers, symbol, symbols
 from alinea.runtime.scenario import Cell
 
 DECLARED = """

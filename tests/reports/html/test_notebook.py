@@ -1,5 +1,5 @@
-from alinea.reports.explanation import MAX_DEPTH, explain
 from alinea.reports.html.notebook import explanation_fragment, run_fragment
+from alinea.reports.text.explanation import MAX_DEPTH, explain
 from pages import PROJECT, STOVES, parsed, rows, text
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.reports.workbook import pages, write_workbook
 from alinea.reports.workbook.formula_text import string
 from alinea.reports.workbook.names import Names, sheet_name

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 from alinea.methodologies import catalogue
-from alinea.reports.starter import starter_for
-from alinea.reports.starter_toml import starter_toml
+from alinea.reports.starter.lines import starter_for
+from alinea.reports.starter.toml import starter_toml
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.projects.project_file import Document, parse_toml
 from alinea.runtime.run import run_project

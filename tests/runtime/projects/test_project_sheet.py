@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.runtime.projects.project import open_project
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell

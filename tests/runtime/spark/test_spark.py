@@ -14,11 +14,11 @@ from types import SimpleNamespace
 
 import duckdb
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
+from alinea.files.tables.columns import Column
 from alinea.runtime import engines
 from alinea.runtime.engines import using_engine
-from alinea.runtime.tables.queries import sql
-from alinea.runtime.tables.reading.columns import Column
+from alinea.runtime.sql import trees as sql
 from sheet_reading import store
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

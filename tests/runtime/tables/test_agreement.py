@@ -6,8 +6,8 @@ from datetime import datetime
 from fractions import Fraction
 
 from alinea.compiler.pipeline import load
-from alinea.grammar.diagnostics import AlineaError
-from alinea.runtime.evaluator import Evaluator
+from alinea.diagnostics import AlineaError
+from alinea.runtime.evaluation.evaluator import Evaluator
 from alinea.runtime.projects.project import bind
 from alinea.runtime.projects.project_file import Document
 from alinea.runtime.scenario import Cell, Given, Origin

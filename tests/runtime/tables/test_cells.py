@@ -3,10 +3,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from alinea.grammar.diagnostics import AlineaError
-from alinea.runtime.tables.reading.columns import Bound, Column
-from alinea.runtime.tables.reading.declared import Spellings
-from alinea.runtime.tables.reading.records import read_records
+from alinea.diagnostics import AlineaError
+from alinea.files.tables.columns import Bound, Column
+from alinea.files.tables.records import read_records
+from alinea.runtime.tables.declared import Spellings
 from alinea.runtime.tables.storage.store import Shape
 from alinea.units import parse_unit
 from hypothesis import given, settings

@@ -8,11 +8,11 @@ import duckdb
 import openpyxl
 import pytest
 import xlsxwriter
-from alinea.grammar.diagnostics import AlineaError
-from alinea.runtime.tables.reading import records, workbooks
-from alinea.runtime.tables.reading.columns import Column
-from alinea.runtime.tables.reading.connection import connect
-from alinea.runtime.tables.reading.sheets import read_sheet
+from alinea.diagnostics import AlineaError
+from alinea.files.tables import records, workbooks
+from alinea.files.tables.columns import Column
+from alinea.files.tables.connection import connect
+from alinea.files.tables.sheets import read_sheet
 from alinea.units import parse_unit
 from sheet_reading import read, refusal, store
 from spreadsheets import convert

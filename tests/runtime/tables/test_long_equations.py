@@ -1,7 +1,7 @@
 """Equations for each row that are long or deep give the right answer, or a refusal."""
 
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.runtime.scenario import Cell
 
 

@@ -1,7 +1,7 @@
 from fractions import Fraction
 
 import pytest
-from alinea.grammar.diagnostics import AlineaError
+from alinea.diagnostics import AlineaError
 from alinea.runtime.scenario import Cell
 
 SAMPLED = """

@@ -1,0 +1,1 @@
+"""Whether two definitions mean the same: a proof that they do, or an example where they differ."""

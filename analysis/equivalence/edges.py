@@ -1,0 +1,106 @@
+"""The inputs at which a definition turns, which chance alone would never hit: where `>=` and `>` part, say."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from fractions import Fraction
+from itertools import combinations
+from random import Random
+
+from ...compiler.graph import Input
+from ...compiler.passes.inference import type_of
+from ...compiler.passes.typecheck import free_indexes
+from ...grammar import expressions as x
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.grounding import ground
+from ...runtime.scenario import Cell, Value
+from ...runtime.trace import Step
+from .guesses import Guess, rounded
+from .question import Question
+from .structure import Side, is_step, owner_of, parts_of
+
+MAX_INPUTS_SOLVED_FOR = 4
+_MAX_DAYS_MOVED = 100_000
+
+
+def edges_of(question: Question, side: Side) -> Iterator[x.Expr]:
+    """Expressions at whose zeros the definition turns, or has no value."""
+    graph = question.pair.graph(side)
+    steps = frozenset(name for name, node in graph.nodes.items() if is_step(node))
+    for part in parts_of(question.expressions(side, question.opened | steps)):
+        match part:
+            case x.Compare(_, left, right) if type_of(left, graph).kind != "boolean":
+                yield x.Arithmetic((left, right), ("-",))
+            case x.Call("min" | "max", arguments):
+                yield from (x.Arithmetic(two, ("-",)) for two in combinations(arguments[:4], 2))
+            case x.Call("abs" | "sqrt" | "ln", (argument,)):
+                yield argument
+            case x.Arithmetic((_, *rest), operators):
+                yield from (each for sign, each in zip(operators, rest, strict=True) if sign == "/")
+
+
+def on_edge(guess: Guess, side: Side, edge: x.Expr, here: Cell) -> Iterator[Guess]:
+    """The guess with one input moved to where `edge` is zero, and to either side of that."""
+    graph = guess.leanings.pair.graph(side)
+    members = {index: guess.members(index, graph) for index in free_indexes(edge, graph.nodes)}
+    if not all(members.values()):
+        return
+    binding = {index: each[0] for index, each in members.items()}
+    binding |= dict(zip(graph.nodes[here.name].indexes, here.key, strict=True))
+
+    def gap(at: Guess) -> tuple[Fraction | None, Evaluator]:
+        evaluator = Evaluator(at.scenario(side))
+        found, _ = evaluator.expression(ground(edge, binding, evaluator.scenario), here)
+        return getattr(found, "magnitude", None), evaluator
+
+    first, evaluator = gap(guess)
+    steps = [step for step in evaluator.settled.values() if isinstance(step, Step) and _is_free(step, guess)]
+    for step in Random(guess.seed).sample(steps, min(len(steps), MAX_INPUTS_SOLVED_FOR)) if first is not None else ():
+        start = guess.entry(Cell(owner_of(step.node), step.cell.key), graph)[step.cell.name].value
+        stride = -(start or Fraction(1)) / 100 if isinstance(start, Fraction) else Fraction(1)
+        shifts = [Fraction(0), stride, 2 * stride]
+        gaps = [first, *(gap(guess.changed(step.cell, _moved(start, shift)))[0] for shift in shifts[1:])]
+        shift = _zero(shifts, gaps)
+        if shift is None or abs(shift) > (_MAX_DAYS_MOVED if isinstance(start, datetime) else 10**15):
+            continue
+        zero = _moved(start, shift)
+        if isinstance(zero, Fraction):
+            aside = Fraction(1) if step.cell.name.endswith(".n") else Fraction(abs(zero) or 1, 10)
+            values: list[Value] = [rounded(zero + sign * aside) for sign in (0, 1, -1)]
+        else:
+            values = [_moved(zero, Fraction(days)) for days in (0, 1, -1)]
+        accepted = [value for value in values if _is_possible(step, value, guess)]
+        yield from (guess.changed(step.cell, value) for value in accepted)
+        if zero in accepted:
+            return
+
+
+def _moved(value: Value, shift: Fraction) -> Value:
+    """A date moves in days."""
+    assert isinstance(value, Fraction | datetime)
+    return value + timedelta(seconds=round(shift * 86_400)) if isinstance(value, datetime) else value + shift
+
+
+def _is_free(step: Step, guess: Guess) -> bool:
+    """Whether it is a number or a date of the guess that can be moved alone."""
+    entry, node = guess.entries.get(Cell(owner_of(step.node), step.cell.key), {}), step.node
+    is_free = isinstance(node, Input) and (node.role in ("input", "column") or node.name.endswith((".estimate", ".n")))
+    return is_free and node.name in entry and isinstance(step.value, Fraction | datetime)
+
+
+def _is_possible(step: Step, value: Value, guess: Guess) -> bool:
+    owner = owner_of(step.node)
+    entry = guess.entries[Cell(owner, step.cell.key)]
+    if not (isinstance(step.node, Input) and step.node.role == "statistic" and step.cell.name.endswith(".n")):
+        return guess.accepts(owner, value, entry[step.cell.name].unit)
+    assert isinstance(value, Fraction)
+    counts = {name.rpartition(".")[2]: Fraction(str(given.value)) for name, given in entry.items()}
+    return value.denominator == 1 and max(2, counts.get("yes", 0)) <= value <= counts.get("population", value)
+
+
+def _zero(points: list[Fraction], gaps: list[Fraction | None]) -> Fraction | None:
+    """Of the function (a x + b) / (c x + d) through three points, which is exact for an input that is named once."""
+    (x0, x1, x2), (y0, y1, y2) = points, gaps
+    if y0 is None or y1 is None or y2 is None:
+        return None
+    weights = y0 * (y1 - y2) * (x2 - x0), y1 * (y0 - y2) * (x2 - x1)
+    return None if weights[0] == weights[1] else (weights[0] * x1 - weights[1] * x0) / (weights[0] - weights[1])

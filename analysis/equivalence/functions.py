@@ -1,0 +1,68 @@
+"""Powers and built-in functions in a proof. One that algebra cannot open is a symbol, the same for equal arguments."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from ...compiler.operations.arithmetic import Undefined
+from ...compiler.operations.builtins import BUILTINS
+from .algebra import Ratio
+from .terms import Terms
+
+MAX_POWER_EXPANDED = 64
+
+Opaque = Callable[[str, Sequence[Ratio]], Ratio]
+"""The symbol for a function at these arguments."""
+
+
+def call(function: str, arguments: Sequence[Ratio], terms: Terms, opaque: Opaque) -> Ratio:
+    algebra, case, first = terms.algebra, terms.case, arguments[0]
+    constants = [each.constant for each in arguments]
+    if None not in constants and isinstance(answer := BUILTINS[function].compute(*constants), Fraction):
+        return algebra.number(answer)
+    negated = algebra.subtract(algebra.number(0), first)
+    match function:
+        case "min" | "max":
+            for other in arguments[1:]:
+                if case.compare(algebra.subtract(other, first), "<" if function == "min" else ">"):
+                    first = other
+            return first
+        case "abs":
+            return negated if case.compare(first, "<") else first
+        case "sqrt":
+            return _root(first, terms, opaque)
+        case "round_down" | "round_up" | "round":
+            step = arguments[1]
+            if case.compare(step, "<="):
+                raise Undefined("the step is not above zero")
+            if function == "round_up":
+                return algebra.subtract(algebra.number(0), call("round_down", (negated, step), terms, opaque))
+            return algebra.multiply(opaque(function, [algebra.divide(first, step)]), step)
+    return _where_defined(opaque(function, arguments), terms)
+
+
+def power(base: Ratio, exponent: Ratio, terms: Terms, opaque: Opaque) -> Ratio:
+    times = exponent.constant
+    if times is None or times.denominator > 2 or abs(times) > MAX_POWER_EXPANDED:
+        return _where_defined(opaque("^", (base, exponent)), terms)
+    base = _root(base, terms, opaque) if times.denominator == 2 else base
+    answer = terms.algebra.number(1)
+    for _ in range(abs(times.numerator)):
+        answer = terms.algebra.multiply(answer, base) if times > 0 else terms.divide(answer, base)
+    return answer
+
+
+def _root(number: Ratio, terms: Terms, opaque: Opaque) -> Ratio:
+    case, algebra = terms.case, terms.algebra
+    if case.compare(number, "<"):
+        raise Undefined("a negative number has no root")
+    root = opaque("sqrt", [number])
+    case.known.limits[root.above] = [(root.above, False)]
+    case.zeros.append(algebra.subtract(algebra.multiply(root, root), number).above)
+    return root
+
+
+def _where_defined(value: Ratio, terms: Terms) -> Ratio:
+    """Where such a function has no answer is not known here, so both possibilities are cases."""
+    if not terms.case.is_true(("defined", value)):
+        raise Undefined("the function has no answer")
+    return value

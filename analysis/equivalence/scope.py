@@ -1,0 +1,235 @@
+"""Compares values within one case. A reduction is a symbol, and is compared by a proof for any one of its members."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+from ...compiler.operations.arithmetic import Undefined
+from ...grammar import expressions as x
+from ...units import ONE
+from . import functions
+from .algebra import Poly, Ratio
+from .cases import Case, Split, counter_case
+from .structure import SIDES, Side, definition
+from .terms import Binding, Rules, Someone, Term, Terms
+
+MAX_MEMBERS_WRITTEN_OUT = 12
+_ONE = x.Literal(Fraction(1), ONE)
+
+
+@dataclass(frozen=True)
+class _Reduction:
+    side: Side
+    expr: x.Reduce
+    binding: tuple[tuple[str, str | Someone], ...]
+
+    @property
+    def indexes(self) -> tuple[str, ...]:
+        return tuple(sorted(self.expr.indexes))
+
+    def term(self, terms: Terms, members: Binding) -> Ratio | None:
+        """At one member; None if `where` leaves it out. A truth counts as one or nothing."""
+        binding = dict(self.binding) | {index: members[index] for index in self.indexes}
+        if self.expr.condition and not terms.value(self.expr.condition, binding):
+            return None
+        value = terms.value(self.expr.body, binding)
+        return value if isinstance(value, Ratio) else terms.algebra.number(int(bool(value)))
+
+    def term_or_false(self, members: Binding, terms: Terms) -> Term:
+        """In a sum, to be left out is to be zero."""
+        return self.term(terms, members) or (terms.algebra.number(0) if self.expr.function == "sum" else False)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    value: Term | None
+    """None where there is none, as after a division by zero."""
+    reductions: list[_Reduction]
+
+
+@dataclass
+class Scope:
+    """One case, with a member that could be any for each index that has been entered."""
+
+    rules: Rules
+    case: Case
+    members: Binding
+    checks: list[str]
+    depth: int = 0
+    calls: list[tuple[str, Sequence[Ratio], Ratio]] = field(default_factory=list)
+    reductions: dict[Poly, _Reduction] = field(default_factory=dict)
+
+    def terms(self, side: Side) -> Terms:
+        return Terms(self.rules, self.case, side, self._operate)
+
+    def outcome(self, side: Side, compute: Callable[[Terms], Term]) -> _Outcome:
+        terms = self.terms(side)
+        try:
+            return _Outcome(compute(terms), terms.reductions)
+        except Undefined:
+            return _Outcome(None, [])
+
+    def for_any_member(self, reduction: _Reduction, holds: Callable[["Scope"], bool]) -> bool:
+        indexes, depth = self.rules.pair.graph(reduction.side).indexes, self.depth + 1
+        members = {**self.members, **{name: Someone((name, depth), indexes[name].family) for name in reduction.indexes}}
+
+        def in_case(case: Case) -> bool:
+            scope = Scope(self.rules, case, members, self.checks, depth)
+            try:
+                return holds(scope) or scope.is_refused()
+            except Undefined:
+                return True  # `_same_domain` answers for members that have no value
+
+        return counter_case(self.case.known, self.case.assumed, in_case) is None
+
+    def is_refused(self) -> bool:
+        """Whether a check fails or cannot be computed, so that no project is in this case."""
+        unchecked, splits = replace(self, checks=[]), []
+        for check in (self.rules.pair.old.nodes[name] for name in self.checks):
+            compute = partial(Terms.branches, branches=definition(check), binding=self.members)
+            try:
+                is_in_scope = set(check.indexes) <= self.members.keys()
+                if is_in_scope and not any(unchecked.outcome(side, compute).value for side in SIDES):
+                    self.rules.assumptions[f"the check {check.name} holds"] = None
+                    return True
+            except Split as split:
+                splits.append(split)
+        if splits:
+            raise splits[0]
+        return False
+
+    def agree(self, old: _Outcome, new: _Outcome) -> bool:
+        are_equal = old.value is None or new.value is None or self.are_equal(old.value, new.value)
+        return are_equal and self._same_domain(old, new)
+
+    def _same_domain(self, old: _Outcome, new: _Outcome) -> bool:
+        """A reduction has no value if one of its members has none."""
+
+        def at_member(scope: Scope, reductions: Iterable[_Reduction]) -> _Outcome:
+            found = [scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in reductions]
+            is_defined = all(each.value is not None for each in found)
+            return _Outcome(is_defined or None, [inner for each in found if is_defined for inner in each.reductions])
+
+        def fails_alike(like: _Reduction, scope: Scope) -> bool:
+            over = ([each for each in side.reductions if each.indexes == like.indexes] for side in (old, new))
+            return scope._same_domain(*(at_member(scope, each) for each in over))
+
+        def always_fails(reduction: _Reduction, scope: Scope) -> bool:
+            return at_member(scope, [reduction]).value is None
+
+        reductions = [*old.reductions, *new.reductions]
+        if (old.value is None) != (new.value is None):
+            return any(self._has_members(r) and self.for_any_member(r, partial(always_fails, r)) for r in reductions)
+        lone = {each.indexes: each for each in reductions if (each in old.reductions) != (each in new.reductions)}
+        return all(self.for_any_member(each, partial(fails_alike, each)) for each in lone.values())
+
+    def are_equal(self, old: Term | None, new: Term | None) -> bool:
+        if isinstance(old, Ratio) and isinstance(new, Ratio):
+            return self._is_zero(self.case.known.algebra.subtract(old, new).above)
+        if isinstance(old, str | Someone) and isinstance(new, str | Someone):
+            return self.terms("new").are_one(old, new)
+        return old == new
+
+    def _is_zero(self, poly: Poly) -> bool:
+        if self.case.is_surely_zero(poly):
+            return True
+        # A sum of sums, each with a factor, is zero if it is zero for every member.
+        algebra = self.case.known.algebra
+        rest = algebra.common_symbols(poly)[1]
+        sums = {symbol: each for symbol, each in self.reductions.items() if each.expr.function == "sum"}
+        for candidate in dict.fromkeys((poly, rest)):
+            left, by_index = candidate, {}
+            for symbol, each in sums.items():
+                if factor := left.coeff_wrt(symbol, 1):
+                    left -= factor * symbol
+                    by_index.setdefault(each.indexes, []).append((factor, each))
+            if by_index and self.case.is_surely_zero(left) and all(map(self._cancel, by_index.values())):
+                return True
+        return False
+
+    def _cancel(self, sums: list[tuple[Poly, _Reduction]]) -> bool:
+        algebra = self.case.known.algebra
+
+        def cancel(scope: Scope) -> bool:
+            terms = [(factor, each.term(scope.terms(each.side), scope.members)) for factor, each in sums]
+            return scope._is_zero(algebra.total(algebra.multiply(algebra.whole(f), t) for f, t in terms if t).above)
+
+        return self.for_any_member(sums[0][1], cancel)
+
+    def _opaque(self, function: str, arguments: Sequence[Ratio]) -> Ratio:
+        for name, others, symbol in self.calls:
+            if name == function and all(map(self.are_equal, arguments, others)):
+                return symbol
+        algebra = self.case.known.algebra
+        self.calls.append((function, arguments, algebra.whole(algebra.symbol((function, *arguments)))))
+        return self.calls[-1][2]
+
+    def _operate(self, terms: Terms, expr: x.Expr, binding: Binding) -> Term:
+        if isinstance(expr, x.Reduce):
+            return self._reduce(terms, expr, binding)
+        arguments = [terms.number(child, binding) for child in x.children(expr)]
+        if isinstance(expr, x.Call):
+            return functions.call(expr.function, arguments, terms, self._opaque)
+        return functions.power(arguments[0], arguments[1], terms, self._opaque)
+
+    def _reduce(self, terms: Terms, expr: x.Reduce, binding: Binding) -> Term:
+        def total(body: x.Expr) -> Ratio:
+            reduction = _Reduction(terms.side, replace(expr, function="sum", body=body), tuple(binding.items()))
+            return self._sum(terms, reduction)
+
+        match expr.function:
+            case "sum" | "count":
+                return total(expr.body)
+            case "mean":
+                return terms.divide(total(expr.body), total(_ONE))
+            case "any":
+                return self.case.compare(total(expr.body), "!=")
+            case "all":
+                return self.case.compare(total(x.Not(expr.body)), "=")
+        if self.case.compare(total(_ONE), "="):
+            raise Undefined("there is nothing to choose from")
+        symbol = self._symbol(terms, _Reduction(terms.side, expr, tuple(binding.items())))
+        is_member = expr.function == "largest"
+        return (
+            Someone(symbol, terms.graph.indexes[expr.indexes[0]].family) if is_member else terms.algebra.whole(symbol)
+        )
+
+    def _sum(self, terms: Terms, reduction: _Reduction) -> Ratio:
+        pair, indexes = self.rules.pair, reduction.indexes
+        lists = [pair.options(name) for name in indexes if terms.graph.indexes[name].is_fixed]
+        can_write_out = len(lists) == len(indexes) == 1 and not pair.unshared_options(indexes[0])
+        if self.rules.is_thorough and can_write_out and len(lists[0]) <= MAX_MEMBERS_WRITTEN_OUT:
+            each = (reduction.term(terms, dict(zip(indexes, key, strict=True))) for key in product(*lists))
+            return terms.algebra.total(filter(None, each))
+        symbol = self._symbol(terms, reduction)
+        if reduction.expr.body == _ONE and not reduction.expr.condition and self._has_members(reduction):
+            self.case.known.limits[terms.algebra.symbol(reduction)] = [(terms.algebra.symbol(reduction) - 1, False)]
+        return terms.algebra.whole(symbol)
+
+    def _symbol(self, terms: Terms, reduction: _Reduction) -> Poly:
+        """That of an earlier reduction, if the two are the same at every member."""
+
+        def agree(other: _Reduction, scope: Scope) -> bool:
+            sides = [
+                scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in (reduction, other)
+            ]
+            return scope.agree(*sides)
+
+        def kind(each: _Reduction) -> Hashable:
+            return each.expr.function, each.indexes
+
+        for symbol, other in self.reductions.items():
+            if other == reduction or (
+                kind(other) == kind(reduction) and self.for_any_member(other, partial(agree, other))
+            ):
+                terms.reductions.append(other)
+                return symbol
+        terms.reductions.append(reduction)
+        self.reductions[symbol := terms.algebra.symbol(reduction)] = reduction
+        return symbol
+
+    def _has_members(self, reduction: _Reduction) -> bool:
+        indexes = [self.rules.pair.graph(reduction.side).indexes[name] for name in reduction.indexes]
+        return not any(index.may_be_empty or index.table for index in indexes)

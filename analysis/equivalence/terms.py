@@ -1,0 +1,221 @@
+"""Evaluates expressions within one case, with symbols for what is not known. Quantities are in base units."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any
+
+from ...compiler.graph import Bound, Branch, Constant, Input, Node, Reading
+from ...compiler.operations.arithmetic import Undefined
+from ...diagnostics import listed
+from ...grammar import expressions as x
+from ...units import DAY, ONE
+from .algebra import Ratio, TooHard
+from .cases import Case
+from .question import can_open
+from .structure import Pair, Side, definition
+
+_FRACTION = (Bound("at least", x.Literal(Fraction(0), ONE)), Bound("at most", x.Literal(Fraction(1), ONE)))
+
+
+@dataclass(frozen=True, slots=True)
+class Someone:
+    """An option, a member or a text that is not known."""
+
+    key: Hashable
+    family: str
+
+
+Term = Ratio | bool | str | Someone
+Binding = Mapping[str, str | Someone]
+
+
+@dataclass
+class Rules:
+    """How far one proof opens up the two graphs, and what it has had to assume."""
+
+    pair: Pair
+    opened: frozenset[str]
+    is_thorough: bool = False
+    """Whether short fixed lists are written out."""
+    assumptions: dict[str, None] = field(default_factory=dict)
+
+
+@dataclass
+class Terms:
+    """For one side. `operate` answers for calls, powers and reductions."""
+
+    rules: Rules
+    case: Case
+    side: Side
+    operate: Callable[["Terms", x.Expr, Binding], Term]
+    reductions: list[Any] = field(default_factory=list)
+    """Those that were evaluated, any of which can have a member with no value."""
+    _values: dict[Hashable, Term] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.graph, self.algebra = self.rules.pair.graph(self.side), self.case.known.algebra
+
+    def branches(self, branches: Iterable[Branch], binding: Binding) -> Term:
+        for branch in branches:
+            if branch.condition is None or self.value(branch.condition, binding):
+                return self.value(branch.value, binding)
+        raise Undefined("no branch applies")
+
+    def number(self, expr: x.Expr, binding: Binding) -> Ratio:
+        value = self.value(expr, binding)
+        assert isinstance(value, Ratio)
+        return value
+
+    def member(self, expr: x.Expr, binding: Binding) -> str | Someone:
+        value = self.value(expr, binding)
+        assert isinstance(value, str | Someone)
+        possible = self.case.assumed.get(value, ())
+        return next(iter(possible)) if len(possible) == 1 else value
+
+    def value(self, expr: x.Expr, binding: Binding) -> Term:
+        algebra = self.algebra
+        algebra.spend()
+        match expr:
+            case x.Literal(magnitude, unit):
+                return algebra.number(magnitude * unit.scale)
+            case x.Date(moment):
+                return algebra.number(Fraction((moment - datetime.min) // timedelta(seconds=1), 86_400) * DAY.scale)
+            case x.Boolean(value) | x.Member(value):
+                return value
+            case x.Current(index):
+                return binding[index]
+            case x.Ref(name):
+                return self._named(self.graph.nodes[name], self._members(expr, binding))
+            case x.Negate(operand):
+                return algebra.subtract(algebra.number(0), self.number(operand, binding))
+            case x.Arithmetic(operands, operators):
+                total, *rest = (self.number(operand, binding) for operand in operands)
+                operations = {"+": algebra.add, "-": algebra.subtract, "*": algebra.multiply, "/": self.divide}
+                for operator, operand in zip(operators, rest, strict=True):
+                    total = operations[operator](total, operand)
+                return total
+            case x.Compare(operator, left, right):
+                first, second = self.value(left, binding), self.value(right, binding)
+                if isinstance(first, Ratio) and isinstance(second, Ratio):
+                    return self.case.compare(algebra.subtract(first, second), operator)
+                return (first == second) == (operator == "=")
+            case x.Logic(operator, operands):
+                return (any if operator == "or" else all)(self.value(operand, binding) for operand in operands)
+            case x.Not(operand):
+                return not self.value(operand, binding)
+            case x.Is(subject, options, negated):
+                member, *others = (self.member(each, binding) for each in (subject, *options))
+                return any(self.are_one(member, other) for other in others) != negated
+            case x.In(subject, index, negated):
+                return self.case.is_true(("in", self.member(subject, binding), index)) != negated
+            case x.Call("given", (asked,)):
+                return self._is_given(asked, binding)
+            case x.Call("previous", (x.Ref(name) as column,)):
+                return self._unknown(self.graph.nodes[name], ("previous", self._key(column, binding)))
+        return self.operate(self, expr, binding)
+
+    def divide(self, left: Ratio, right: Ratio) -> Ratio:
+        if self.case.compare(right, "="):
+            raise Undefined("it divides by zero")
+        return self.algebra.divide(left, right)
+
+    def are_one(self, first: str | Someone, second: str | Someone) -> bool:
+        if isinstance(first, str):
+            first, second = second, first
+        if first == second or isinstance(first, str):
+            return first == second
+        pair = self.rules.pair
+        options, unshared = frozenset(pair.options(first.family)), pair.unshared_options(first.family)
+        if unshared and not options:
+            raise TooHard
+        if isinstance(second, Someone) or not options:
+            return self.case.is_true(frozenset((first, second)))
+        if unshared:
+            self.rules.assumptions[f"{first.family} is not {listed(unshared, 'or')}"] = None
+        return self.case.ask(first, options, [second])
+
+    def _members(self, ref: x.Ref, binding: Binding) -> Binding:
+        indexes = self.graph.nodes[ref.name].indexes
+        subscripts = ref.subscripts or map(x.Current, indexes)
+        return {index: self.member(each, binding) for index, each in zip(indexes, subscripts, strict=True)}
+
+    def _key(self, ref: x.Ref, binding: Binding) -> Hashable:
+        return self._cell(self.graph.nodes[ref.name], self._members(ref, binding))
+
+    def _cell(self, node: Node, members: Binding) -> Hashable:
+        side = "" if node.name in self.rules.pair.shared else self.side
+        return node.name, side, tuple(members[index] for index in sorted(members))
+
+    def _is_left_out(self, node: Node) -> bool:
+        """What only one side knows is not given by a project that both can run, if it need not be."""
+        can_be = isinstance(node, Reading) or (isinstance(node, Input) and node.default is not None)
+        if is_left_out := can_be and not self.rules.pair.has_both(node.name):
+            how = "is as adopted" if isinstance(node, Reading) else "is left at its default"
+            self.rules.assumptions[f"{node.name} {how}"] = None
+        return is_left_out
+
+    def _is_given(self, asked: x.Expr, binding: Binding) -> bool:
+        match asked:
+            case x.Ref(name):
+                node = self.graph.nodes[name]
+                # Each side's lookup has its own empty cells.
+                side = self.side if isinstance(node, Constant) and not self.rules.pair.computes_alike(name) else ""
+                return not self._is_left_out(node) and self.case.is_true(("given", self._key(asked, binding), side))
+            case x.Call(_, (x.Ref() as column,)):
+                return self.case.is_true(("given previous", self._key(column, binding)))
+        return self.case.is_true(asked)
+
+    def _named(self, node: Node, members: Binding) -> Term:
+        key = self._cell(node, members)
+        if key not in self._values:
+            is_open = node.name in self.rules.opened or node.name not in self.rules.pair.shared
+            if (is_open and can_open(self.graph, node.name)) or self._is_left_out(node):
+                self._values[key] = self._defined(node, members)
+            elif node.name in self.rules.pair.fallible and not self.case.is_true(("defined", key)):
+                raise Undefined("a value that it names has none")
+            else:
+                self._values[key] = self._unknown(node, key)
+        return self._values[key]
+
+    def _defined(self, node: Node, members: Binding) -> Term:
+        if isinstance(node, Reading):
+            return node.options[0].name
+        if isinstance(node, Constant) and node.indexes:
+            for key, value in node.values.items():
+                if all(map(self.are_one, members.values(), key)):
+                    return self.value(value, {})
+            raise Undefined("the lookup has no value there")
+        value = self.branches(definition(node), members)
+        for bound in _bounds(node) if isinstance(value, Ratio) else ():
+            assert isinstance(value, Ratio)
+            if not self.case.compare(self.algebra.subtract(value, self.number(bound.limit, {})), bound.operator):
+                raise Undefined("it is out of range")
+        return value
+
+    def _unknown(self, node: Node, key: Hashable) -> Term:
+        if node.type.kind == "boolean":
+            return self.case.is_true(("value", key))
+        if node.type.kind in ("member", "text"):
+            return Someone(key, node.type.family)
+        symbol, pair = self.algebra.symbol(key), self.rules.pair
+        if symbol not in self.case.known.limits:
+            nodes = [graph.nodes[node.name] for graph in (pair.old, pair.new)] if node.name in pair.shared else [node]
+            self.case.known.limits[symbol] = [
+                (
+                    (symbol - self.number(bound.limit, {}).above) * (1 if bound.operator[0] == ">" else -1),
+                    "=" not in bound.operator,
+                )
+                for bound in _bounds(nodes[0])
+                if bound in _bounds(nodes[-1])
+            ]
+        return self.algebra.whole(symbol)
+
+
+def _bounds(node: Node) -> tuple[Bound, ...]:
+    """Of a constant that stays a symbol, just the sign is known, and whether it is a share."""
+    if isinstance(node, Constant) and isinstance(value := node.values.get(()), x.Literal) and value.magnitude:
+        sign = Bound("above" if value.magnitude > 0 else "below", _FRACTION[0].limit)
+        return (sign, _FRACTION[1]) if value.magnitude * value.unit.scale <= 1 and value.unit == ONE else (sign,)
+    return (*(node.bounds if isinstance(node, Input) else ()), *(_FRACTION if node.type.is_fraction else ()))

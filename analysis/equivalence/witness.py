@@ -1,0 +1,215 @@
+"""Searches for inputs at which two definitions differ. The evaluator that runs projects is the judge."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+
+from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Rule
+from ...compiler.types import NUMBER, Type
+from ...diagnostics import AlineaError
+from ...grammar import expressions as x
+from ...grammar.printer import with_unit
+from ...runtime.display import show_step, show_value
+from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.scenario import Cell, Value
+from ...runtime.trace import Step, Unknown
+from ...units import ONE, Unit, format_number
+from ...units.registry import unit_of
+from .changes import Example
+from .edges import edges_of, on_edge
+from .guesses import Guess, Leanings
+from .question import Question
+from .structure import PERIOD, SIDES, Side, owner_of, parts_of
+
+PLAIN_TRIES = 8
+INEXACT_TOLERANCE = Fraction(1, 10**9)
+MAX_EFFORT = 2500
+"""Inputs made up in one search: a large definition gets fewer tries."""
+
+
+@dataclass(frozen=True)
+class _Answer:
+    value: Value
+    unit: Unit = ONE
+    kind: Type = NUMBER
+    is_exact: bool = True
+    is_refusal: bool = False
+
+    def differs_from(self, other: "_Answer") -> bool:
+        if self.is_refusal and other.is_refusal:
+            return False
+        if not (isinstance(self.value, Fraction) and isinstance(other.value, Fraction)):
+            return self.value != other.value
+        first, second = self.value * self.unit.scale, other.value * other.unit.scale
+        tolerance = 0 if self.is_exact and other.is_exact else INEXACT_TOLERANCE * max(abs(first), abs(second), 1)
+        return abs(first - second) > tolerance or not self.unit.converts_to(other.unit)
+
+
+def find_example(
+    question: Question, seeds: range, uses_novelties: bool = False, hints: Mapping[str, frozenset] | None = None
+) -> Example | None:
+    """The first seeds give round numbers. Later ones also try the points at which a comparison turns.
+
+    `hints` come from a proof that failed.
+    """
+    leanings, effort = _leanings(question, uses_novelties, hints), 0
+    edges: list[tuple[Side, x.Expr]] = [
+        (side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))
+    ]
+    for seed in seeds:
+        guess = Guess(leanings, seed, seed < PLAIN_TRIES or seed % 3 == 0)
+        try:
+            example = _example(question, guess)
+            if not example and edges and seed >= PLAIN_TRIES:
+                side, edge = edges[seed // 3 % len(edges)]
+                here = _cell(question, Evaluator(guess.scenario(side)), seed)
+                for moved in on_edge(guess, side, edge, here) if here else ():
+                    effort += len(moved.entries)
+                    if example := _example(question, moved):
+                        break
+        except AlineaError:  # too many combinations of members
+            return None
+        if example or (effort := effort + len(guess.entries)) > MAX_EFFORT:
+            return example
+    return None
+
+
+def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, frozenset] | None) -> Leanings:
+    pair, behind = question.pair, question.upstream
+    nodes = [node for side in SIDES for node in pair.graph(side).nodes.values() if owner_of(node) in behind]
+    own = [part for side in SIDES for part in parts_of(question.expressions(side, question.opened))]
+    return Leanings(
+        pair,
+        optional=frozenset(_asked(parts_of(expr for node in nodes for expr in node.expressions()))),
+        literals=tuple(dict.fromkeys(part for part in own if isinstance(part, x.Literal | x.Date))),
+        forms={question.name: "sample" if question.aspect == "sampling" else "absent"},
+        sampled=frozenset(part.name.partition(".")[0] for part in own if isinstance(part, x.Ref) and "." in part.name),
+        needs_dates=any(isinstance(part, x.Ref) and part.name in (PERIOD_START, PERIOD_END) for part in own),
+        tested=frozenset(() if hints is None else _asked(own)),
+        novelties=frozenset(question.novelties if uses_novelties else ()),
+        hints=hints or {},
+    )
+
+
+def _asked(parts: Iterable[x.Expr]) -> Iterator[str]:
+    for part in parts:
+        match part:
+            case x.Call("given", (x.Ref(name) | x.Current(name) | x.Call(_, (x.Ref(name),)),)):
+                yield name
+
+
+def _cell(question: Question, evaluator: Evaluator, seed: int) -> Cell | None:
+    """The same members on both sides, as far as their indexes are the same."""
+    pair, key = question.pair, []
+    for index in evaluator.scenario.graph.nodes[question.name].indexes:
+        members = [each for each in evaluator.scenario.members[index] if each not in pair.unshared_options(index)]
+        if not members:
+            return None
+        key.append(Random(f"{seed} {index}").choice(sorted(members)))
+    return Cell(question.name, tuple(key))
+
+
+def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) -> _Answer | Unknown:
+    """Unknown if it lacks an input, or is past the limits of arithmetic."""
+    node, cell = question.node(side), _cell(question, evaluator, guess.seed)
+    if cell is None:
+        return Unknown()
+    if question.aspect in ("frequency", "only when"):
+        found, _ = evaluator.expression(question.branches(side)[0].value, cell)
+        if not isinstance(found, Unknown):
+            found = _Answer(found) if isinstance(found, bool) else _Answer(found.magnitude, unit_of(found))
+    elif isinstance(node, Rule):
+        outcome = evaluator.rule(node, cell)
+        found = outcome.unknown if outcome.status == "open" else _Answer(outcome.status)
+    else:
+        step = evaluator.step(cell)
+        found = _Answer(step.value, step.unit, node.type, step.is_exact) if isinstance(step, Step) else step
+    if refusal := _unknown_option(guess, side):
+        return refusal
+    if isinstance(found, _Answer):
+        return found
+    if found.lacks and all(lack.cell.name in guess.leanings.tested for lack in found.lacks):
+        return _Answer(f"no value: it needs {found.lacks[0].cell.name}", is_refusal=True)
+    if found.lacks or not found.faults or found.faults[0].code in ("limit", "not-listed"):
+        return found
+    return _Answer(f"no value: {found.faults[0].message.partition('cannot be computed: ')[2]}", is_refusal=True)
+
+
+def _unknown_option(guess: Guess, side: Side) -> _Answer | None:
+    """A side refuses an option that it lacks, whether or not this definition looks at it."""
+    graph = guess.leanings.pair.graph(side)
+    for name, given in (each for entry in guess.entries.values() for each in entry.items()):
+        options = graph.lists.get(graph.nodes[name].type.family) if name in graph.nodes else None
+        if options and given.value not in options:
+            return _Answer(f"refused: {given.value} is not an option", is_refusal=True)
+    return None
+
+
+def _example(question: Question, guess: Guess) -> Example | None:
+    old, old_evaluator = _supplied(question, "old", guess)
+    if isinstance(old, Unknown):
+        return None
+    given = dict(guess.entries)
+    new, new_evaluator = _supplied(question, "new", guess)
+    if any(guess.entries[cell] is not entry for cell, entry in given.items()):
+        return _example(question, guess)  # an input was supplied for the new side, which the old has not seen
+    if isinstance(new, Unknown) or not old.differs_from(new):
+        return None
+    # The difference must be this definition's own, not one that it inherits from the values that it is written in.
+    terms = question.terms("new", question.opened) - {question.name}
+    isolated = Evaluator(new_evaluator.scenario)
+    shared = {c: s for c, s in old_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
+    isolated.settled |= shared
+    alone = _answer(question, "new", replace(guess, is_closed=True), isolated)
+    guess = replace(guess, entries=dict(guess.entries), is_closed=True)
+    if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, guess):
+        return None
+    old = _unknown_option(guess, "old") or old  # the new side may have asked for it since
+    if not old.differs_from(new):
+        return None
+    digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
+    cell = _cell(question, new_evaluator, guess.seed)
+    own = {c: s for c, s in new_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
+    named = tuple((str(step.cell), show_step(step)) for step in (own | shared).values())
+    return Example(str(cell), tuple(_stated(question, guess)), _shown(old, digits), _shown(new, digits), named)
+
+
+def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | Unknown, Evaluator]:
+    """The answer, once the guess has been given what it left out and this side needs."""
+    while True:
+        evaluator = Evaluator(guess.scenario(side))
+        answer = _answer(question, side, guess, evaluator)
+        lacks = answer.lacks if isinstance(answer, Unknown) else ()
+        if not sum(guess.supply(lack.cell, evaluator.scenario.graph) for lack in lacks):
+            return answer, evaluator
+
+
+def _is_refused(question: Question, guess: Guess) -> bool:
+    """By a check that both sides make. Only a check that bears on the example's inputs can tell."""
+    pair, given = question.pair, {cell.name for cell, entry in guess.entries.items() if entry}
+    evaluator = Evaluator(guess.scenario("old"))
+    checks = [rule for rule in pair.old.rules if rule.name in pair.checks and pair.upstream(rule.name) & given]
+    return any(outcome.status == "failed" for check in checks for outcome in evaluator.outcomes(check))
+
+
+def _shown(answer: _Answer, digits: int) -> str:
+    return show_value(answer.value, answer.unit, answer.kind, digits)
+
+
+def stated(value: Value, unit: Unit) -> str:
+    """In full, as a project file could have it."""
+    if isinstance(value, Fraction):
+        return with_unit(format_number(value, 15, grouped=False), str(unit))
+    return show_value(value, unit)
+
+
+def _stated(question: Question, guess: Guess) -> Iterator[tuple[str, str]]:
+    graph, behind = question.pair.new, question.upstream
+    for name, index in graph.indexes.items():
+        if name in behind and name != index.family:
+            yield name, ", ".join(guess.members(name, graph)) or "none"
+    for cell, entry in guess.entries.items():
+        for name, given in entry.items():
+            if name != PERIOD_DAYS and (cell.name != PERIOD or PERIOD in behind):
+                yield str(Cell(name, cell.key)), stated(given.value, given.unit)

@@ -1,0 +1,113 @@
+"""Pass: follow `use` and `revises`, to get one flat list of declarations."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ...diagnostics import AlineaError, Diagnostic, Span
+from ...grammar import expressions as x
+from ...grammar.parser import parse
+from ...grammar.syntax import Declaration
+from ..passes.clauses import misplaced_clauses
+from .draft import Draft
+from .loading import Files, find_bundled, is_path
+from .revisions import map_citations, revise
+
+MAX_IMPORT_DEPTH = 32
+LANGUAGE_VERSION = 1
+
+
+def flatten(path: Path, files: Files) -> tuple[Draft, list[Diagnostic]]:
+    """Raises `AlineaError` when a file is missing or unreadable, since any further error might follow from that."""
+    gatherer = _Gatherer(files)
+    try:
+        header, declarations = gatherer.methodology(path, None, ())
+    except AlineaError as error:
+        raise AlineaError(*gatherer.problems, *error.diagnostics) from None
+    if document := header.text_of("cited as"):
+        declarations = [map_citations(each, lambda cited: replace(cited, document=document)) for each in declarations]
+    return Draft(files, header, declarations, gatherer.broken_names, gatherer.earlier_inputs), gatherer.problems
+
+
+@dataclass
+class _Gatherer:
+    files: Files
+    problems: list[Diagnostic] = field(default_factory=list)
+    broken_names: set[str] = field(default_factory=set)
+    earlier_inputs: set[str] = field(default_factory=set)
+    parsed: dict[Path, tuple[Declaration, ...]] = field(default_factory=dict)
+    included: set[Path] = field(default_factory=set)
+
+    def declarations_in(self, path: Path, named_at: Span | None, chain: tuple[Path, ...]) -> tuple[Declaration, ...]:
+        if path in chain:
+            loop = " → ".join(each.name for each in (*chain[chain.index(path) :], path))
+            raise AlineaError(Diagnostic("import-cycle", f"files name each other: {loop}", named_at, "remove one link"))
+        if len(chain) > MAX_IMPORT_DEPTH:
+            message = f"files name files more than {MAX_IMPORT_DEPTH} deep"
+            raise AlineaError(Diagnostic("limit", message, named_at, "name them all from the main file"))
+        if path not in self.parsed:
+            file, problems = parse(self.files.read(path, named_at))
+            self.problems += problems
+            self.broken_names |= file.broken_names
+            if problems and not file.declarations:
+                raise AlineaError
+            self.parsed[path] = file.declarations
+        return self.parsed[path]
+
+    def methodology(
+        self, path: Path, named_at: Span | None, chain: tuple[Path, ...]
+    ) -> tuple[Declaration, list[Declaration]]:
+        declarations = self.declarations_in(path, named_at, chain)
+        header = self.header(declarations, path)
+        inherited: list[Declaration] = []
+        if clause := header.first("revises"):
+            name = replace(header.name, text=clause.text, span=clause.span)
+            base = (
+                self.files.locate(name)
+                if is_path(name.text)
+                else find_bundled(name.text, self.files.bundled, name.span)
+            )
+            base_header, inherited = self.methodology(base, clause.span, (*chain, path))
+            inherited = [each for each in inherited if each.keyword != "example"]
+            self.earlier_inputs |= {
+                each.name.text for each in inherited if each.keyword in ("input", "choice", "attest")
+            }
+            if not header.first("headline"):
+                header = replace(header, clauses=(*header.clauses, *base_header.all("headline")))
+        own = self.expanded([each for each in declarations if each.keyword != "methodology"], (*chain, path), set())
+        revised, problems = revise(inherited, own, self.broken_names)
+        self.problems += problems
+        return header, revised
+
+    def expanded(self, declarations: list[Declaration], chain: tuple[Path, ...], seen: set[Path]) -> list[Declaration]:
+        flat: list[Declaration] = []
+        for declaration in declarations:
+            if declaration.keyword == "methodology":
+                hint = "`use` takes a file without a header; to build on a methodology, write `revises` in yours"
+                raise AlineaError(Diagnostic("header", "a used file has a header", declaration.name.span, hint))
+            if declaration.keyword != "use":
+                flat.append(declaration)
+                continue
+            self.problems += misplaced_clauses(declaration)
+            path = self.files.locate(declaration.name)
+            used = list(self.declarations_in(path, declaration.name.span, chain))
+            if path not in seen:
+                seen.add(path)
+                if path in self.included:  # by an earlier version, from which all but the examples are inherited
+                    used = [each for each in used if each.keyword in ("example", "use")]
+                self.included.add(path)
+                flat += self.expanded(used, (*chain, path), seen)
+        return flat
+
+    def header(self, declarations: tuple[Declaration, ...], path: Path) -> Declaration:
+        headers = [each for each in declarations if each.keyword == "methodology"]
+        if not headers:
+            hint = 'start it like: methodology "Name" version "1"; or check the methodology that uses it'
+            problem = Diagnostic("header", f"{path.name} has no methodology header", hint=hint, place=path.name)
+            raise AlineaError(*([] if self.problems else [problem]))
+        for extra in headers[1:]:
+            self.problems.append(Diagnostic("header", "this is a second header", extra.name.span, "keep one a file"))
+        language = headers[0].first("language")
+        if language and language.values != (x.Number(str(LANGUAGE_VERSION)),):
+            message = f"this Alinea reads version {LANGUAGE_VERSION} of the language"
+            raise AlineaError(Diagnostic("format-version", message, language.span, "install a later Alinea"))
+        return headers[0]

@@ -1,0 +1,1 @@
+"""The passes that turn a flat list of declarations into the graph. `pipeline` lists them in order."""

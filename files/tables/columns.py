@@ -1,0 +1,177 @@
+"""The columns that are wanted from a file: where each is in a sheet, and in what unit."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from fractions import Fraction
+from pathlib import PurePosixPath
+from typing import Literal
+
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...units import ONE, PERCENT, Unit, UnitError, parse_unit
+from .cells import folded
+from .sheets import Heading, Sheet
+
+Value = Fraction | datetime | bool | str | None
+"""None is an empty cell of an optional column."""
+
+NO_COLUMN = "<none>"
+_FROM_PATH = re.compile(r"<(?:folder|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
+
+
+@dataclass(frozen=True)
+class Bound:
+    operator: str
+    limit: Fraction | datetime
+    """A number is in the column's unit."""
+    text: str
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["number", "date", "boolean", "text", "member"]
+    heading: str
+    optional: bool = False
+    named: bool = False
+    """The project gave the heading, so even an optional column must be there."""
+    unit: Unit | None = ONE
+    """What numbers are converted to. None takes the unit of the first file."""
+    alternatives: tuple[Unit, ...] = ()
+    """Units of several kinds, any of which will do in place of `unit`."""
+    stated_unit: Unit | None = None
+    unit_setting: str = ""
+    """How the project states the unit, for hints. `{}` stands for the unit."""
+    dimensions: frozenset[str] = frozenset()
+    bounds: tuple[Bound, ...] = ()
+    member: Callable[[str], str] | None = None
+    """The member that a spelling means. Raises CellError if there is none."""
+    if_absent: str = ""
+    """What every row holds if the file has no such column."""
+
+    @property
+    def is_in_file(self) -> bool:
+        return self.heading != NO_COLUMN and not _FROM_PATH.fullmatch(self.heading)
+
+
+@dataclass(frozen=True)
+class Located:
+    """A column in one sheet. Without a position, every row has the value `constant`."""
+
+    column: Column
+    position: int | None
+    unit: Unit = ONE
+    constant: str = ""
+
+
+def locate(columns: Sequence[Column], sheet: Sheet) -> tuple[Located, ...]:
+    """Refuses with every column that is missing or unclear."""
+    problems: list[Diagnostic] = []
+    located: list[Located] = []
+    for column in columns:
+        try:
+            located.append(_located(column, sheet, columns))
+        except AlineaError as error:
+            problems += error.diagnostics
+    if problems:
+        raise AlineaError(*problems)
+    return tuple(located)
+
+
+def unread_headings(columns: Sequence[Column], sheet: Sheet) -> list[str]:
+    return [each.text for each in sheet.header if each.text and not any(each.is_called(c.heading) for c in columns)]
+
+
+def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located:
+    if from_path := _FROM_PATH.fullmatch(column.heading):
+        name = sheet.file.path.parent.name if column.heading == "<folder>" else PurePosixPath(sheet.file.name).stem
+        return Located(column, None, constant=name[: int(from_path["length"] or len(name))])
+    if column.heading == NO_COLUMN and (column.optional or column.if_absent):
+        return Located(column, None, constant=column.if_absent)
+    called = [place for place, heading in enumerate(sheet.header) if heading.is_called(column.heading)]
+    exactly = [place for place in called if sheet.header[place].text == column.heading] if column.named else []
+    positions = exactly or called
+    if len(positions) > 1:
+        message = f"{len(positions)} columns are headed {column.heading}"
+        hint = "rename all but one, or give the whole heading of the one to read"
+        raise AlineaError(Diagnostic("duplicate-column", message, place=sheet.place(sheet.header_row), hint=hint))
+    if not positions:
+        _confirm_absent(column, sheet, unread_headings(columns, sheet))
+        return Located(column, None, constant=column.if_absent)
+    if column.kind != "number":
+        return Located(column, positions[0])
+    try:
+        column = _with_alternative(column, sheet.header[positions[0]])
+        return Located(column, positions[0], _unit(column, sheet.header[positions[0]]))
+    except UnitError as error:
+        place = sheet.place(sheet.header_row, positions[0])
+        raise AlineaError(Diagnostic(error.code, error.message, place=place, hint=error.hint)) from None
+
+
+def _confirm_absent(column: Column, sheet: Sheet, unread: list[str]) -> None:
+    containing = [text for text in unread if len(column.heading) > 3 and folded(column.heading) in folded(text)]
+    similar = f"did you mean {containing[0]}?" if containing else did_you_mean(column.heading, unread)
+    may_be_absent = column.optional or bool(column.if_absent)
+    if may_be_absent and not column.named and not similar:
+        return
+    hint = "check the heading"
+    if not column.named:
+        heading = similar.removeprefix("did you mean ").removesuffix("?") or "…"
+        hint = f'name its heading with columns = {{ {column.name} = "{heading}" }}'
+        hint += f', or write "{NO_COLUMN}" there if the file has no such column' * may_be_absent
+    headings = listed(heading.text[:40] for heading in sheet.header if heading.text)
+    notes = (f"its headings are {headings}", similar)
+    message = f"{sheet.file.name} has no column {column.heading}"
+    place = sheet.place(sheet.header_row)
+    raise AlineaError(Diagnostic("missing-column", message, place=place, hint=hint, notes=notes))
+
+
+def _with_alternative(column: Column, heading: Heading) -> Column:
+    if not column.alternatives or column.unit in column.alternatives:
+        return column
+    unit = _unit(replace(column, unit=None), heading)
+    return replace(column, unit=next((u for u in column.alternatives if u.converts_to(unit)), column.alternatives[0]))
+
+
+def _unit(column: Column, heading: Heading) -> Unit:
+    def setting(unit: object) -> str:
+        return column.unit_setting.format(unit)
+
+    wanted, stated = column.unit, column.stated_unit
+    try:
+        headed = parse_unit(heading.bracketed, column.dimensions) if heading.bracketed not in ("", "-") else None
+    except UnitError as error:
+        if stated is None:
+            hint = f"{error.hint}; or state the unit with {setting(wanted or '')}"
+            raise UnitError(f"in the heading {heading.text}, {error.message}", hint, error.code) from None
+        headed = None
+    if stated is not None and headed is not None and not _is_part(headed, stated):
+        message = f"the heading says {headed}, but the project says {str(stated) or 'a plain number'}"
+        raise UnitError(message, "correct one of them", "unit-mismatch")
+    unit = stated if stated is not None else headed
+    if unit is None:
+        if wanted is not None and not wanted.is_count and wanted != PERCENT:
+            hint = f'write {setting(wanted)} with the unit that the file uses, or head it "{heading.name} ({wanted})"'
+            raise UnitError(f"the column {heading.text} has no unit", hint, "missing-unit")
+        return wanted if wanted is not None and wanted.is_count else ONE
+    if wanted is None or unit.converts_to(wanted):
+        return unit
+    if unit == ONE and wanted.is_count:
+        return wanted
+    lacking = (wanted / unit).simplified()
+    hint = f"if that is what it means, write {setting(unit * lacking)}" if lacking.is_count else "check the unit"
+    have, need = (str(each) or "plain numbers" for each in (unit, wanted))
+    message = f"the column {heading.text} is in {have}, which cannot be converted to {need}"
+    raise UnitError(message, hint, "unit-mismatch")
+
+
+def _is_part(headed: Unit, stated: Unit) -> bool:
+    """A heading may say less than the project, such as kg/day for kg/device/day, but nothing else."""
+
+    def sizes(unit: Unit) -> set[tuple[Unit, Fraction]]:
+        parts = [Unit((power,)) for power in unit.powers]
+        return {(part.base, part.scale) for part in parts}
+
+    same = headed.converts_to(stated) and headed.scale == stated.scale
+    return same or sizes(headed) <= sizes(stated) or (headed, stated) == (PERCENT, ONE)

@@ -1,0 +1,185 @@
+"""The records of a file, typed and exact. This decides what every cell means; the fast path only takes short cuts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from ...diagnostics import AlineaError, Diagnostic
+from .cells import Cell, CellError, text_of
+from .columns import Column, Located, Value, locate
+from .files import find_files
+from .settings import FileSettings
+from .sheets import Sheet, open_sheet
+from .tally import Tally, refuse_bad_rows, refuse_copies, refuse_nothing
+from .totals import is_totals_row, summary_word
+from .values import CellReaders
+
+MAX_EXACT_ROWS = 200_000
+GIVE_UP_AFTER = 1000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A sheet, and where the wanted columns are in it."""
+
+    sheet: Sheet
+    located: tuple[Located, ...]
+    settings: FileSettings
+
+
+@dataclass(frozen=True)
+class Record:
+    layout: Layout
+    row: int
+    values: Sequence[Value]
+
+
+def open_sheets(settings: FileSettings, folder: Path, headings: Sequence[str]) -> list[Sheet]:
+    """A folder of logs may hold files with nothing in them, which have no header."""
+    sheets = [open_sheet(file, settings, headings) for file in find_files(settings.file, folder)]
+    if not any(sheet.header for sheet in sheets):
+        raise AlineaError(Diagnostic("no-records", f"{sheets[0].file.name} is empty", hint="check the file"))
+    return sheets
+
+
+def lay_out(sheets: Sequence[Sheet], columns: Sequence[Column], settings: FileSettings) -> list[Layout]:
+    """A column that names no unit to be converted to takes that of the first file that has it."""
+    layouts = []
+    for sheet in sheets:
+        located = locate(columns, sheet) if sheet.header else tuple(Located(column, None) for column in columns)
+        columns = [
+            replace(each.column, unit=each.unit)
+            if each.column.unit is None and each.position is not None
+            else each.column
+            for each in located
+        ]
+        located = tuple(replace(each, column=column) for each, column in zip(located, columns, strict=True))
+        layouts.append(Layout(sheet, located, settings))
+    return layouts
+
+
+class RowReader:
+    """Reads the rows of one sheet, and keeps the tally."""
+
+    def __init__(self, layout: Layout, tally: Tally) -> None:
+        self._layout, self._tally = layout, tally
+        readers = CellReaders(layout.sheet, layout.located, layout.settings).readers
+        self._steps = [(read, each.position, each.constant) for read, each in zip(readers, layout.located, strict=True)]
+        self._positions = frozenset(each.position for each in layout.located if each.position is not None)
+        self._width = len(layout.sheet.header)
+        self._first = min(self._positions, default=0)
+        self._first_heading = layout.sheet.header[self._first].text if layout.sheet.header else ""
+
+    def read(self, row: int, cells: Sequence[Cell]) -> list[Value] | None:
+        """None for a row that is no record."""
+        try:
+            if is_totals_row(cells, self._positions) or self._repeats_header(cells):
+                self._tally.add_total(row)
+                return None
+            if len(cells) > self._width and any(map(text_of, cells[self._width :])):
+                message = f"the row has {len(cells)} cells, but the header has {self._width}"
+                raise CellError("extra-cells", message, "put quotes round any cell that holds the separator")
+        except CellError as error:
+            self._refuse(row, [(None, error)])
+            return None
+        values, errors = [], []
+        for read, position, constant in self._steps:
+            try:
+                values.append(read(constant if position is None else cells[position]))
+            except CellError as error:
+                errors.append((position, error))
+        if errors:
+            self._refuse(row, errors)
+            return None
+        self._tally.used += 1
+        return values
+
+    def _repeats_header(self, cells: Sequence[Cell]) -> bool:
+        if cells[self._first] != self._first_heading:
+            return False
+        return all(text_of(cells[place]) == self._layout.sheet.header[place].text for place in self._positions)
+
+    def _refuse(self, row: int, errors: Sequence[tuple[int | None, CellError]]) -> None:
+        self._tally.add_bad(row, errors)
+        if self._tally.bad >= GIVE_UP_AFTER and self._layout.settings.bad_rows == "refuse":
+            refuse_bad_rows([self._tally], read_to_end=False)
+
+
+def records_of(layout: Layout, tally: Tally) -> Iterator[tuple[int, list[Value]]]:
+    reader = RowReader(layout, tally)
+    for row, cells in layout.sheet.rows():
+        if (values := reader.read(row, cells)) is not None:
+            yield row, values
+
+
+def conclude(tallies: Sequence[Tally], settings: FileSettings) -> None:
+    """The refusals that need every file to have been read."""
+    for tally in tallies:
+        tally.sheet.file.confirm_unchanged()
+    if settings.bad_rows == "refuse":
+        refuse_bad_rows(tallies)
+    refuse_copies(tallies)
+    refuse_nothing(tallies, settings.file if isinstance(settings.file, str) else ", ".join(settings.file))
+
+
+def read_records(layouts: Sequence[Layout]) -> tuple[list[Record], list[Tally]]:
+    """All the records of small files, such as surveys."""
+    records: list[Record] = []
+    tallies = [Tally(layout.sheet) for layout in layouts]
+    for layout, tally in zip(layouts, tallies, strict=True):
+        first = len(records)
+        for row, values in records_of(layout, tally):
+            records.append(Record(layout, row, values))
+            if len(records) > MAX_EXACT_ROWS:
+                message = f"a sample or a list of members is limited to {MAX_EXACT_ROWS:,} rows"
+                hint = "give the sample's mean, sd and n instead"
+                raise AlineaError(Diagnostic("limit", message, place=layout.sheet.place(), hint=hint))
+        if tally.totals and len(records) > first:
+            _refuse_lone_summary(records[first:])
+        if _ends_in_bare_total(records[first:]):
+            tally.used -= 1
+            tally.add_total(records.pop().row)
+    conclude(tallies, layouts[0].settings)
+    return records, tallies
+
+
+def _refuse_lone_summary(records: Sequence[Record]) -> None:
+    """Under a Mean that closes the sheet, a row such as n or CV is no record. Among names, Max is one."""
+    layout, used = records[0].layout, {record.row for record in records}
+    positions = frozenset(each.position for each in layout.located if each.position is not None)
+    rows_by_word: dict[str, list[int]] = {}
+    for row, cells in layout.sheet.rows():
+        if row not in used and is_totals_row(cells, positions) and (word := summary_word(cells)):
+            rows_by_word.setdefault(word, []).append(row)
+    for word, (row, *others) in rows_by_word.items():
+        if not others and records[0].row < row < records[-1].row:
+            after = next(record.row for record in records if record.row > row)
+            message = f'the row that starts with "{word}" looks like a summary, but row {after} would be a record'
+            hint = "delete all rows that sum up others; if this one is a record, put another column first"
+            raise AlineaError(Diagnostic("ambiguous-total", message, place=layout.sheet.place(row), hint=hint))
+
+
+def _ends_in_bare_total(records: Sequence[Record]) -> bool:
+    """A sum under a column often has no label: a last row of numbers alone, which those above add up to."""
+    if len(records) < 3:
+        return False
+    *above, last = records
+    summed = None
+    for place, value in enumerate(last.values):
+        parts = [part for record in above if isinstance(part := record.values[place], Fraction) and part]
+        # The file may hold the rounded sum of unrounded numbers.
+        if isinstance(value, Fraction) and len(parts) > 1 and abs(sum(parts) - value) <= abs(value) / 200:
+            summed = last.layout.located[place].position
+    if summed is None:
+        return False
+    sheet = last.layout.sheet
+    cells = {row: cells for row, cells in sheet.rows() if row in (above[-1].row, last.row)}
+    filled_above, filled = ({p for p, cell in enumerate(cells[record.row]) if text_of(cell)} for record in records[-2:])
+    if min(filled) > min(filled_above):
+        return True
+    if filled_above == {summed} and len(above) > 3:
+        hint = "if it is a total, delete it; if it is a record, move it up"
+        message = "the last value equals the sum of those above it"
+        raise AlineaError(Diagnostic("ambiguous-total", message, place=sheet.place(last.row, summed), hint=hint))
+    return False

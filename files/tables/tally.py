@@ -1,0 +1,79 @@
+"""What became of each row of a file: used, skipped as bad, or left out as a total."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ...diagnostics import AlineaError, Diagnostic, listed
+from .cells import CellError
+from .sheets import Sheet
+
+MAX_SHOWN = 10
+
+SKIP_HINT = 'to leave such rows out, with a flag that counts them, write bad_rows = "skip"'
+
+
+@dataclass
+class Tally:
+    sheet: Sheet
+    used: int = 0
+    bad: int = 0
+    totals: int = 0
+    filtered: int = 0
+    first_problems: list[Diagnostic] = field(default_factory=list)
+    first_totals: list[int] = field(default_factory=list)
+
+    def add_bad(self, row: int, errors: Sequence[tuple[int | None, CellError]]) -> None:
+        self.bad += 1
+        for position, error in errors:
+            if error.ambiguous or len(self.first_problems) < MAX_SHOWN:
+                problem = Diagnostic(error.code, error.message, place=self.sheet.place(row, position), hint=error.hint)
+                if error.ambiguous:
+                    raise AlineaError(problem)
+                self.first_problems.append(problem)
+
+    def add_total(self, row: int) -> None:
+        self.totals += 1
+        if len(self.first_totals) < MAX_SHOWN:
+            self.first_totals.append(row)
+
+
+def refuse_bad_rows(tallies: Sequence[Tally], read_to_end: bool = True) -> None:
+    problems = [problem for tally in tallies for problem in tally.first_problems][:MAX_SHOWN]
+    if problems:
+        count = sum(tally.bad for tally in tallies)
+        summary = f"{'' if read_to_end else 'at least '}{rows(count)} cannot be used" if count > 1 else ""
+        last = replace(problems[-1], notes=(problems[-1].hint, summary), hint=SKIP_HINT)
+        raise AlineaError(*problems[:-1], last)
+
+
+def refuse_copies(tallies: Sequence[Tally]) -> None:
+    first: dict[str, str] = {}
+    for file in (tally.sheet.file for tally in tallies if tally.used):
+        if first.setdefault(file.sha256, file.name) != file.name:
+            message = f"{first[file.sha256]} and {file.name} have the same contents, which would be counted twice"
+            raise AlineaError(Diagnostic("duplicate-file", message, hint="remove the copy, or narrow the pattern"))
+
+
+def refuse_nothing(tallies: Sequence[Tally], name: str) -> None:
+    if not any(tally.used for tally in tallies):
+        first = [f"{problem.place}: {problem.message}" for tally in tallies for problem in tally.first_problems[:1]]
+        message = f"{name} holds no records" + " that can be read" * bool(first)
+        raise AlineaError(Diagnostic("no-records", message, notes=tuple(first[:3]), hint="check the file"))
+
+
+def skipped_message(tallies: Sequence[Tally]) -> str:
+    count = sum(tally.bad for tally in tallies)
+    shown = [f"{problem.place}: {problem.message}" for tally in tallies for problem in tally.first_problems][:3]
+    read = sum(tally.bad + tally.used for tally in tallies)
+    more = "; and others" * (count > len(shown))
+    return f"{count:,} of {rows(read)} skipped as bad. {'; '.join(shown)}{more}." if count else ""
+
+
+def totals_message(tallies: Sequence[Tally]) -> str:
+    count = sum(tally.totals for tally in tallies)
+    places = [f"({tally.sheet.place(row)})" for tally in tallies for row in tally.first_totals]
+    return f"{rows(count)} left out as totals or repeated headers {listed(places[:3])}." if count else ""
+
+
+def rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"

@@ -1,0 +1,160 @@
+"""From the cells of one sheet to typed values. The whole sheet is surveyed only if some cell could mean two things."""
+
+import operator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+
+from ...units import PERCENT, Unit, UnitError, parse_unit
+from . import dates, numerals
+from .cells import Cell, CellError, MergedNumber, MergedText, folded, quoted, text_of
+from .columns import Located, Value
+from .settings import FileSettings
+from .sheets import Sheet
+
+YES = ("yes", "y", "true", "1", "oui", "si", "sim", "ja", "vrai", "wahr", "verdadero", "verdadeiro")
+NO = ("no", "n", "false", "0", "non", "nao", "nein", "faux", "falsch", "falso")
+MAX_TEXT_LENGTH = 10_000
+
+_COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|ERROR|FORMULA|#+)")
+_PLAIN = re.compile(r"([0-9]{1,18})(?:\.([0-9]{1,18}))?")
+
+
+class CellReaders:
+    """`readers` holds a function from cell to value for each column. They raise CellError."""
+
+    def __init__(self, sheet: Sheet, located: Sequence[Located], settings: FileSettings) -> None:
+        self._sheet, self._located, self._settings = sheet, located, settings
+        self._empty = {"", *(text_of(text).casefold() for text in settings.empty)}
+        self._marks = cache(lambda position: numerals.marks_shown(self._cells(position)))
+        self._orders = cache(lambda position: dates.orders_shown(self._cells(position)))
+        self._swapped = cache(lambda position: dates.were_swapped(self._cells(position)))
+        self._small = cache(lambda position: _mostly_up_to_one(self._cells(position)))
+        self.readers = [self._reader(each) for each in located]
+
+    def _cells(self, position: int | None) -> Iterator[Cell]:
+        """A column's cells, with most repeats left out."""
+        seen: set[Cell] = set()
+        for _, cells in self._sheet.rows() if position is not None else ():
+            if (cell := cells[position or 0]) not in seen:
+                if len(seen) < 100_000:
+                    seen.add(cell)
+                yield cell
+
+    @cached_property
+    def _marks_in_file(self) -> numerals.Marks:
+        numeric = [each.position for each in self._located if each.column.kind == "number"]
+        return frozenset().union(*map(self._marks, numeric))
+
+    def _reader(self, located: Located) -> Callable[[Cell], Value]:
+        column = located.column
+        convert = {"number": self._number, "date": self._date, "boolean": _boolean}.get(column.kind, _text)
+
+        def read(cell: Cell) -> Value:
+            text = text_of(cell)
+            if text.casefold() in self._empty:
+                if column.optional:
+                    return None
+                raise CellError("empty-cell", f"{column.name} is empty", "fill it in")
+            if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+                raise _broken_formula(column.name, text)
+            value = convert(cell, text, located)
+            for bound in column.bounds:
+                if not _COMPARE[bound.operator](value, bound.limit):
+                    raise CellError("out-of-range", f"{column.name} is {text}, but must be {bound.text}", "check it")
+            return value
+
+        return read if column.kind == "text" else lru_cache(maxsize=50_000, typed=True)(read)
+
+    def _number(self, cell: Cell, text: str, located: Located) -> Fraction:
+        unit = located.unit
+        if isinstance(cell, MergedNumber | MergedText):
+            raise CellError("merged-cell", f"{text} is merged over several rows", "give each row its own number")
+        if isinstance(cell, str):
+            digits, suffix = numerals.split_number(text)
+            if not digits:
+                raise CellError("bad-number", f"{quoted(cell)} is not a number", _or_empty(text, located))
+            number = self._digits(digits, located.position)
+            unit = _unit_in_cell(text, suffix, located) if suffix else unit
+        else:
+            number = Fraction(numerals.stored_number(cell))
+            if unit == PERCENT and self._sheet.sheet_name and self._small(located.position):
+                message = f"{text} could be {text}%, or be shown by the spreadsheet as {float(number * 100):g}%"
+                hint = f"if the cells show a % sign, write {located.column.unit_setting.format(1)}; or save it as CSV"
+                raise CellError("ambiguous-number", message, hint, ambiguous=True)
+        wanted = located.column.unit
+        return number if wanted is None or unit == wanted else number * unit.factor_to(wanted)
+
+    def _digits(self, digits: str, position: int | None) -> Fraction:
+        decimal = self._settings.decimal
+        if not decimal and (mark := numerals.doubtful_mark(digits)):
+            shown = self._marks(position)
+            decimal = numerals.decimal_mark(digits, mark, shown, shown or self._marks_in_file, self._sheet.separator)
+        if decimal != "," and (plain := _PLAIN.fullmatch(digits)):
+            part = plain[2] or ""
+            return Fraction(int(plain[1] + part), 10 ** len(part))
+        return Fraction(numerals.read_digits(digits, decimal))
+
+    def _date(self, cell: Cell, text: str, located: Located) -> datetime:
+        found = dates.readings(cell, self._settings.date_format)
+        if not found:
+            error = dates.unreadable(cell, self._settings.date_format)
+            raise CellError(error.code, error.message, _or_empty(text, located) or error.hint)
+        if self._sheet.sheet_name and "" not in found and self._swapped(located.position):
+            message = f"{quoted(cell)} is text, while the column's real dates all fall on days 1 to 12"
+            hint = "the spreadsheet may have swapped their day and month: check them, then set date_format"
+            raise CellError("ambiguous-date", message, hint, ambiguous=True)
+        if len(set(found.values())) > 1:
+            orders = self._orders(located.position)
+            fitting = {order: moment for order, moment in found.items() if order in orders}
+            if len(set(fitting.values())) != 1:
+                raise dates.ambiguous(cell, fitting or found, conflicting=not orders)
+            found = fitting
+        return next(iter(found.values()))
+
+
+def _broken_formula(name: str, text: str) -> CellError:
+    if text == "#FORMULA":
+        hint = "open the file in a spreadsheet program, have it recalculate everything, and save it"
+        return CellError("bad-cell", f"{name} holds a formula that was never calculated", hint)
+    return CellError("bad-cell", f"{name} holds the error {text}", "put it right, and save the file again")
+
+
+def _mostly_up_to_one(cells: Iterable[Cell]) -> bool:
+    """Not all of them: a count may stand under the shares, or one may have been typed without its sign."""
+    small = [cell <= 1 for cell in cells if isinstance(cell, int | float)]
+    return 2 * sum(small) > len(small)
+
+
+def _unit_in_cell(text: str, suffix: str, located: Located) -> Unit:
+    try:
+        unit = parse_unit(suffix, located.column.dimensions)
+    except UnitError:
+        unit = None
+    if unit is None or not unit.converts_to(located.unit) or not (unit.powers and located.column.unit is not None):
+        raise CellError(
+            "bad-number", f"{quoted(text)} is not a number" + f" of {located.unit}" * bool(located.unit.powers)
+        )
+    return unit
+
+
+def _boolean(cell: Cell, text: str, located: Located) -> bool:
+    word = folded(text) if text.isalpha() else text
+    if word not in YES + NO:
+        raise CellError("bad-boolean", f"{quoted(cell)} is neither yes nor no", _or_empty(text, located))
+    return word in YES
+
+
+def _text(cell: Cell, text: str, located: Located) -> str:
+    if len(text) > MAX_TEXT_LENGTH or "\0" in text:
+        message = f"{located.column.name} is longer than {MAX_TEXT_LENGTH:,} characters, or is not text"
+        raise CellError("bad-cell", message, "check the cell")
+    return located.column.member(text) if located.column.member else text
+
+
+def _or_empty(text: str, located: Located) -> str:
+    is_placeholder = located.column.optional and len(text) < 12 and not re.search("[0-9]", text)
+    return f'if it stands for an empty cell, write empty = ["{text}"]' if is_placeholder else ""

@@ -1,0 +1,1 @@
+"""A new project to fill in, as TOML or as a sheet."""

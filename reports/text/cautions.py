@@ -1,0 +1,24 @@
+"""A result's cautions for the terminal, and as JSON."""
+
+from collections.abc import Iterable
+
+from rich.console import RenderableType
+
+from ...runtime.findings import Finding
+from .run import plain
+
+_LEADS = {"deviation": "Deviation in", "reading": "Reading", "flag": "Flag on"}
+
+
+def caution_text(caution: Finding) -> str:
+    return f"{_LEADS[caution.kind]} {caution.name} ({caution.citation}): {caution.message}"
+
+
+def caution_lines(cautions: Iterable[Finding]) -> list[RenderableType]:
+    """After an empty line, if there are any."""
+    lines = [plain(caution_text(each), "yellow") for each in cautions]
+    return ["", *lines] if lines else []
+
+
+def cautions_data(cautions: Iterable[Finding]) -> list[dict[str, str]]:
+    return [{key: getattr(each, key) for key in ("kind", "name", "message", "citation")} for each in cautions]

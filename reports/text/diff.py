@@ -1,0 +1,99 @@
+"""A comparison on the terminal."""
+
+from collections.abc import Iterator
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ...analysis.diff.comparison import Comparison
+from ...analysis.diff.impact import Impact
+from ...analysis.equivalence.changes import Change
+from ...diagnostics import listed
+from . import diff_words as words
+from .run import plain
+
+_STYLES = {"changed": "bold yellow", "undecided": "bold magenta", "added": "green", "removed": "red"}
+
+
+def summary(comparison: Comparison, everything: bool = False) -> RenderableType:
+    """The effect on the project comes last, where a terminal leaves it in view."""
+    labels = comparison.labels
+    parts: list[RenderableType] = [plain(f"{labels['old']} → {labels['new']}", "bold"), plain(words.tally(comparison))]
+    table = Table.grid(padding=(0, 2))
+    table.add_column(no_wrap=True)
+    table.add_column(overflow="fold")
+    is_apart = True
+    for change in (each for each in comparison.changes if everything or each.kind != "moved"):
+        body = list(_body(change, everything))
+        if is_apart or len(body) > 1:
+            table.add_row("", "")
+        table.add_row(plain(change.kind, _STYLES.get(change.kind, "cyan")), Group(_title(change), *body))
+        is_apart = len(body) > 1
+    moved = [change.name for change in comparison.changes if change.kind == "moved"]
+    if moved and not everything:
+        table.add_row("", "")
+        table.add_row(plain("moved", "cyan"), plain(f"{listed(moved, most=4)}. Add --all to see from where to where."))
+    parts += [table] if comparison.changes else []
+    return Group(*parts, *(_impact(comparison, comparison.impact) if comparison.impact else ()))
+
+
+def _title(change: Change) -> Text:
+    about = ", ".join(filter(None, [change.category * (change.category != change.name), words.citations(change)]))
+    return Text.assemble(plain(change.name, "bold"), plain(f" ({about})" * bool(about), "dim"))
+
+
+def _body(change: Change, everything: bool) -> Iterator[RenderableType]:
+    if change.kind in ("added", "removed") and not everything:
+        yield from map(plain, filter(None, [words.gist(change)]))
+        return
+    is_told_in_full = change.kind == "renamed" or (change.details and change.category in words.VALUES)
+    if not is_told_in_full or (change.old and change.old.category != change.category):
+        yield from _forms(change)
+    for detail in change.details:
+        if told := " ".join(filter(None, [detail.text, words.same_where(detail)])):
+            yield plain(told)
+        if detail.example and words.is_telling(detail):
+            inputs = words.example_inputs(detail.example, everything)
+            lead = f"With {inputs}: " if inputs else "With nothing given: "
+            yield plain(f"{lead}{detail.example.old} → {detail.example.new}", "cyan")
+    if change.kind != "renamed" and (reach := words.reach(change)):
+        yield plain(reach, "dim")
+
+
+def _forms(change: Change) -> Iterator[Text]:
+    """The lines that differ, or all those of what only one side has."""
+    old, new = change.old, change.new
+    for form, sign, style in ((old, "-", "red"), (new, "+", "green")):
+        if form:
+            head = [form.head] * (not (old and new) or old.head != new.head)
+            lines = [line.text for line in form.lines if line.is_different or not (old and new)]
+            yield from (plain(f"{sign} {text}", style) for text in (*head, *lines))
+
+
+def _impact(comparison: Comparison, impact: Impact) -> Iterator[RenderableType]:
+    labels = comparison.labels
+    results = Table.grid(padding=(0, 3))
+    results.add_column(overflow="fold")
+    for _ in labels:
+        results.add_column(justify="right", overflow="fold")
+    results.add_row("", *(plain(label, "dim") for label in labels.values()))
+    for row in words.result_rows(comparison, impact):
+        results.add_row(*(plain(cell, "bold" if row[0] == impact.result else "") for cell in row))
+    yield from ("", plain(" → ".join(words.project_names(impact)), "bold"), results)
+    if impact.steps and impact.start is not None and impact.end is not None:
+        first, *deltas, last = words.waterfall_figures(impact)
+        steps = Table.grid(padding=(0, 3))
+        steps.add_column(overflow="fold")
+        for _ in range(2):
+            steps.add_column(justify="right", no_wrap=True)
+        steps.add_row(plain(impact.result, "dim"), plain(str(impact.unit), "dim"), "")
+        steps.add_row(plain(labels["old"], "bold"), plain(first, "bold"), "")
+        for step, delta in zip(impact.steps, deltas, strict=True):
+            steps.add_row(plain(f"  {step.name}"), plain(delta), plain(words.percent(step.delta, impact)))
+        steps.add_row(
+            *(plain(each, "bold") for each in (labels["new"], last, words.percent(impact.end - impact.start, impact)))
+        )
+        yield from ("", steps)
+    if remarks := list(words.remarks(comparison, impact)):
+        yield from ("", *map(plain, remarks))

@@ -1,0 +1,155 @@
+"""What the terminal and the page both say of a comparison."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from ...analysis.cautions import cautions_of
+from ...analysis.diff.comparison import Comparison
+from ...analysis.diff.impact import Impact
+from ...analysis.equivalence.changes import KINDS, STATED, Change, Detail, Example
+from ...analysis.equivalence.structure import SIDES, Side
+from ...diagnostics import listed
+from ...runtime.display import show_value
+from ...runtime.scenario import Cell
+from ...units import format_number
+from .cautions import caution_text
+
+DIGITS = 6
+MAX_INPUTS_SHOWN = 8
+_ALL_DIGITS = 30
+VALUES = ("constant", "lookup", *STATED)
+"""The categories whose whole form is a value."""
+_STATUSES = {"given": "given", "default": "taken at the default", "missing": "missing"}
+
+
+def tally(comparison: Comparison) -> str:
+    counts = Counter(change.kind for change in comparison.changes)
+    return ", ".join(f"{counts[kind]} {kind}" for kind in KINDS if counts[kind]) or "No differences"
+
+
+def citations(change: Change) -> str:
+    cited = dict.fromkeys(form.citation for form in (change.old, change.new) if form and form.citation)
+    return " → ".join(cited)
+
+
+def gist(change: Change) -> str:
+    """Of what only one side has: its value if it has no more than that, else its description."""
+    form = change.form
+    return "; ".join(line.text for line in form.lines) if form.category in VALUES and form.lines else form.description
+
+
+def project_names(impact: Impact) -> list[str]:
+    return list(dict.fromkeys(each.run.project.name for each in impact.outcomes.values() if each.run))
+
+
+def reach(change: Change) -> str:
+    names = ["the verdict" if name == "verdict" else name for name in change.reaches]
+    return f"Can reach {listed(names)}." if names else ""
+
+
+def same_where(detail: Detail) -> str:
+    return f"Proved the same where {'; '.join(sorted(detail.same_where, key=_is_check))}." if detail.same_where else ""
+
+
+def _is_check(condition: str) -> bool:
+    return condition.startswith("the check ")
+
+
+def example_inputs(example: Example, in_full: bool = True) -> str:
+    """In brief, many inputs give way to the few values that follow from them."""
+    if in_full or len(example.inputs) <= MAX_INPUTS_SHOWN or not 0 < len(example.terms) < len(example.inputs):
+        return ", ".join(f"{name} = {value}" for name, value in example.inputs)
+    terms = ", ".join(f"{name} = {value}" for name, value in example.terms)
+    return f"{terms} (from {len(example.inputs)} inputs, which --all lists)"
+
+
+def is_telling(detail: Detail) -> bool:
+    """Whether its example says more than its text does."""
+    example = detail.example
+    return example is not None and detail.aspect not in ("option", "member") and example.old not in detail.text
+
+
+def result_rows(comparison: Comparison, impact: Impact) -> list[tuple[str, str, str]]:
+    """Each result and the verdict, with its value on both sides."""
+    rows: dict[str, dict[Side, str]] = {}
+    verdicts = []
+    for side in SIDES[::-1]:
+        run = impact.outcomes[side].run
+        verdicts.insert(0, run.verdict if run else "refused")
+        for cell, amount in run.results.items() if run else ():
+            name = comparison.revision.renames.name(cell.name) if side == "old" else cell.name
+            rows.setdefault(str(Cell(name, cell.key)), {})[side] = show_value(amount.magnitude, amount.unit)
+    return [
+        *((name, each.get("old", "–"), each.get("new", "–")) for name, each in rows.items()),
+        ("verdict", *verdicts),
+    ]
+
+
+def waterfall_figures(impact: Impact) -> list[str]:
+    """The start, each step and the end, rounded so that they still add up."""
+    assert impact.start is not None
+    levels = list(accumulate((step.delta for step in impact.steps), initial=impact.start))
+    largest = max(map(abs, levels)) or Fraction(1)
+    smallest = min((abs(step.delta) for step in impact.steps), default=largest)
+    places = next((n for n in range(12) if largest * 10**n >= 10 ** (DIGITS - 1) and smallest * 10**n >= 10), 12)
+    rounded = [round(level, places) for level in levels]
+    steps = ["+" * (after > before) + _in_full(after - before) for before, after in pairwise(rounded)]
+    return [_in_full(rounded[0]), *steps, _in_full(rounded[-1])]
+
+
+def _in_full(number: Fraction) -> str:
+    return format_number(number, _ALL_DIGITS)
+
+
+def percent(delta: Fraction, impact: Impact) -> str:
+    if not impact.start:
+        return ""
+    return "+" * (delta > 0) + format_number(delta / abs(impact.start) * 100, 3) + "%"
+
+
+def remarks(comparison: Comparison, impact: Impact) -> Iterator[str]:
+    """On the project: why there is no waterfall, what only one side needs, the requirements that differ, cautions."""
+    labels = comparison.labels
+    for side in SIDES:
+        for problem in impact.outcomes[side].problems:
+            yield f"{labels[side]} refuses the project: {problem.message}" + f"; {problem.hint}" * bool(problem.hint)
+    if not impact.result:
+        yield "The two have no result in common, so there is no waterfall."
+    elif impact.start is not None and impact.start == impact.end and not impact.steps:
+        yield f"No change moves {impact.result}."
+    if not impact.is_over_all_orders:
+        yield "So many changes matter that each step is a mean over some orders of making them, not over all."
+    for side in SIDES:
+        by_status = (
+            (word, [need.name for need in impact.needs if (need.side, need.status) == (side, status)])
+            for status, word in _STATUSES.items()
+        )
+        if parts := [f"{listed(names)} ({word})" for word, names in by_status if names]:
+            yield f"Only {labels[side]} needs {'; '.join(parts)}."
+    yield from _requirements(comparison, impact)
+    yield from _cautions(comparison, impact)
+
+
+def _cautions(comparison: Comparison, impact: Impact) -> Iterator[str]:
+    sides: dict[str, list[Side]] = {}
+    for side, outcome in impact.outcomes.items():
+        for caution in cautions_of(outcome.run) if outcome.run else ():
+            sides.setdefault(caution_text(caution), []).append(side)
+    for text, (side, *others) in sorted(sides.items(), key=lambda each: len(each[1])):
+        yield text if others else f"Under {comparison.labels[side]}: {text}"
+
+
+def _requirements(comparison: Comparison, impact: Impact) -> Iterator[str]:
+    old, new = (impact.outcomes[side].run for side in SIDES)
+    if not (old and new):
+        return
+    for kind, words in (("failed", "Failed"), ("open", "Open"), ("flag", "Flagged")):
+        before, after = (
+            {each.name.partition("[")[0] for each in run.findings if each.kind == kind} for run in (old, new)
+        )
+        before = set(comparison.revision.renames.all(tuple(before)))
+        for side, names in zip(SIDES, (before - after, after - before), strict=True):
+            if names:
+                yield f"{words} only under {comparison.labels[side]}: {listed(sorted(names))}."

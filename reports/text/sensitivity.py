@@ -1,0 +1,88 @@
+"""Sensitivities for the terminal, and as JSON."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+
+from ...analysis.cautions import cautions_of
+from ...analysis.sensitivity import Sensitivity, Shift
+from ...analysis.what_if import headline_in
+from ...runtime.display import show_value
+from ...runtime.run import Run
+from ...units import format_number
+from ..json.run import json_value
+from ..status import borrowed_id
+from .cautions import caution_lines, cautions_data
+from .run import DIGITS, plain
+
+FORMAT = 1
+BAR_WIDTH = 12
+
+
+def sensitivity_summary(run: Run, found: Sequence[Sensitivity], step: Fraction) -> RenderableType:
+    graph, total, percent = run.project.graph, headline_in(run), f"{format_number(step * 100)}%"
+    unit = graph.nodes[graph.headline].type.unit
+    methodology = ", ".join(filter(None, [graph.id, borrowed_id(graph)]))
+    parts: list[RenderableType] = [
+        plain(run.project.name, "bold"),
+        plain(f"{graph.headline} = {show_value(total, unit, digits=DIGITS)} under {methodology}"),
+        *caution_lines(cautions_of(run)),
+        "",
+    ]
+    if not found:
+        return Group(*parts, plain(f"No numeric input goes into {graph.headline}."))
+    table = Table.grid(padding=(0, 2))
+    for justify in ("left", "left", "right", "right", "right", "left"):
+        table.add_column(justify=justify, overflow="fold")
+    table.add_row(*(plain(each, "dim") for each in ("input", "value", f"−{percent}", f"+{percent}", "at most", "")))
+    for each in found:
+        share = f"{float(each.size / abs(total)):.1%}" if total and each.size else ""
+        bar = "#" * round(BAR_WIDTH * each.size / found[0].size) if each.size else ""
+        cells = (each.values, _change(each.down), _change(each.up), share)
+        table.add_row(plain(each.name, "bold"), *map(plain, cells), plain(bar, "cyan"))
+    in_unit = f", in {unit}," * bool(unit.powers)
+    told = f"The change in {graph.headline}{in_unit} when one input moves by {percent} of its value:"
+    parts += [plain(told), "", table]
+    notes = Table.grid(padding=(0, 2))
+    notes.add_column(overflow="fold")
+    notes.add_column(overflow="fold")
+    for each in found:
+        if each.notes:
+            notes.add_row(plain(each.name, "bold"), plain(" ".join(each.notes)))
+    return Group(*parts, *(["", notes] if notes.row_count else []))
+
+
+def _change(shift: Shift) -> str:
+    if shift.change is None:
+        return "not allowed"
+    return ("+" if shift.change > 0 else "") + format_number(shift.change, 4)
+
+
+def sensitivity_data(run: Run, found: Sequence[Sensitivity], step: Fraction) -> dict[str, Any]:
+    graph = run.project.graph
+
+    def shift(each: Shift) -> dict[str, Any]:
+        return {"change": None if each.change is None else json_value(each.change), "note": each.note}
+
+    return {
+        "format": FORMAT,
+        "methodology": graph.id,
+        "result": graph.headline,
+        "value": json_value(headline_in(run)),
+        "unit": str(graph.nodes[graph.headline].type.unit),
+        "step": json_value(step),
+        "inputs": [
+            {
+                "name": each.name,
+                "citation": str(each.node.citation),
+                "down": shift(each.down),
+                "up": shift(each.up),
+                "note": each.note,
+            }
+            for each in found
+        ],
+        "cautions": cautions_data(cautions_of(run)),
+    }

@@ -1,0 +1,46 @@
+"""The findings that are about the project file as a whole, and not about one period."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PureWindowsPath
+
+from ...methodologies import catalogue
+from ..projects.project import Project
+from ..scenario import Cell
+from ..trace import Trace
+from . import Finding
+
+
+def findings_on(project: Project, traces: Sequence[Trace]) -> list[Finding]:
+    return [*_borrowed_id(project), *project.notes, *_unused(project, traces), *added_rates(project)]
+
+
+def _borrowed_id(project: Project) -> Iterator[Finding]:
+    """Any file can take a bundled id. This goes by how the project names it, so that a replay finds the same."""
+    graph, named = project.graph, PureWindowsPath(project.sections.methodology).name
+    if named == next(iter(graph.files), Path()).name and graph.id in catalogue():
+        message = f"This {graph.id} is the file {named}, which may differ from the bundled methodology of that id."
+        yield Finding("flag", "methodology", message, "convention")
+
+
+def _unused(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
+    used = {step.origin.place for trace in traces for step in trace.steps.values() if step.origin}
+    unused: dict[str, list[str]] = {}
+    for setting in project.settings:
+        places = {given.origin.place for given in setting.entry.givens.values()} if setting.entry else set()
+        if not places & used:
+            unused.setdefault(setting.node.name, []).append(".".join(setting.path))
+    overridden = {Cell.parse(override.partition("=")[0]).name for override in project.overrides}
+    for name, paths in unused.items():
+        where = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
+        why = "the options chosen do not need it, or another value takes its place"
+        if name in overridden and any(cell.name.partition(".")[0] == name for each in traces for cell in each.steps):
+            why = "--set takes its place"
+        message = f"Given at {where}, but not used: {why}."
+        yield Finding("note", name, message, str(project.graph.nodes[name].citation))
+
+
+def added_rates(project: Project) -> Iterator[Finding]:
+    for node in project.graph.results if len(project.scenarios) > 1 else ():
+        if node.type.is_fraction or node.type.is_percentage or dict(node.type.unit.base.powers).get("second", 0) < 0:
+            message = f"This result is in {node.type}, so its total over periods means little: read each period's."
+            yield Finding("flag", node.name, message, str(node.citation))

@@ -1,0 +1,62 @@
+"""What became of a sample, read back from the steps of the language's sampling function."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...compiler.graph import Input
+from ...grammar import expressions as x
+from ...units import format_number
+from ..scenario import Cell
+from ..trace import Step, Trace, upstream
+
+
+@dataclass(frozen=True)
+class SampleSummary:
+    size: int
+    is_share: bool
+    confidence: Fraction | None = None
+    precision: Fraction | None = None
+    reached: Fraction | None = None
+    """None where it is 100% or worse, or was not needed."""
+    taken: str = "estimate"
+    """Or `lower bound`, or `upper bound`."""
+
+    def __str__(self) -> str:
+        told = f"{'share' if self.is_share else 'mean'} of {self.size:,}"
+        if self.confidence is None or self.precision is None:
+            return told
+        target = f"{format_number(self.confidence * 100)}/{format_number(self.precision * 100)}"
+        reached = f" ({format_number(self.reached * 100, 3)}%)" if self.reached is not None else ""
+        outcome = f"met{reached}" if self.taken == "estimate" else f"missed{reached}, so the {self.taken} counts"
+        return f"{told}; {target} {outcome}"
+
+
+def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
+    node = step.node
+    if not (
+        isinstance(node, Input) and node.sampling and step.branch and step.origin and step.origin.kind == "project"
+    ):
+        return None
+    behind = {
+        cell.name: each
+        for cell, each in upstream(trace.steps, [step.cell]).items()
+        if set(cell.key) <= set(step.cell.key)
+    }
+
+    def number(name: str, written: x.Expr | None = None) -> Fraction | None:
+        if isinstance(written, x.Literal):
+            return written.magnitude
+        found = behind.get(written.name if isinstance(written, x.Ref) else f"{node.name}.{name}")
+        return found.value if found and isinstance(found.value, Fraction) else None
+
+    counted = behind.get(f"{node.name}.sampled_value")
+    chosen = counted.branch.value if counted and counted.branch else None
+    taken = chosen.name.rpartition(".")[2].replace("_", " ") if isinstance(chosen, x.Ref) else "estimate"
+    return SampleSummary(
+        int(str(trace.scenario.givens[Cell(f"{node.name}.n", step.cell.key)].value)),
+        f"{node.name}.yes" in behind,
+        number("confidence", node.sampling.confidence),
+        number("precision", node.sampling.precision),
+        number("precision_reached"),
+        taken,
+    )

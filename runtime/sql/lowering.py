@@ -1,0 +1,217 @@
+"""Lowers grounded expressions to SQL. What is the same in every row is left to the exact evaluator."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Protocol
+
+from ...compiler.graph import PERIOD_DAYS, Branch, Equation, Input, Node
+from ...compiler.passes.inference import type_of
+from ...compiler.passes.typecheck import free_indexes
+from ...grammar import expressions as x
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.grounding import Aggregate, Fold
+from ..scenario import Cell
+from . import operators, scaled, terms
+from . import trees as sql
+from .operators import NotInSql
+from .scaled import Scaled
+from .steps import Steps
+from .terms import Term
+from .trees import Sql
+
+_STAND_IN = "\0"
+ANY_CELL = Cell(PERIOD_DAYS)
+"""The exact evaluator asks at which cell an expression stands, which a grounded one does not depend on."""
+
+
+class Rows(Protocol):
+    """What differs from row to row."""
+
+    def varies(self, name: str) -> bool: ...
+
+    def given(self, cell: Cell) -> Term | None:
+        """The value that rows hold for a cell, unknown where they hold none. None if they never do."""
+        ...
+
+    def branches(self, cell: Cell) -> Sequence[Branch]:
+        """The grounded formula of a cell that varies, for the rows that do not give it."""
+        ...
+
+    def is_row(self, member: str) -> bool:
+        """Whether a subscript stands for the row itself."""
+        ...
+
+
+class Lowering:
+    def __init__(self, evaluator: Evaluator, rows: Rows, steps: Steps) -> None:
+        self.evaluator, self.rows, self.steps = evaluator, rows, steps
+        self.uses: dict[tuple[Cell, tuple[tuple[Sql, str], ...]], None] = {}
+        """Each value that was put in, and the members that a row has if it uses that value."""
+        self.caps: dict[Cell, Sql] = {}
+        """Where each cap binds."""
+        self._scenario = evaluator.scenario
+        self._cells: dict[Cell, Term] = {}
+        self._stand_ins: dict[str, Term] = {}
+        self._assumed: tuple[tuple[Sql, str], ...] = ()
+
+    def stand_in(self, member: Term) -> str:
+        """A name by which an index can be bound to a member that differs from row to row."""
+        name = next((n for n, each in self._stand_ins.items() if each == member), f"{_STAND_IN}{len(self._stand_ins)}")
+        self._stand_ins[name] = member
+        return name
+
+    def term(self, expr: x.Expr) -> Term:
+        if not self._varies(expr):
+            value, uses = self.evaluator.expression(expr, ANY_CELL)
+            self.uses |= dict.fromkeys((cell, self._assumed) for cell in uses)
+            return terms.constant(value)
+        return terms.named(self._varying(expr), self.steps)
+
+    def _varies(self, expr: x.Expr) -> bool:
+        match expr:
+            case x.Member(name):
+                return name in self._stand_ins
+            case x.Ref(name) if self.rows.varies(name):
+                return True
+            case Aggregate():
+                return bool(self._varying_bindings(expr))
+        return any(map(self._varies, x.children(expr)))
+
+    def _varying_bindings(self, aggregate: Aggregate) -> list[tuple[str, str]]:
+        free = free_indexes(aggregate.reduction, self._scenario.graph.nodes)
+        return [(i, m) for i, m in aggregate.binding if i in free and (m in self._stand_ins or self.rows.is_row(m))]
+
+    def _varying(self, expr: x.Expr) -> Term:
+        steps = self.steps
+        match expr:
+            case x.Member(name):
+                return self._stand_ins[name]
+            case x.Ref():
+                return self._reference(expr, is_asked=False)
+            case x.Call("given", (x.Ref() as asked,)):
+                return self._reference(asked, is_asked=True)
+            case x.Logic(operator, operands):
+                return terms.connective(operator == "or", map(self.term, operands), steps)
+            case Fold():
+                return self._fold(expr)
+            case Aggregate():
+                return self._aggregate(expr)
+        parts = [self.term(child) for child in x.children(expr)]
+        match expr:
+            case x.Arithmetic(_, signs):
+                total = parts[0]
+                for sign, part in zip(signs, parts[1:], strict=True):
+                    total = terms.named(operators.combine(sign, total, part, steps), steps)
+                return total
+            case x.Compare(operator, left) if self._is_truth(left):
+                return operators.same(*parts) if operator == "=" else operators.opposite(operators.same(*parts))
+            case x.Compare(operator):
+                return operators.compare(operator, *parts)
+            case x.Is(negated=negated):
+                alike = [operators.same(parts[0], option).sql for option in parts[1:]]
+                found = terms.strict(parts, lambda *_: Scaled(sql.any_of(*alike)))
+                return operators.opposite(found) if negated else found
+            case x.In(_, index, negated):
+                found = terms.strict(
+                    parts, lambda one: Scaled(sql.is_in(one.sql, self._scenario.members.get(index, ())))
+                )
+                return operators.opposite(found) if negated else found
+            case x.Not():
+                return operators.opposite(parts[0])
+            case x.Negate():
+                return terms.strict(parts, scaled.negative)
+            case x.Call(function):
+                return operators.call(function, parts, steps)
+        return operators.power(parts[0], parts[1], steps)
+
+    def _is_truth(self, expr: x.Expr) -> bool:
+        match expr:
+            case x.Ref(name):
+                return self._scenario.graph.nodes[name].type.kind == "boolean"
+            case Fold() | Aggregate():
+                return type_of(expr.reduction, self._scenario.graph).kind == "boolean"
+            case x.Call(function):
+                return function == "given"
+        return isinstance(expr, x.Boolean | x.Compare | x.Logic | x.Not | x.Is | x.In)
+
+    def _reference(self, ref: x.Ref, is_asked: bool) -> Term:
+        """Its value or, if it `is_asked` about, whether it is given."""
+        is_of_row = any(isinstance(each, x.Member) and self.rows.is_row(each.name) for each in ref.subscripts)
+        for place, subscript in enumerate(ref.subscripts):
+            if isinstance(subscript, x.Member) and (is_of_row or subscript.name not in self._stand_ins):
+                continue
+
+            def at(member: str, place: int = place) -> x.Expr:
+                picked = replace(
+                    ref, subscripts=(*ref.subscripts[:place], x.Member(member), *ref.subscripts[place + 1 :])
+                )
+                return x.Call("given", (picked,)) if is_asked else picked
+
+            key = self.term(subscript)
+            if not is_of_row:
+                return self._by_member(key, {member: at(member) for member in key.options})
+            # A row's own formula is lowered once, whichever member it is for.
+            return terms.either(key.unknown, replace(terms.NOTHING, fault=key.fault), self.term(at(self.stand_in(key))))
+        cell = Cell(ref.name, tuple(each.name for each in ref.subscripts if isinstance(each, x.Member)))
+        if not is_asked:
+            return self.cell(cell)
+        given = self.rows.given(cell)
+        return terms.plain(sql.negated(given.unknown)) if given else terms.constant(False)
+
+    def _by_member(self, key: Term, alternatives: dict[str, x.Expr]) -> Term:
+        entries, before = {}, self._assumed
+        for member, alternative in alternatives.items():
+            self._assumed = (*before, (key.sql, member))
+            entries[member] = self.term(alternative)
+        self._assumed = before
+        return terms.looked_up(key, entries, self.steps)
+
+    def _aggregate(self, aggregate: Aggregate) -> Term:
+        index, name = self._varying_bindings(aggregate)[0]
+        if self.rows.is_row(name):
+            raise NotInSql(f"a reduction over {', '.join(aggregate.reduction.indexes)} for each row of {index}")
+        key = self._stand_ins[name]
+        bindings = {member: tuple({**dict(aggregate.binding), index: member}.items()) for member in key.options}
+        return self._by_member(key, {member: replace(aggregate, binding=each) for member, each in bindings.items()})
+
+    def _fold(self, fold: Fold) -> Term:
+        kept = [self.term(condition) for condition in fold.conditions] or [terms.constant(True)] * len(fold.terms)
+        parts = [
+            terms.NOTHING if keep.sql == sql.FALSE else self.term(t) for t, keep in zip(fold.terms, kept, strict=True)
+        ]
+        return operators.fold(fold.function, fold.members, parts, kept, self.steps)
+
+    def cell(self, cell: Cell) -> Term:
+        """A cell that varies."""
+        if cell not in self._cells:
+            node, given = self._scenario.graph.nodes[cell.name], self.rows.given(cell)
+            if given is None or given.unknown != sql.FALSE:
+                computed = self._in_range(self._branches(cell, node), node)
+                given = terms.either(given.unknown, computed, replace(given, unknown=sql.FALSE)) if given else computed
+            self._cells[cell] = terms.named(given, self.steps)
+        return self._cells[cell]
+
+    def _branches(self, cell: Cell, node: Node) -> Term:
+        reached = list(self._reached(self.rows.branches(cell)))
+        if isinstance(node, Equation) and node.kind == "cap" and len(reached) > 1:
+            self.caps[cell] = reached[0][0].equals(True)
+        answer = terms.NOTHING
+        for condition, value in reversed(reached):
+            answer = terms.named(terms.branch(condition, value, answer), self.steps)
+        return answer
+
+    def _reached(self, branches: Sequence[Branch]) -> Iterator[tuple[Term, Term]]:
+        for each in branches:
+            condition = self.term(each.condition or x.Boolean(True))
+            if condition.sql != sql.FALSE:
+                yield condition, terms.NOTHING if condition.unknown == sql.TRUE else self.term(each.value)
+            if sql.TRUE in (condition.sql, condition.unknown):
+                return
+
+    def _in_range(self, number: Term, node: Node) -> Term:
+        limits = [(">=", Fraction(0)), ("<=", Fraction(1))] if node.type.is_fraction else []
+        for bound in node.bounds if isinstance(node, Input) else ():
+            limits.append((bound.operator, bound.limit.magnitude * bound.limit.unit.scale))
+        within = [operators.compare(operator, number, Term(scaled.constant(limit))).sql for operator, limit in limits]
+        return terms.strict([number], lambda value: value, sql.negated(sql.all_of(*within))) if limits else number

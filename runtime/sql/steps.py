@@ -1,0 +1,87 @@
+"""Named intermediate values of a query, so that no expression is written, or computed, twice."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from sqlglot import exp
+
+from . import trees as sql
+from .trees import Sql
+
+MAX_LAYERS, MAX_STEPS = 300, 3000
+"""The time and memory that DuckDB takes to plan a query are not held to its limit, and it stops at 1,000 layers."""
+
+
+class TooManySteps(Exception):
+    """The text says how many."""
+
+
+@dataclass(frozen=True)
+class _Lookup:
+    name: str
+    key: Sql
+    rows: Mapping[str, Sequence[Sql]]
+
+
+class Steps:
+    def __init__(self) -> None:
+        self._names: dict[Sql, str] = {}
+        self._levels: dict[str, int] = {}
+        self._layers: list[list[Sql | _Lookup]] = []
+
+    def name(self, value: Sql) -> Sql:
+        """A column that holds the value."""
+        if isinstance(value, exp.Column | exp.Literal | exp.Boolean | exp.Null):
+            return value
+        if value not in self._names:
+            name = self._names[value] = f"s{len(self._levels)}"
+            self._add(sql.named(value, name), value, [name])
+        return sql.column(self._names[value])
+
+    def look_up(self, key: Sql, rows: Mapping[str, Sequence[Sql]]) -> list[Sql]:
+        """Columns that hold the entry of `rows` for each row's key, or NULL. A join, however many entries there are."""
+        name = f"s{len(self._levels)}"
+        names = [f"{name}_{place}" for place in range(len(next(iter(rows.values()))))]
+        self._add(_Lookup(name, key, rows), key, names)
+        return [sql.column(each) for each in names]
+
+    def select(self, values: Iterable[Sql], source: exp.Select) -> exp.Select:
+        """A query on the source's rows, which may name any step.
+
+        It must get no WHERE. DuckDB would write each step out in the condition, which can double it with every layer.
+        """
+        queries = [source.copy()]
+        for layer in self._layers:
+            computed = [step for step in layer if not isinstance(step, _Lookup)]
+            query = sql.select([exp.Star(), *computed], f"layer{len(queries) - 1}")
+            for step in layer:
+                query = _joined(query, step) if isinstance(step, _Lookup) else query
+            queries.append(query)
+        last = sql.select(values, f"layer{len(queries) - 1}")
+        for level, query in enumerate(queries):
+            last = last.with_(f"layer{level}", as_=query, copy=False)
+        return last
+
+    def _add(self, step: Sql | _Lookup, needs: Sql, names: Sequence[str]) -> None:
+        level = max((self._levels.get(used.name, -1) for used in needs.find_all(exp.Column)), default=-1) + 1
+        if level == len(self._layers):
+            self._layers.append([])
+        self._layers[level].append(step)
+        self._levels |= dict.fromkeys(names, level)
+
+
+class LimitedSteps(Steps):
+    def _add(self, step: Sql | _Lookup, needs: Sql, names: Sequence[str]) -> None:
+        super()._add(step, needs, names)
+        if len(self._layers) > MAX_LAYERS:
+            raise TooManySteps(f"{MAX_LAYERS:,} operations one after another")
+        if len(self._levels) > MAX_STEPS:
+            raise TooManySteps(f"{MAX_STEPS:,} operations in all")
+
+
+def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:
+    entries = [exp.Tuple(expressions=[sql.literal(key), *(v.copy() for v in row)]) for key, row in lookup.rows.items()]
+    names = [f"{lookup.name}_{place}" for place in ("key", *range(len(entries[0].expressions) - 1))]
+    alias = exp.TableAlias(this=exp.to_identifier(lookup.name), columns=[exp.to_identifier(name) for name in names])
+    on = sql.apply(exp.EQ, lookup.key, sql.column(names[0]))
+    return query.join(exp.Join(this=exp.Values(expressions=entries, alias=alias), side="LEFT", on=on), copy=False)
