@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ...diagnostics import AlineaError, Diagnostic
 from .cells import Cell, CellError, text_of
-from .columns import Column, Located, Value, locate
 from .files import find_files
+from .layout.columns import Column, Located, Value, locate
+from .layout.sheets import Sheet, open_sheet
+from .parsing.totals import is_totals_row, summary_word
+from .parsing.values import CellReaders
 from .settings import FileSettings
-from .sheets import Sheet, open_sheet
 from .tally import Tally, refuse_bad_rows, refuse_copies, refuse_nothing
-from .totals import is_totals_row, summary_word
-from .values import CellReaders
 
 MAX_EXACT_ROWS = 200_000
 GIVE_UP_AFTER = 1000

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...diagnostics import AlineaError, Diagnostic, listed
 from .cells import CellError
-from .sheets import Sheet
+from .layout.sheets import Sheet
 
 MAX_SHOWN = 10
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlglot import exp
 
-from ...files.tables.columns import Value
+from ...files.tables.layout.columns import Value
 from ..evaluation.evaluator import Evaluator
 from ..projects.project import Project
 from ..scenario import Cell

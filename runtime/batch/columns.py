@@ -9,9 +9,9 @@ from ...compiler.graph import Input
 from ...compiler.types import NUMBER, Type
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import Cell, CellError, text_of
-from ...files.tables.columns import Bound, Column, Located, Value, locate
-from ...files.tables.numerals import split_number
-from ...files.tables.sheets import Heading, Sheet
+from ...files.tables.layout.columns import Bound, Column, Located, Value, locate
+from ...files.tables.layout.sheets import Heading, Sheet
+from ...files.tables.parsing.numerals import split_number
 from ...units import ONE, Unit, UnitError, parse_unit
 from ..projects.project import Project
 from ..projects.scalars import BadValue

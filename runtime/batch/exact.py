@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ...compiler.graph import Input
 from ...diagnostics import Diagnostic, listed
-from ...files.tables.columns import Value
+from ...files.tables.layout.columns import Value
 from ...units import ONE, Amount
 from ..evaluation.evaluator import Evaluator
 from ..projects.input_forms import read_entry

@@ -8,9 +8,9 @@ from pathlib import Path
 from sqlglot import exp
 
 from ...diagnostics import AlineaError, Diagnostic
+from ...files.tables.layout.sheets import Sheet
 from ...files.tables.records import open_sheets
 from ...files.tables.settings import FileSettings
-from ...files.tables.sheets import Sheet
 from ..engines import new_engine
 from ..projects.project import Project
 from ..sql import trees as sql

@@ -9,12 +9,12 @@ from sqlglot import exp
 
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import Cell, CellError, Row, column_letters, text_of
-from ...files.tables.columns import NO_COLUMN, Column, Located, Value
-from ...files.tables.parquet import Parquet
+from ...files.tables.formats.parquet import Parquet
+from ...files.tables.layout.columns import NO_COLUMN, Column, Located, Value
+from ...files.tables.layout.sheets import Sheet
+from ...files.tables.parsing.values import CellReaders
 from ...files.tables.records import Layout
 from ...files.tables.settings import FileSettings
-from ...files.tables.sheets import Sheet
-from ...files.tables.values import CellReaders
 from ..projects.project import Project
 from ..sql import trees as sql
 from ..sql.scaled import Scaled

@@ -9,8 +9,8 @@ from typing import Any
 
 from ...diagnostics import AlineaError, Diagnostic, Source, did_you_mean, listed
 from ...files.tables.cells import Cell, column_letters, text_of
-from ...files.tables.dates import readings, were_swapped
-from ...files.tables.sheets import Sheet, read_sheet
+from ...files.tables.layout.sheets import Sheet, read_sheet
+from ...files.tables.parsing.dates import readings, were_swapped
 from .project_file import Document, KeyPath
 
 FORMAT = 1

@@ -14,7 +14,7 @@ def meanings(written: Any) -> list[datetime]:
         return [datetime.fromisoformat(text).replace(tzinfo=None)]
     if not isinstance(written, str) or text.replace(".", "", 1).replace(",", "", 1).isdigit():
         return []
-    from ...files.tables.dates import readings
+    from ...files.tables.parsing.dates import readings
 
     return list(dict.fromkeys(readings(text).values()))
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from ...compiler.graph import Graph, Input
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import CellError, quoted
-from ...files.tables.columns import Bound, Column
+from ...files.tables.layout.columns import Bound, Column
 from ...grammar.printer import show
 from ...units import Unit, UnitError, parse_unit
 from ..projects.scalars import BadValue, read_member

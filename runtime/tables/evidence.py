@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...diagnostics import listed
 from ...files.tables.cells import Cell
-from ...files.tables.columns import unread_headings
-from ...files.tables.delimited import Delimited
+from ...files.tables.formats.delimited import Delimited
+from ...files.tables.layout.columns import unread_headings
 from ...files.tables.records import Layout
 from ...files.tables.tally import Tally, skipped_message, totals_message
 from ..findings import Finding

@@ -8,10 +8,10 @@ from typing import Any
 from ...compiler.graph import Graph, Input
 from ...compiler.types import Type
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ...files.tables.columns import Column, unread_headings
+from ...files.tables.layout.columns import Column, unread_headings
+from ...files.tables.layout.sheets import Sheet
 from ...files.tables.records import lay_out, open_sheets, read_records
 from ...files.tables.settings import TableSettings
-from ...files.tables.sheets import Sheet
 from ...units import Amount
 from ..field_data import FileMembers
 from ..findings import Finding

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...compiler.graph import Graph, Index, Input
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ...files.tables.columns import Column
+from ...files.tables.layout.columns import Column
 from ...files.tables.records import Layout, lay_out, open_sheets
 from ...files.tables.settings import TableSettings
 from ...grammar import expressions as x

@@ -9,12 +9,12 @@ from pathlib import Path
 from ...compiler.graph import Graph, Input
 from ...diagnostics import AlineaError, Diagnostic, listed
 from ...files.tables.cells import CellError, folded, text_of
-from ...files.tables.columns import Bound, Column, Located
+from ...files.tables.layout.columns import Bound, Column, Located
+from ...files.tables.layout.sheets import Sheet
+from ...files.tables.parsing.values import NO, YES
 from ...files.tables.records import MAX_EXACT_ROWS, Layout, Record, lay_out, open_sheets, read_records
 from ...files.tables.settings import SampleSettings
-from ...files.tables.sheets import Sheet
 from ...files.tables.tally import Tally, refuse_bad_rows
-from ...files.tables.values import NO, YES
 from ...units import ONE, Amount, Unit
 from ..field_data import FileSample
 from ..findings import Finding

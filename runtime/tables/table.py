@@ -10,7 +10,7 @@ from ...compiler.graph import Branch, Equation, Graph, Index, Input, Rule
 from ...compiler.passes.typecheck import free_indexes
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import CellError
-from ...files.tables.values import CellReaders
+from ...files.tables.parsing.values import CellReaders
 from ...grammar import expressions as x
 from ...units import ONE
 from ..display import show_value

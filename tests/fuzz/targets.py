@@ -6,7 +6,7 @@ from pathlib import Path
 
 from alinea.compiler.pipeline import analyse
 from alinea.diagnostics import AlineaError, Source
-from alinea.files.tables import dates
+from alinea.files.tables.parsing import dates
 from alinea.files.tables.settings import FileSettings
 from alinea.files.text import decode
 from alinea.grammar.format.layout import format_source

@@ -12,13 +12,13 @@ from itertools import islice
 
 from sqlglot import exp
 
-from ....files.tables import dates, numerals, totals
 from ....files.tables.cells import Cell, Row
-from ....files.tables.columns import Bound, Located
-from ....files.tables.delimited import Delimited
-from ....files.tables.parquet import Parquet
+from ....files.tables.formats.delimited import Delimited
+from ....files.tables.formats.parquet import Parquet
+from ....files.tables.layout.columns import Bound, Located
+from ....files.tables.parsing import dates, numerals, totals
+from ....files.tables.parsing.values import NO, YES
 from ....files.tables.records import Layout
-from ....files.tables.values import NO, YES
 from ...sql import trees as sql
 from ...sql.trees import COMPARISONS, Sql, stored
 

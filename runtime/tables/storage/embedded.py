@@ -12,7 +12,7 @@ import duckdb
 from sqlglot import exp
 
 from ....diagnostics import AlineaError, Diagnostic
-from ....files.tables.connection import MEMORY_VARIABLE, connect, literal_path
+from ....files.tables.formats.connection import MEMORY_VARIABLE, connect, literal_path
 from ...sql import trees as sql
 from ...sql.trees import Sql
 from .direct import Scan, raw_name

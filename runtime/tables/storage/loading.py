@@ -7,12 +7,12 @@ from itertools import islice
 from sqlglot import exp
 
 from ....files.tables.cells import CellError, Row
-from ....files.tables.columns import Value
-from ....files.tables.delimited import Delimited
-from ....files.tables.parquet import Parquet
+from ....files.tables.formats.delimited import Delimited
+from ....files.tables.formats.parquet import Parquet
+from ....files.tables.layout.columns import Value
+from ....files.tables.parsing.values import CellReaders
 from ....files.tables.records import Layout, RowReader, conclude
 from ....files.tables.tally import Tally, rows
-from ....files.tables.values import CellReaders
 from ...sql import trees as sql
 from ...sql.trees import Sql, stored
 from .direct import SQL_TYPES, Scan, bears_on_plain_cells, plan_scan, raw_name

@@ -9,7 +9,7 @@ from typing import Any
 from sqlglot import exp
 
 from ....diagnostics import AlineaError, Diagnostic
-from ....files.tables.columns import Value
+from ....files.tables.layout.columns import Value
 from ....files.tables.records import Layout
 from ....files.tables.tally import MAX_SHOWN
 from ...sql import trees as sql

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import duckdb
 import pytest
 from alinea.diagnostics import AlineaError
-from alinea.files.tables.columns import Column
+from alinea.files.tables.layout.columns import Column
 from alinea.runtime import engines
 from alinea.runtime.engines import using_engine
 from alinea.runtime.sql import trees as sql

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from alinea.diagnostics import AlineaError
-from alinea.files.tables.columns import Bound, Column
+from alinea.files.tables.layout.columns import Bound, Column
 from alinea.files.tables.records import read_records
 from alinea.runtime.tables.declared import Spellings
 from alinea.runtime.tables.storage.store import Shape

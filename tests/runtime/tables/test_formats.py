@@ -9,10 +9,11 @@ import openpyxl
 import pytest
 import xlsxwriter
 from alinea.diagnostics import AlineaError
-from alinea.files.tables import records, workbooks
-from alinea.files.tables.columns import Column
-from alinea.files.tables.connection import connect
-from alinea.files.tables.sheets import read_sheet
+from alinea.files.tables import records
+from alinea.files.tables.formats import workbooks
+from alinea.files.tables.formats.connection import connect
+from alinea.files.tables.layout.columns import Column
+from alinea.files.tables.layout.sheets import read_sheet
 from alinea.units import parse_unit
 from sheet_reading import read, refusal, store
 from spreadsheets import convert

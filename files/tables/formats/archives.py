@@ -6,9 +6,9 @@ import zipfile
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from ...diagnostics import AlineaError, Diagnostic
-from .cells import Merge
-from .files import DataFile
+from ....diagnostics import AlineaError, Diagnostic
+from ..cells import Merge
+from ..files import DataFile
 from .workbook_limits import refuse_bytes, refuse_cells
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})([0-9]{1,10})"[^<>/]*>')

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from .cells import Cell, CellError, folded, quoted, text_of
-from .settings import SECONDS_SINCE_1970
+from ..cells import Cell, CellError, folded, quoted, text_of
+from ..settings import SECONDS_SINCE_1970
 
 YEARS = range(1950, 2200)
 ORDERS = ("dmy", "mdy", "ymd")

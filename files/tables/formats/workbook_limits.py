@@ -1,8 +1,8 @@
 """How large a workbook of any format may be."""
 
-from ...diagnostics import AlineaError, Diagnostic
-from .cells import column_letters
-from .files import DataFile
+from ....diagnostics import AlineaError, Diagnostic
+from ..cells import column_letters
+from ..files import DataFile
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 30_000_000

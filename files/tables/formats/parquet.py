@@ -6,10 +6,10 @@ from functools import cached_property
 
 import duckdb
 
-from ...diagnostics import AlineaError, Diagnostic
-from .cells import Row
+from ....diagnostics import AlineaError, Diagnostic
+from ..cells import Row
+from ..files import DataFile
 from .connection import literal_path, shared_connection
-from .files import DataFile
 
 _SOURCE = "read_parquet(?, hive_partitioning = false)"
 

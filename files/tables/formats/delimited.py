@@ -9,12 +9,12 @@ from functools import cached_property
 from itertools import count, islice, pairwise
 from typing import TextIO
 
-from ...diagnostics import AlineaError, Diagnostic
-from ..code_pages import WESTERN
-from ..text import detect_encoding
-from .cells import Row
-from .files import DataFile
-from .settings import FileSettings
+from ....diagnostics import AlineaError, Diagnostic
+from ...code_pages import WESTERN
+from ...text import detect_encoding
+from ..cells import Row
+from ..files import DataFile
+from ..settings import FileSettings
 
 SEPARATORS = (";", "\t", ",", "|")
 MAX_LINE_LENGTH = 1_000_000

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from ...units import UnitError
-from ...units.numbers import NUMBER, parse_decimal
-from .cells import Cell, CellError, quoted, text_of
+from ....units import UnitError
+from ....units.numbers import NUMBER, parse_decimal
+from ..cells import Cell, CellError, quoted, text_of
 
 _EITHER = re.compile(r"[-+−]? *[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}")
 _THOUSANDS = re.compile(r"[-+−]? *(?:[1-9][0-9]{0,2}|[1-9][0-9]?(?:M[0-9]{2})+)(?:M[0-9]{3})+(?:[.,][0-9]*)?")

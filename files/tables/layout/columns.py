@@ -8,9 +8,9 @@ from fractions import Fraction
 from pathlib import PurePosixPath
 from typing import Literal
 
-from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ...units import ONE, PERCENT, Unit, UnitError, parse_unit
-from .cells import folded
+from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ....units import ONE, PERCENT, Unit, UnitError, parse_unit
+from ..cells import folded
 from .sheets import Heading, Sheet
 
 Value = Fraction | datetime | bool | str | None

@@ -7,12 +7,12 @@ from datetime import datetime
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
-from ...units import PERCENT, Unit, UnitError, parse_unit
+from ....units import PERCENT, Unit, UnitError, parse_unit
+from ..cells import Cell, CellError, MergedNumber, MergedText, folded, quoted, text_of
+from ..layout.columns import Located, Value
+from ..layout.sheets import Sheet
+from ..settings import FileSettings
 from . import dates, numerals
-from .cells import Cell, CellError, MergedNumber, MergedText, folded, quoted, text_of
-from .columns import Located, Value
-from .settings import FileSettings
-from .sheets import Sheet
 
 YES = ("yes", "y", "true", "1", "oui", "si", "sim", "ja", "vrai", "wahr", "verdadero", "verdadeiro")
 NO = ("no", "n", "false", "0", "non", "nao", "nein", "faux", "falsch", "falso")

@@ -8,13 +8,13 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Protocol
 
-from ...diagnostics import AlineaError, Diagnostic, listed
-from ...units import UnitError, parse_unit
-from ...units.numbers import NUMBER
-from . import delimited
-from .cells import Cell, Row, column_letters, folded, text_of
-from .files import DataFile, find_files
-from .settings import FileSettings
+from ....diagnostics import AlineaError, Diagnostic, listed
+from ....units import UnitError, parse_unit
+from ....units.numbers import NUMBER
+from ..cells import Cell, Row, column_letters, folded, text_of
+from ..files import DataFile, find_files
+from ..formats import delimited
+from ..settings import FileSettings
 
 HEADER_WITHIN_ROWS = 100
 
@@ -102,7 +102,7 @@ def open_sheet(file: DataFile, settings: FileSettings, headings: Sequence[str]) 
         message = f"{file.name} is not a workbook, so it has no sheet {settings.sheet}"
         raise AlineaError(Diagnostic("no-such-sheet", message, hint="remove the setting sheet"))
     if signature == b"PAR1":
-        from .parquet import Parquet
+        from ..formats.parquet import Parquet
 
         grid = Parquet(file)
         return Sheet(grid, 0, tuple(heading_of(name) for name, _ in grid.schema))
@@ -124,7 +124,7 @@ def _in_text(file: DataFile, settings: FileSettings, headings: Sequence[str]) ->
 
 
 def _in_workbook(file: DataFile, settings: FileSettings, headings: Sequence[str]) -> Sheet:
-    from .workbooks import worksheets
+    from ..formats.workbooks import worksheets
 
     sheets = []
     for grid in worksheets(file, settings):

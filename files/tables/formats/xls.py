@@ -10,8 +10,8 @@ from typing import Any
 import xlrd
 from xlrd import compdoc
 
-from .cells import Cell, Merge
-from .files import DataFile
+from ..cells import Cell, Merge
+from ..files import DataFile
 from .workbook_limits import refuse_cells
 
 _DURATION = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)

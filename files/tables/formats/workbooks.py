@@ -10,11 +10,11 @@ from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ..cells import Cell, Merge, MergedNumber, MergedText, Row, folded
+from ..files import DataFile
+from ..settings import FileSettings
 from .archives import contents_of
-from .cells import Cell, Merge, MergedNumber, MergedText, Row, folded
-from .files import DataFile
-from .settings import FileSettings
 from .workbook_limits import refuse_bytes
 from .xls import Encrypted, XlsBook
 

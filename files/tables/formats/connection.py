@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from ...diagnostics import AlineaError, Diagnostic
+from ....diagnostics import AlineaError, Diagnostic
 
 MEMORY_VARIABLE = "ALINEA_MEMORY_MB"
 DEFAULT_MEMORY_MB = 600

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .cells import Cell, CellError, quoted, text_of
+from ..cells import Cell, CellError, quoted, text_of
 from .numerals import split_number
 
 _STATISTICS = (

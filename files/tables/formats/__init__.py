@@ -1,0 +1,1 @@
+"""Each file format as rows of cells: delimited text, workbooks and Parquet."""
