@@ -47,13 +47,15 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """A data file, and what became of its rows."""
+    """A file that a value rests on and, for a data file, what became of its rows."""
 
     file: str
     sha256: str
-    rows_read: int
-    rows_used: int
-    rows_skipped: int
+    rows_read: int = 0
+    rows_used: int = 0
+    rows_skipped: int = 0
+    kind: Literal["rows", "cell", "document"] = field(default="rows", kw_only=True)
+    """A document is cited in support of the value, and is not read."""
 
 
 @dataclass(frozen=True, slots=True)

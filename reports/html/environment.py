@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..status import status_of
+from ..verdict import verdict_in_words
 from .maths.mathml import right_side, symbol, symbols
 from .maths.symbols import harmless, typeset_unit
 
@@ -41,6 +42,6 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.globals |= {"asset": _asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
-    environment.globals["status_of"] = status_of
+    environment.globals |= {"status_of": status_of, "verdict_in_words": verdict_in_words}
     environment.filters["units"] = lambda text: typeset_unit(str(text))
     return environment

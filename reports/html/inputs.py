@@ -87,7 +87,12 @@ def project_files(run: Run) -> list[FileRow]:
     project, tables = run.project, run.project.scenarios[0].field_data
     steps = [step for trace in run.traces for step in trace.steps.values()]
     found = [each for step in steps for each in (*evidence_of(step), *(step.origin.evidence if step.origin else ()))]
-    rows = [FileRow(each.file, each.sha256, each) for each in dict.fromkeys(found)]
+    counted_rows = {each.file for each in found if each.kind == "rows"}
+    rows = [
+        FileRow(each.file, each.sha256, each)
+        for each in dict.fromkeys(found)
+        if each.kind == "rows" or each.file not in counted_rows
+    ]
     counted = {(Path(row.name).name, row.sha256) for row in rows}
     files = {**project.data_files, **(tables.files() if tables else {})}
     rows += [FileRow(path.name, digest) for path, digest in files.items() if (path.name, digest) not in counted]

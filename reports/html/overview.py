@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...compiler.graph import Node
-from ...diagnostics import listed
 from ...runtime.findings import KINDS, Finding, Kind
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
@@ -53,25 +52,6 @@ def totals(run: Run) -> list[Total]:
         total, *by_period = ("–" if each is None else figure(each, places=places) for each in numbers)
         found.append(Total(cell, node, total, typeset_unit(unit), by_period))
     return found
-
-
-def verdict_in_words(run: Run) -> str:
-    def count(*statuses: str) -> int:
-        outcomes = (outcome for trace in run.traces for outcome in trace.rules if outcome.rule.kind == "require")
-        return len({outcome.rule.name for outcome in outcomes if outcome.status in statuses})
-
-    applying = count("holding", "failed", "open")
-    if not applying:
-        return "No requirement applies."
-    if run.verdict == "pass":
-        stated = len(
-            {o.rule.name for trace in run.traces for o in trace.rules if o.rule.owner and o.status == "holding"}
-        )
-        told = f"All {applying} requirements hold" if applying > 1 else "The one requirement holds"
-        return told + f"{f', {stated} of them' * (applying > 1)} on the project's own statement" * bool(stated) + "."
-    failed, opened = count("failed"), count("open")
-    told = [f"{failed} failed"] * bool(failed) + [f"{opened} open for want of a fact"] * bool(opened)
-    return f"Of {applying} requirement{'s' * (applying > 1)}: {listed(told)}."
 
 
 def findings_by_kind(run: Run) -> dict[Kind, list[list[Told]]]:

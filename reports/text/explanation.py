@@ -179,6 +179,8 @@ def evidence_of(step: Step) -> list[Evidence]:
 
 
 def describe_evidence(evidence: Evidence) -> str:
+    if evidence.kind != "rows":
+        return f"{'evidence: ' if evidence.kind == 'document' else ''}{evidence.file}; SHA-256 {evidence.sha256}"
     rows = f"{evidence.rows_read:,} rows read, {evidence.rows_used:,} used, {evidence.rows_skipped:,} skipped"
     return f"{evidence.file}: {rows}; SHA-256 {evidence.sha256}"
 

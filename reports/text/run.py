@@ -13,6 +13,7 @@ from ...runtime.findings import Finding
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
+from ..verdict import verdict_in_words
 
 MAX_OPEN_NAMED = 6
 MAX_ALIKE = 3
@@ -53,6 +54,8 @@ def summary(run: Run, everything: bool = False) -> RenderableType:
     parts.append(
         Text.assemble("Verdict: ", (run.verdict, _STYLES[run.verdict]), f" ({', '.join(counts)})" * bool(counts))
     )
+    if run.verdict == "pass" and any(each.rule.kind == "require" for trace in run.traces for each in trace.rules):
+        parts.append(plain(verdict_in_words(run)))
     rows = list(_rows(list(run.findings), True) if everything else _in_brief(run))
     if names and not everything:
         rows.append(("open", plain(f"{listed(names, most=MAX_OPEN_NAMED)}. Add --all to see what each needs.")))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ..status import status_of
+from ..verdict import verdict_in_words
 from .calculation import Calculation
 from .entries import AS_WRITTEN, CHECKED, NOT_VALID, STATE, VALUE, Entries
 from .formula_text import NOISE, NOISE_NAME, string
@@ -50,6 +51,7 @@ def summary_page(
     problems = count("Bad entries and failed checks", 0, _problems(entries, rules))
     changed = count("Entries changed", 0, "+".join(map(_changed_on, (entries.inputs, entries.constants))))
     kinds = ", ".join(f"{kind}: {number:,}" for kind, number in Counter(each.kind for each in run.findings).items())
+    page.add("Verdict, when written", Box(run.verdict, "value"), Box(verdict_in_words(run), "line quiet after"))
     page.add("Findings, when written", Box(Fraction(len(run.findings)), "value"), Box(kinds, "line quiet after"))
     page.add()
 

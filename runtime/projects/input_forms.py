@@ -15,6 +15,7 @@ from ...units import ONE, Unit, format_number
 from .. import field_data
 from ..findings import Finding
 from ..scenario import Given, Origin
+from .cited_files import CitedFiles
 from .project_file import Day, Document, KeyPath, Section
 from .scalars import BadValue, check_range, read_quantity, read_scalar
 
@@ -22,6 +23,7 @@ from .scalars import BadValue, check_range, read_quantity, read_scalar
 class Sourced(Section):
     source: StrictStr = ""
     measured: Day | None = None
+    evidence: Any = None
 
 
 class Stated(Sourced):
@@ -71,14 +73,23 @@ def form_of(written: Any) -> type[Sourced]:
     return next((form for key, form in _FORMS.items() if key in keys), Stated)
 
 
-def read_entry(written: Any, node: Input, graph: Graph, origin: Origin, document: Document, path: KeyPath) -> Entry:
+def read_entry(
+    written: Any,
+    node: Input,
+    graph: Graph,
+    origin: Origin,
+    document: Document,
+    path: KeyPath,
+    cited: CitedFiles | None = None,
+) -> Entry:
     """Raises `BadValue`, pydantic's `ValidationError` for a wrong shape, or `AlineaError` for a bad data file."""
     if not isinstance(written, Mapping):
         if isinstance(written, list) and node.sampling:
             raise BadValue("bad-value", "a list is not a value", 'for a sample, write { sample = […], unit = "…" }')
         return _plain(written, "", node, graph, origin)
     form = form_of(written).model_validate(written)
-    origin = replace(origin, source=form.source, measured=form.measured)
+    cited = cited or CitedFiles(document.folder)
+    origin = replace(origin, source=form.source, measured=form.measured, evidence=cited.documents(form.evidence))
     if isinstance(form, Stated):
         return _plain(form.value, form.unit, node, graph, origin)
     if not node.sampling:
@@ -92,9 +103,11 @@ def read_entry(written: Any, node: Input, graph: Graph, origin: Origin, document
         case Listed():
             statistics = _from_values(form.sample, form.unit, node, graph, origin)
         case _:
-            settings = {key: value for key, value in written.items() if key not in ("source", "measured", "population")}
+            settings = {
+                key: value for key, value in written.items() if key not in (*Sourced.model_fields, "population")
+            }
             sample = field_data.read_sample(node, graph, settings, document, path)
-            origin = replace(origin, place=sample.place, evidence=sample.evidence)
+            origin = replace(origin, place=sample.place, evidence=(*sample.evidence, *origin.evidence))
             statistics = _from_values(sample.values, "", node, graph, origin)
             entry = Entry({}, sample.files, sample.findings)
     if (population := written.get("population")) is not None:

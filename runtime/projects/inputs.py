@@ -17,6 +17,7 @@ from ...methodologies import catalogue
 from .. import field_data
 from ..findings import Finding
 from ..scenario import Origin
+from .cited_files import CitedFiles
 from .input_forms import Entry, form_of, read_entry
 from .project_file import Document, KeyPath, Section, shape_problems
 from .scalars import BadValue, read_member
@@ -79,6 +80,7 @@ def _model(graph: Graph, names: tuple[str, ...]) -> type[BaseModel]:
 class InputReader:
     graph: Graph
     document: Document
+    cited: CitedFiles
     problems: list[Diagnostic] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
     files: dict[Path, str] = field(default_factory=dict)
@@ -114,7 +116,7 @@ class InputReader:
             at = (*path, node.name)
             origin = Origin("project", self.document.place(at), span=self.document.span(at))
             try:
-                entries[node.name] = read_entry(written, node, graph, origin, self.document, at)
+                entries[node.name] = read_entry(written, node, graph, origin, self.document, at, self.cited)
             except AlineaError as error:
                 raise BadValue("", "", "") from error
             except ValidationError as error:

@@ -14,6 +14,7 @@ from .. import field_data
 from ..findings import Finding
 from ..periods import changed_fixed_inputs, period_givens, read_periods
 from ..scenario import Cell, Given, Origin, Scenario
+from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
 from .layers import members_in, members_of_one_period, with_layers, with_one_kind
 from .overrides import override_layer, select_reading
@@ -33,7 +34,7 @@ class Project:
     """What is wrong with the values given. Running reports these together with what is missing."""
     notes: tuple[Finding, ...] = ()
     data_files: Mapping[Path, str] = field(default_factory=dict)
-    """The SHA-256 of each file of samples or members. Those of tables are with the scenarios' `field_data`."""
+    """The SHA-256 of each file of samples, members or evidence. The scenarios' `field_data` has the tables'."""
     overrides: tuple[str, ...] = ()
     refused_indexes: frozenset[str] = frozenset()
 
@@ -65,7 +66,7 @@ def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
 
 def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Project:
     sections = read_sections(document)
-    reader = InputReader(graph, document)
+    reader = InputReader(graph, document, CitedFiles(document.folder))
     problems = reader.problems
     periods = read_periods(sections, document, problems)
     top = reader.layer(sections.inputs, ("inputs",))
@@ -74,7 +75,7 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     }
     tables = _open_tables(graph, document, sections, [top, *own.values()], problems)
     last, selected = override_layer(overrides, reader, [top, *own.values()])
-    departures = dict(_departures(graph, document, sections, problems)) | selected
+    departures = dict(_departures(reader, sections)) | selected
     stacks = {period: [top, own.get(period.name or "", Layer()), last] for period in periods}
     refuse_too_much(graph, (members_in(graph, layers) for layers in stacks.values()))
     scenarios = []
@@ -89,6 +90,7 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
     files = reader.files | {path: digest for entry in entries for path, digest in entry.files.items()}
+    files |= reader.cited.digests
     return Project(
         *(graph, document, sections, tuple(scenarios), settings, tuple(problems), notes, files),
         overrides=tuple(overrides),
@@ -112,10 +114,9 @@ def _open_tables(
         raise AlineaError(*problems, *error.diagnostics) from None
 
 
-def _departures(
-    graph: Graph, document: Document, sections: Sections, problems: list[Diagnostic]
-) -> Iterator[tuple[Cell, Given]]:
+def _departures(reader: InputReader, sections: Sections) -> Iterator[tuple[Cell, Given]]:
     """The readings that a project selects, and its deviations from constants."""
+    graph, document, problems = reader.graph, reader.document, reader.problems
     entries: list[tuple[str, str, Any]] = [("readings", name, option) for name, option in sections.readings.items()]
     entries += [("deviations", name, deviation) for name, deviation in sections.deviations.items()]
     deviating: dict[Cell, str] = {}
@@ -126,7 +127,8 @@ def _departures(
             if section == "readings":
                 yield Cell(name), Given(select_reading(name, written, graph), origin)
             else:
-                origin = replace(origin, kind="deviation", source=written.reason)
+                evidence = reader.cited.documents(written.evidence)
+                origin = replace(origin, kind="deviation", source=written.reason, evidence=evidence)
                 cell, given = _deviation(Cell.parse(name, graph), written.value, graph, origin)
                 if deviating.setdefault(cell, name) != name:
                     raise BadValue("duplicate", f"{deviating[cell]} names the same value", "keep one")

@@ -54,6 +54,7 @@ class PeriodSection(Section):
 class Deviation(Section):
     value: Any
     reason: StrictStr
+    evidence: Any = None
 
 
 class Sections(Section):
