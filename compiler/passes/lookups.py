@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
 
 from ...diagnostics import AlineaError, Diagnostic, Span, did_you_mean, listed
+from ...files.tables.layout.columns import Column, Value
+from ...files.tables.lookups import LookupRow, read_lookup
+from ...files.tables.parsing.totals import is_word_for_total
 from ...grammar import expressions as x
 from ...grammar.printer import with_unit
-from ...grammar.syntax import Declaration
-from ...units import ONE, UnitError
+from ...grammar.syntax import Declaration, Word
+from ...units import PERCENT
 from ..assembly.draft import Draft
 from ..graph import Constant, Key, Option
 from ..spelling import find_option, spelling
 from ..types import UNKNOWN, Type
 from .declare import common_fields, read_type
-from .lookup_file import ALIASES, LookupFile, read_lookup_file
-
-_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 
 
 def read_lookups(draft: Draft) -> Iterator[Diagnostic]:
@@ -40,12 +42,13 @@ def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: li
             Diagnostic("index-mismatch", "a lookup needs indexes with fixed members", lookup.name.span, hint)
         )
     source = draft.files.read(draft.files.locate(lookup.argument), lookup.argument.span)
-    file = read_lookup_file(source, fields["indexes"], [column.names[0] for column in lookup.clauses])
-    keyed: dict[Key, tuple[Span, dict[str, str]]] = {}
-    for row in file.rows:
-        span, written, cells = row.span, row.members, row.cells
-        aliases = tuple(filter(None, (alias.strip() for alias in cells.get(ALIASES, "").split(";"))))
-        if not all(written) or (defines_members and spelling(written[0]) in _TOTALS):
+    names = [column.names[0] for column in lookup.clauses]
+    kinds = [read_type(column.type, column.names[0].text, draft, problems) for column in lookup.clauses if column.type]
+    columns = [(_column(name, kind, draft), name.span) for name, kind in zip(names, kinds, strict=True)]
+    keyed: dict[Key, LookupRow] = {}
+    for row in read_lookup(source, fields["indexes"], columns):
+        span, written, aliases = row.span, row.members, row.aliases
+        if not all(written) or (defines_members and is_word_for_total(spelling(written[0]))):
             message = "this row is a total" if all(written) else "this row names no member"
             raise AlineaError(Diagnostic("bad-lookup", message, span, "remove it, or name its member"))
         if defines_members:
@@ -53,19 +56,17 @@ def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: li
         key = tuple(_option(member, family, span, draft) for member, family in zip(written, families, strict=False))
         if key in keyed:
             problems.append(Diagnostic("duplicate", f"{', '.join(key)} has two rows", span, "keep one"))
-        keyed[key] = span, cells
+        keyed[key] = row
         if aliases:
             draft.lists[families[0]][key[0]] = replace(draft.lists[families[0]][key[0]], aliases=aliases)
-    for column in lookup.clauses:
-        assert column.type
-        name = column.names[0]
+    for at, (column, name, kind) in enumerate(zip(lookup.clauses, names, kinds, strict=True)):
         if name.text in draft.nodes or name.text in draft.indexes:
             problems.append(Diagnostic("duplicate", f"{name.text} is declared twice", name.span, "choose another name"))
         else:
-            kind = read_type(column.type, name.text, draft, problems)
-            texts = ((key, span, cells[name.text.casefold()]) for key, (span, cells) in keyed.items())
             values = {
-                key: _value(text, kind, span, draft, file) for key, span, text in texts if text and kind != UNKNOWN
+                key: _expression(row.values[at], row.written[at], kind, row.span, draft)
+                for key, row in keyed.items()
+                if row.values[at] is not None and kind != UNKNOWN
             }
             own = {
                 "name": name.text,
@@ -85,23 +86,26 @@ def _option(written: str, family: str, span: Span, draft: Draft) -> str:
     raise AlineaError(Diagnostic("unknown-option", f'"{written}" is not in {family}', span, hint))
 
 
-def _value(text: str, kind: Type, span: Span, draft: Draft, file: LookupFile) -> x.Expr:
-    if kind.kind == "member":
-        return x.Member(_option(text, kind.family, span, draft), span=span)
-    if kind.kind == "text":
-        return x.Member(text, span=span)
-    if kind.kind == "boolean" and text.lower() in ("true", "false", "yes", "no"):
-        return x.Boolean(text.lower() in ("true", "yes"), span=span)
-    if kind.kind != "quantity" or kind.alternatives:
-        hint = "a lookup holds numbers in one unit, options, text, and true or false"
-        raise AlineaError(Diagnostic("bad-lookup", f'"{text}" cannot be read as {kind}', span, hint))
-    in_percent = kind.unit == ONE and (text.endswith("%") or kind.is_percentage)
-    try:
-        number = file.number(text.removesuffix("%")) / 100 if in_percent else file.number(text)
-    except UnitError as error:
-        raise AlineaError(Diagnostic(error.code, error.message, span, error.hint)) from None
-    if kind.is_fraction and not 0 <= number <= 1:
-        raise AlineaError(Diagnostic("out-of-range", f"{text} is not a fraction", span, f"for percent, write {text}%"))
-    return x.Literal(
-        number, kind.unit, with_unit(text.removesuffix("%"), "%" if in_percent else str(kind.unit)), span=span
-    )
+def _column(name: Word, kind: Type, draft: Draft) -> Column:
+    if kind.alternatives:
+        hint = "a lookup holds numbers in one unit, dates, options, text, and true or false"
+        raise AlineaError(Diagnostic("bad-lookup", f"a lookup's column cannot be in {kind}", name.span, hint))
+    if kind.kind != "quantity":
+        return Column(name.text, kind.kind if kind.kind in ("date", "boolean") else "text", name.text)
+    bare, dimensions = PERCENT if kind.is_percentage else kind.unit, frozenset(draft.dimensions)
+    return Column(name.text, "number", name.text, unit=kind.unit, assumed_unit=bare, dimensions=dimensions)
+
+
+def _expression(value: Value, written: tuple[str, str], kind: Type, span: Span, draft: Draft) -> x.Expr:
+    if isinstance(value, bool):
+        return x.Boolean(value, span=span)
+    if isinstance(value, datetime):
+        return x.Date(value, span=span)
+    if isinstance(value, str):
+        return x.Member(_option(value, kind.family, span, draft) if kind.kind == "member" else value, span=span)
+    assert isinstance(value, Fraction)
+    text = with_unit(*written)
+    if kind.is_fraction and not 0 <= value <= 1:
+        hint = f"for percent, write {written[0]}%"
+        raise AlineaError(Diagnostic("out-of-range", f"{text} is not a fraction", span, hint))
+    return x.Literal(value, kind.unit, text, span=span)

@@ -10,10 +10,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from io import BufferedReader
+from io import BufferedReader, StringIO
 from pathlib import Path
+from typing import TextIO
 
-from ...diagnostics import AlineaError, Diagnostic, did_you_mean
+from ...diagnostics import AlineaError, Diagnostic, Source, did_you_mean
 
 MAX_FILES = 100_000
 HASHED_ASIDE_FROM = 20_000_000
@@ -34,6 +35,19 @@ class DataFile:
     size: int
     modified: int
     digest: Future[str] = field(compare=False)
+    text: str | None = field(default=None, repr=False)
+    """What to read in place of the file on disk."""
+
+    @classmethod
+    def of_text(cls, source: Source) -> "DataFile":
+        digest: Future[str] = Future()
+        digest.set_result(hashlib.sha256(source.text.encode()).hexdigest())
+        return cls(source.name, source.path or Path(source.name), len(source.text), 0, digest, source.text)
+
+    def open_text(self, encoding: str, errors: str = "strict", newline: str | None = "") -> TextIO:
+        if self.text is not None:
+            return StringIO(self.text, newline)
+        return self.path.open(encoding=encoding, errors=errors, newline=newline)
 
     @property
     def sha256(self) -> str:

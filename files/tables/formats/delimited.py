@@ -34,7 +34,7 @@ class Delimited:
     """Whether the encoding is a code page that is merely the likeliest."""
 
     def rows(self) -> Iterator[Row]:
-        with self.file.path.open(encoding=self.encoding, newline="") as stream:
+        with self.file.open_text(self.encoding) as stream:
             yield from self._split(count(1), _lines(stream, self.file.name))
 
     def rows_at(self, numbers: Sequence[int]) -> Iterator[Row]:
@@ -83,8 +83,8 @@ class Delimited:
 
 def readings(file: DataFile, settings: FileSettings) -> list[Delimited]:
     """The file under each separator that it might have."""
-    encoding = settings.encoding or _encoding(file)
-    with file.path.open(encoding=encoding, errors="replace") as stream:
+    encoding = "utf-8" if file.text is not None else settings.encoding or _encoding(file)
+    with file.open_text(encoding, "replace", None) as stream:
         start = stream.read(_CHUNK // 16).lstrip("\ufeff")
     declared = _DECLARED.fullmatch(start.partition("\n")[0])
     stated = settings.separator or (declared and declared[1])

@@ -41,6 +41,8 @@ class Column:
     alternatives: tuple[Unit, ...] = ()
     """Units of several kinds, any of which will do in place of `unit`."""
     stated_unit: Unit | None = None
+    assumed_unit: Unit | None = None
+    """That of bare numbers under a heading with no unit. Without it, such a column is refused."""
     unit_setting: str = ""
     """How the project states the unit, for hints. `{}` stands for the unit."""
     dimensions: frozenset[str] = frozenset()
@@ -143,13 +145,13 @@ def _unit(column: Column, heading: Heading) -> Unit:
         headed = parse_unit(heading.bracketed, column.dimensions) if heading.bracketed not in ("", "-") else None
     except UnitError as error:
         if stated is None:
-            hint = f"{error.hint}; or state the unit with {setting(wanted or '')}"
+            hint = error.hint + (f"; or state the unit with {setting(wanted or '')}" if column.unit_setting else "")
             raise UnitError(f"in the heading {heading.text}, {error.message}", hint, error.code) from None
         headed = None
     if stated is not None and headed is not None and not _is_part(headed, stated):
         message = f"the heading says {headed}, but the project says {str(stated) or 'a plain number'}"
         raise UnitError(message, "correct one of them", "unit-mismatch")
-    unit = stated if stated is not None else headed
+    unit = next((each for each in (stated, headed, column.assumed_unit) if each is not None), None)
     if unit is None:
         if wanted is not None and not wanted.is_count and wanted != PERCENT:
             hint = f'write {setting(wanted)} with the unit that the file uses, or head it "{heading.name} ({wanted})"'
@@ -160,7 +162,11 @@ def _unit(column: Column, heading: Heading) -> Unit:
     if unit == ONE and wanted.is_count:
         return wanted
     lacking = (wanted / unit).simplified()
-    hint = f"if that is what it means, write {setting(unit * lacking)}" if lacking.is_count else "check the unit"
+    hint = (
+        f"if that is what it means, write {setting(unit * lacking)}"
+        if lacking.is_count and column.unit_setting
+        else "check the unit"
+    )
     have, need = (str(each) or "plain numbers" for each in (unit, wanted))
     message = f"the column {heading.text} is in {have}, which cannot be converted to {need}"
     raise UnitError(message, hint, "unit-mismatch")

@@ -94,6 +94,8 @@ def read_sheet(path: Path, headings: Sequence[str] = (), sheet: str | None = Non
 
 
 def open_sheet(file: DataFile, settings: FileSettings, headings: Sequence[str]) -> Sheet:
+    if file.text is not None:
+        return _in_text(file, settings, headings)
     with file.path.open("rb") as stream:
         signature = stream.read(4)
     if signature in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from ..cells import Cell, CellError, folded, quoted, text_of
 from ..settings import SECONDS_SINCE_1970
 
-YEARS = range(1950, 2200)
+YEARS = range(1900, 2200)
 ORDERS = ("dmy", "mdy", "ymd")
 
 _SERIAL_DAYS = (20_000, 80_000)

@@ -46,6 +46,11 @@ def is_totals_row(cells: Sequence[Cell], read_positions: frozenset[int]) -> bool
     raise CellError("ambiguous-total", f"the row that starts with {quoted(label)} could be a total", hint, True)
 
 
+def is_word_for_total(text: str) -> bool:
+    """Total or Gesamt, but not Mean or Soma, which may be the names of things."""
+    return bool(_WHOLE_LABEL.fullmatch(text) and _SUM_LABEL.search(text)) and text.casefold() not in ("soma", "suma")
+
+
 def summary_word(cells: Sequence[Cell]) -> str:
     """The Mean of "Mean of stove A". Nothing for a total, which often stands between records."""
     label = text_of(cells[_first_filled(cells)])
