@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..diagnostics import AlineaError, Diagnostic
+from ..version import VERSION
 from . import commands
 from .console import report, tolerate_any_console
 from .startup import prepare
@@ -20,9 +21,7 @@ _FIRST_STEPS = "To begin: alinea list; alinea init ID > project.toml; fill that 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"alinea {version('alinea')}")
+        print(f"alinea {VERSION}")
         raise typer.Exit
 
 

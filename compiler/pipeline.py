@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..diagnostics import AlineaError, Diagnostic, did_you_mean
 from ..methodologies import BUNDLED
+from ..methodologies.releases import earlier_releases, unpacked
 from .assembly.draft import Draft
 from .assembly.error_limit import add_error
 from .assembly.flatten import flatten
@@ -54,10 +56,42 @@ def analyse(
 ) -> tuple[Graph | None, list[Diagnostic]]:
     """As much of the graph as could be built, and every error and warning. A graph with errors must not be run."""
     path = Path(os.path.realpath(path))
+    files = Files(path.parent, bundled.resolve(), unsaved or {})
+    graph, problems = _analysed(path, files)
+    errors = [problem for problem in problems if problem.severity == "error"]
+    builds_on_bundled = not path.is_relative_to(BUNDLED) and any(each.is_relative_to(BUNDLED) for each in files.hashes)
+    if errors and builds_on_bundled and (older := _on_earlier_release(path, files.unsaved, errors)):
+        return older, list(older.warnings)
+    return graph, problems
+
+
+def _on_earlier_release(path: Path, unsaved: Mapping[Path, str], errors: list[Diagnostic]) -> Graph | None:
+    """A user's file that a correction to the bundled ones would break keeps the files that it was written for."""
+    for release in earlier_releases():
+        graph, problems = _analysed(path, Files(path.parent, unpacked(release), unsaved))
+        if graph and not any(problem.severity == "error" for problem in problems):
+            message = (
+                f"{graph.id} builds on the bundled files of Alinea {release}, and lacks every correction made to them "
+                f"since, because it does not fit today's: {errors[0].message}"
+            )
+            own = (each.span for each in errors if each.span and each.span.source.path == path)
+            warning = Diagnostic(
+                "earlier-release",
+                message,
+                next(own, graph.declarations[0].name.span),
+                "to take the corrections, rename what is declared twice, and remove or amend what no longer fits",
+                notes=tuple(f"{each.span or each.place}: {each.message}" for each in errors[:10]),
+                severity="warning",
+            )
+            return replace(graph, warnings=(warning, *graph.warnings))
+    return None
+
+
+def _analysed(path: Path, files: Files) -> tuple[Graph | None, list[Diagnostic]]:
     errors: list[Diagnostic] = []
     warnings: list[Diagnostic] = []
     try:
-        draft, errors = flatten(path, Files(path.parent, bundled.resolve(), unsaved or {}))
+        draft, errors = flatten(path, files)
         for problem in (problem for each_pass in PASSES for problem in each_pass(draft)):
             if problem.severity == "warning":
                 warnings.append(problem)

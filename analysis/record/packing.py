@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ...compiler.assembly.loading import is_path
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.files import on_disk
-from ...methodologies import BUNDLED
+from ...methodologies.releases import bundled_folders
 from ...runtime.projects.project import Project
 from ...runtime.projects.project_file import parse_toml
 from ...runtime.run import Run
+from ...version import VERSION
 from .archive import SUMS, digest_of, folded, is_portable, write_archive
 from .manifest import BUNDLED_FOLDER, FORMAT, GUIDE, MANIFEST, RESULTS, Manifest, Stored, key_of, shortened
 from .replaying import replay_record
@@ -56,7 +56,7 @@ def pack(run: Run, path: Path) -> str:
     own = _project_file(project)
     manifest = Manifest(
         format=FORMAT,
-        made_by=f"alinea {version('alinea')}",
+        made_by=f"alinea {VERSION}",
         project=entries.add(own.resolve(), f"project/{own.name}", f"project/{_tamed(own.name)}"),
         overrides=list(project.overrides),
         methodology=_methodology(project, entries),
@@ -96,7 +96,7 @@ def _tamed(name: str) -> str:
 
 def _methodology(project: Project, entries: _Entries) -> dict[str, str]:
     paths, named = list(project.graph.files), project.sections.methodology
-    places = ((BUNDLED, BUNDLED_FOLDER), (paths[0].parent, "methodology"))
+    places = (*((folder, BUNDLED_FOLDER) for folder in bundled_folders()), (paths[0].parent, "methodology"))
     names = [
         entries.add(
             path, next(f"{to}/{path.relative_to(at).as_posix()}" for at, to in places if path.is_relative_to(at))
@@ -130,7 +130,7 @@ def _data(project: Project, entries: _Entries) -> dict[str, dict[str, str]]:
         try:
             found = on_disk(pattern, project.document.folder)
         except AlineaError:
-            continue  # the value of an input that is called `file`
+            continue  # the value of an input that is called `file` or `evidence`
         for name, path in found.items():
             if path.is_file():
                 placed[path] = placed.get(path) or place(path)
@@ -146,8 +146,8 @@ def _override_value(override: str) -> Any:
 
 def _patterns(written: Any) -> Iterator[str]:
     if isinstance(written, Mapping):
-        files = written.get("file")
-        yield from (each for each in (files if isinstance(files, list) else [files]) if isinstance(each, str))
+        for files in (written.get("file"), written.get("evidence")):
+            yield from (each for each in (files if isinstance(files, list) else [files]) if isinstance(each, str))
         written = list(written.values())
     for part in written if isinstance(written, list) else ():
         yield from _patterns(part)

@@ -1,6 +1,5 @@
 """The report of a run: one page on which an auditor can follow the result down to its evidence."""
 
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from ...analysis.claims.verification import verify_claims
@@ -11,6 +10,7 @@ from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ...runtime.trace import Step, upstream
+from ...version import VERSION
 from ..text import claims as claims_summary
 from . import overview, rules, workings
 from .derivation import Forest
@@ -73,7 +73,7 @@ def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | N
         rule_rows=rule_rows,
         files=project_files(run),
         record_digest=record_digest,
-        version=version("alinea"),
+        version=VERSION,
         overview=overview,
         workings=workings,
         headings=rules.HEADINGS,

@@ -11,7 +11,13 @@ from . import Finding
 
 
 def findings_on(project: Project, traces: Sequence[Trace]) -> list[Finding]:
-    return [*_borrowed_id(project), *project.notes, *_unused(project, traces), *added_rates(project)]
+    return [
+        *_borrowed_id(project),
+        *_earlier_release(project),
+        *project.notes,
+        *_unused(project, traces),
+        *added_rates(project),
+    ]
 
 
 def _borrowed_id(project: Project) -> Iterator[Finding]:
@@ -20,6 +26,12 @@ def _borrowed_id(project: Project) -> Iterator[Finding]:
     if named == next(iter(graph.files), Path()).name and graph.id in catalogue():
         message = f"This {graph.id} is the file {named}, which may differ from the bundled methodology of that id."
         yield Finding("flag", "methodology", message, "convention")
+
+
+def _earlier_release(project: Project) -> Iterator[Finding]:
+    for warning in project.graph.warnings:
+        if warning.code == "earlier-release":
+            yield Finding("flag", "methodology", f"{warning.message}. `alinea check` says more.", "convention")
 
 
 def _unused(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
