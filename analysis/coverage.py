@@ -1,18 +1,19 @@
 """How much of its source a methodology accounts for, and how much of itself its examples reach."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..compiler.graph import Branch, Equation, Graph, Input, Node, Provision, Reading, Rule, references
+from ..compiler.graph import Branch, Equation, Graph, Input, Node, Reading, Rule, references
 from ..compiler.passes.citations import provided
-from ..grammar.citations import Citation, Place
+from ..grammar.citations import Citation, Place, Provision
 from ..runtime.examples import run_example
 
-Status = Literal["computed", "checked", "attested", "narrative", "missing"]
-STATUSES: tuple[Status, ...] = ("computed", "checked", "attested", "narrative", "missing")
-_KINDS_IN_ORDER = ("section", "para", "step", "annex", "eq", "table", "footnote", "convention")
+Status = Literal["computed", "checked", "attested", "narrative", "left out", "missing"]
+STATUSES: tuple[Status, ...] = ("computed", "checked", "attested", "narrative", "left out", "missing")
+_KINDS_IN_ORDER = ("section", "para", "step", "annex", "appendix", "eq", "table", "footnote", "convention")
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,20 @@ class Unreached:
 
 
 def cover_provisions(graph: Graph) -> list[Covered]:
-    listed = {place for provision in graph.provisions for place in provision.citation.places}
+    """The methodology's own document first, then each other whose provisions are listed."""
+    documents = sorted({provision.citation.document for provision in graph.provisions})
+    return [each for document in documents for each in _cover_document(document, graph)]
+
+
+def _cover_document(document: str, graph: Graph) -> list[Covered]:
+    provisions = [each for each in graph.provisions if each.citation.document == document]
+    listed = {place for provision in provisions for place in provision.citation.places}
     behind_results = graph.upstream(node.name for node in graph.results)
     citing: list[tuple[set[Place], str, Status]] = []
 
     def cite(citation: Citation, name: str, status: Status) -> None:
+        if citation.document != document:
+            return
         places = {provided(place, listed) or place for place in citation.places}
         citing.append((places | {whole for place in places for whole in place.ancestors()}, name, status))
 
@@ -58,14 +68,21 @@ def cover_provisions(graph: Graph) -> list[Covered]:
 
     covered = []
     wholes = {whole for place in listed for whole in place.ancestors()}
-    for provision in in_source_order(graph.provisions):
+    for provision in in_source_order(provisions):
         places = set(provision.citation.places)
         found: list[tuple[str, Status]] = [(name, status) for cited, name, status in citing if places <= cited]
         is_narrative = provision.is_narrative or (not found and places <= wholes)
         strongest = min((STATUSES.index(status) for _, status in found), default=-1)
-        status = "narrative" if is_narrative else STATUSES[strongest]
+        status = "left out" if provision.is_left_out else "narrative" if is_narrative else STATUSES[strongest]
         covered.append(Covered(provision, status, tuple(dict.fromkeys(name for name, _ in found))))
     return covered
+
+
+def counts_by_document(covered: Sequence[Covered]) -> dict[str, Counter[Status]]:
+    counts: dict[str, Counter[Status]] = {}
+    for each in covered:
+        counts.setdefault(each.provision.citation.document, Counter())[each.status] += 1
+    return counts
 
 
 def in_source_order(provisions: Sequence[Provision]) -> list[Provision]:

@@ -54,7 +54,7 @@ def _kind(node: Node) -> str:
 
 def _is_inherited(node: Node, graph: Graph) -> bool:
     header = graph.declarations[0]
-    return bool(header.first("revises")) and node.span.source.path != header.span.source.path
+    return bool(header.first("revises", "extends")) and node.span.source.path != header.span.source.path
 
 
 def _bare_numbers(graph: Graph) -> Iterator[Diagnostic]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..diagnostics import AlineaError, Diagnostic, did_you_mean
 from ..methodologies import BUNDLED
 from ..methodologies.releases import earlier_releases, unpacked
+from .assembly.blame import at_its_cause
 from .assembly.draft import Draft
 from .assembly.error_limit import add_error
 from .assembly.flatten import flatten
@@ -15,6 +16,7 @@ from .assembly.loading import Files, locate_methodology
 from .graph import Equation, Graph
 from .passes.citations import check_citations
 from .passes.clauses import check_clauses
+from .passes.curves import check_curves, expand_curves
 from .passes.declare import declare_values
 from .passes.examples import compile_examples
 from .passes.exhaustiveness import prove_branches
@@ -25,13 +27,17 @@ from .passes.ordering import order_nodes
 from .passes.resolve import resolve_names
 from .passes.spreadsheet_habits import warn_of_habits
 from .passes.typecheck import check_types
+from .passes.units import declare_units
 
 PASSES = (
     check_clauses,
     check_citations,
+    declare_units,
+    expand_curves,
     declare_indexes,
     declare_values,
     read_lookups,
+    check_curves,
     resolve_names,
     order_nodes,
     check_types,
@@ -100,7 +106,7 @@ def _analysed(path: Path, files: Files) -> tuple[Graph | None, list[Diagnostic]]
     except AlineaError as error:
         return None, _in_reading_order([*errors, *error.diagnostics])
     headline = _headline(draft, errors)
-    problems = _in_reading_order([*errors, *warnings])
+    problems = _in_reading_order([*(at_its_cause(each, draft) for each in errors), *warnings])
     return _graph(draft, headline, problems), problems
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lsprotocol import types as lsp
@@ -12,6 +12,7 @@ from lsprotocol import types as lsp
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Graph
 from ..compiler.operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
 from ..compiler.passes.clauses import ALLOWED_CLAUSES
+from ..compiler.passes.curves import CURVE_FUNCTIONS
 from ..compiler.passes.examples import STATUSES, VERDICT
 from ..compiler.types import NAMED_TYPES
 from ..diagnostics import Span
@@ -19,7 +20,7 @@ from ..grammar.citations import KINDS
 from ..grammar.syntax import Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
 from ..methodologies import BUNDLED, LIBRARY, catalogue
-from ..units.definitions import DEFINITIONS
+from ..units.definitions import DEFINITIONS, MASSES
 from .hover import describe
 from .scope import Definition, Scope, Symbol
 from .snapshot import Snapshot
@@ -120,18 +121,22 @@ class _Completer:
 
     def units(self) -> list[Offer]:
         known = [Offer(name, _Kind.Unit, next(iter(unit.spellings), "")) for name, unit in DEFINITIONS.items()]
-        return known + _words(self.scope.dimensions, _Kind.Unit)
+        masses = [mass + each.label for each in self.declared("substance") for mass in MASSES]
+        return known + _words((*self.scope.dimensions, *masses), _Kind.Unit)
 
     def places(self) -> list[Offer]:
         provisions = self.graph.provisions if self.graph else ()
         listed = (
-            Offer(str(place), _Kind.Reference, each.text) for each in provisions for place in each.citation.places
+            Offer(replace(each.citation, places=(place,)).written, _Kind.Reference, each.text)
+            for each in provisions
+            for place in each.citation.places
         )
         return [*listed, *_words(KINDS)]
 
     def quoted(self, before: str, path: Path) -> Iterator[Offer]:
         if before == "like":
             yield from self.declared("example")
+        before = before.replace("extends", "revises")
         if before == "revises":
             yield from _words(catalogue(), _Kind.Module)
         for folder in {"use": (path.parent, BUNDLED / LIBRARY), "revises": (path.parent,)}.get(before, ()):
@@ -201,6 +206,7 @@ class _Completer:
         built_in = [
             Offer(name, _Kind.Function, f"{name}({', '.join(each.parameters)})") for name, each in BUILTINS.items()
         ]
+        built_in += [Offer(name, _Kind.Function, f"{name}({each})") for name, each in CURVE_FUNCTIONS.items()]
         others = _words((*REDUCTIONS, *SPECIAL_FORMS), _Kind.Function)
         words = _words(("and", "or", "not", "is", "in", "over", "where", "true", "false", "period"))
         return [*words, *others, *built_in, *self.names(), *_words(self.locals, _Kind.Variable)]

@@ -18,7 +18,8 @@ def hover(snapshot: Snapshot, path: Path, symbol: Symbol) -> str:
     root = snapshot.root(path)
     graph = snapshot.analysis(root)[0]
     if symbol.kind == "place":
-        provision = provision_for(Place(symbol.within, symbol.name), graph)
+        document, _, kind = symbol.within.rpartition(":")
+        provision = provision_for(Place(kind, symbol.name), graph, document)
         return _cited(provision.citation, graph) if provision else ""
     if symbol.kind == "statistic":
         node = graph.nodes.get(f"{symbol.within}.{symbol.name}") if graph else None
@@ -70,7 +71,7 @@ def _told(code: list[str], description: str, citations: list[Citation | None], g
 
 
 def _cited(citation: Citation, graph: Graph | None) -> str:
-    provisions = filter(None, (provision_for(place, graph) for place in citation.places))
+    provisions = filter(None, (provision_for(place, graph, citation.document) for place in citation.places))
     said = " ".join(dict.fromkeys(provision.text for provision in provisions))
     return f"*{_plain(str(citation))}*{f': {_plain(said)}' * bool(said)}"
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from lsprotocol import types as lsp
 
-from ..compiler.graph import Graph, Provision
+from ..compiler.graph import Graph
 from ..compiler.passes.citations import provided
 from ..diagnostics import Span
-from ..grammar.citations import Place
+from ..grammar.citations import Place, Provision
 from ..grammar.syntax import Declaration
 from .occurrences import Occurrence, occurrence_at, occurrences
 from .scope import Symbol, declarations_of
@@ -33,10 +33,13 @@ def named_at(snapshot: Snapshot, path: Path, offset: int) -> Occurrence | None:
     return occurrence_at(snapshot.parsed(path)[0], snapshot.scope(snapshot.root(path)), offset)
 
 
-def provision_for(place: Place, graph: Graph | None) -> Provision | None:
-    listed = {
-        each: provision for provision in (graph.provisions if graph else ()) for each in provision.citation.places
-    }
+def provision_for(place: Place, graph: Graph | None, document: str = "") -> Provision | None:
+    provisions = [
+        each
+        for each in (graph.provisions if graph else ())
+        if document in (each.citation.document, each.citation.document.rpartition("@")[0] or each.citation.document)
+    ]
+    listed = {each: provision for provision in provisions for each in provision.citation.places}
     return listed.get(provided(place, set(listed)) or place)
 
 
@@ -52,7 +55,8 @@ def definition(snapshot: Snapshot, path: Path, offset: int) -> Span | None:
         # From a replacement, it leads on to what was replaced.
         return spans[max(spans.index(found.span) - 1, 0)] if found.span in spans else spans[-1]
     graph = snapshot.analysis(root)[0]
-    if symbol.kind == "place" and (provision := provision_for(Place(symbol.within, symbol.name), graph)):
+    document, _, kind = symbol.within.rpartition(":")
+    if symbol.kind == "place" and (provision := provision_for(Place(kind, symbol.name), graph, document)):
         return provision.citation.span
     in_lookup = graph.lists.get(symbol.within, {}).get(symbol.name) if graph and symbol.kind == "option" else None
     return in_lookup and in_lookup.span

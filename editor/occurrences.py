@@ -86,10 +86,10 @@ class _Finder:
     def places(self, citation: Citation | None) -> Iterator[Occurrence]:
         if citation:
             span = citation.span
-            parts = re.finditer(r"[^@,\s][^,]*", span.text)
+            parts = re.compile(r"[^@,\s][^,]*").finditer(span.text, span.text.find(":") + 1 if citation.document else 0)
             for place, part in zip(citation.places, parts, strict=False):
                 at = Span(span.source, span.start + part.start(), span.start + part.end())
-                yield Occurrence(at, Symbol("place", place.label, place.kind))
+                yield Occurrence(at, Symbol("place", place.label, f"{citation.document}:{place.kind}"))
 
     def type(self, word: Word | None, is_column: bool) -> Iterator[Occurrence]:
         if word and (word.text.startswith("like ") or self.scope.type_names(word.text, is_column)):
@@ -110,6 +110,12 @@ class _Finder:
             case "key" | "series":
                 words = (*clause.names, *clause.qualifiers)
                 yield from (Occurrence(word.span, Symbol("column", word.text, self.name)) for word in words)
+            case "row":
+                for word, index in zip(clause.qualifiers, self.declaration.indexes, strict=False):
+                    if NAME.fullmatch(word.span.text):
+                        yield Occurrence(word.span, Symbol("option", word.text, self.scope.list_of(index.text)))
+                for cell, column in zip(clause.values, self.declaration.all("column"), strict=False):
+                    yield from self.member(cell, self.scope.list_of(column.names[0].text))
             case "like":
                 yield Occurrence(_inside_quotes(clause.span), Symbol("example", clause.text))
             case "given" | "expect":

@@ -9,7 +9,7 @@ from ..compiler.types import NAMED_TYPES
 from ..diagnostics import Span
 from ..grammar.syntax import Clause, Declaration, File, Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
-from ..units import UnitError, parse_unit
+from ..units.parsing import is_reserved
 
 NAME = re.compile(r"[^\W\d]\w*")
 
@@ -19,7 +19,7 @@ _HEAD = re.compile(rf"^[ \t]*(?:replace +)?({_NAMING}) +({NAME.pattern})(?:\[[^\
 
 
 class Symbol(NamedTuple):
-    kind: Literal["name", "option", "column", "local", "statistic", "dimension", "example", "place"]
+    kind: Literal["name", "option", "column", "local", "statistic", "dimension", "substance", "example", "place"]
     name: str
     within: str = ""
     """The list of an option, the table of a column, the function of a local name, or the input of a statistic."""
@@ -49,7 +49,9 @@ def symbol_of(declaration: Declaration) -> Symbol | None:
     keyword, name = declaration.keyword, declaration.name.text
     if keyword in _NAMELESS:
         return None
-    return Symbol("dimension" if keyword == "dimension" else "example" if keyword == "example" else "name", name)
+    if keyword in ("dimension", "unit", "substance"):
+        return Symbol("substance" if keyword == "substance" else "dimension", name)
+    return Symbol("example" if keyword == "example" else "name", name)
 
 
 def definitions_in(declaration: Declaration, kind: str) -> Iterator[Definition]:
@@ -102,9 +104,7 @@ class Scope:
         keyword = self.keyword(text)
         if text in NAMED_TYPES or keyword not in ("index", "table", "choice", "reading"):
             return ""
-        try:
-            parse_unit(text, self.dimensions)
-        except UnitError:
+        if not (is_reserved(text) or text in self.dimensions):
             return text
         return text if is_column and keyword in ("index", "table") else ""
 

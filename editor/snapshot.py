@@ -103,8 +103,8 @@ class Snapshot:
         files = Files(root.parent, BUNDLED, self.unsaved)
         for declaration in self.parsed(path)[0].declarations:
             keyword, name = declaration.keyword, declaration.name
-            if clause := declaration.first("revises"):
-                keyword, name = clause.keyword, Word(clause.text, clause.span)
+            if clause := declaration.first("revises", "extends"):
+                keyword, name = "revises", Word(clause.text, clause.span)
             elif keyword == "lookup" and declaration.argument:
                 name = declaration.argument
             elif keyword != "use":

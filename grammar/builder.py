@@ -109,7 +109,7 @@ class Builder(Transformer[Token, Any]):
         return replace(_head(parts), keyword="remove provision")
 
     def provision(self, parts: list[Any]) -> Declaration:
-        return _head(parts, qualifier="narrative" if parts[1:] else "")
+        return _head(parts, qualifier=" ".join(parts[1].split()) if parts[1:] else "")
 
     def renumber(self, parts: list[Any]) -> Declaration:
         return _head(parts, moves=parse_renumbering(_span(parts[1])))
@@ -176,6 +176,14 @@ class Builder(Transformer[Token, Any]):
 
     def column(self, parts: list[Any]) -> Clause:
         return _clause(parts, " ".join(parts[:-3]), names=(_word(parts[-3]),), type=_word(parts[-1]))
+
+    def cells(self, parts: list[Any]) -> list[x.Expr]:
+        return parts[::2]
+
+    def row(self, parts: list[Any]) -> Clause:
+        members = parts[1] if parts[2:] else []
+        words = (Word(each.name if isinstance(each, x.Member) else each.span.text, each.span) for each in members)
+        return _clause([parts[0], *parts[-1]], qualifiers=tuple(words))
 
     def misprint(self, parts: list[Any]) -> Clause:
         return _clause(parts, type=_word(parts[2]))

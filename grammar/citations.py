@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..diagnostics import NOWHERE, AlineaError, Diagnostic, Span, did_you_mean, listed
 
-KINDS = ("para", "section", "eq", "footnote", "table", "annex", "step", "convention")
+KINDS = ("para", "section", "eq", "footnote", "table", "annex", "appendix", "step", "convention")
 _MOVES_TO = re.compile(rf" to(?= (?i:{'|'.join(KINDS)})(?: |$))")
 _SUBDIVIDED = re.compile(r"(.+?)\s*(?:\([^()]*\)|\.[^.()]+)")
 
@@ -33,14 +33,35 @@ class Place(NamedTuple):
 class Citation:
     places: tuple[Place, ...]
     document: str = ""
+    """Empty for the methodology that is run; else an id, such as `TOOL05@03`, or the name that the author wrote."""
+    edition: str = ""
+    """From `cited as`: the text whose numbers these are, such as a redline."""
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
     def __str__(self) -> str:
-        is_ours = all(place.kind == "convention" for place in self.places)
-        return f"{'' if is_ours else self.document} {', '.join(map(str, self.places))}".strip()
+        edition = "" if all(place.kind == "convention" for place in self.places) else self.edition
+        edition = f"({edition})" if edition and self.document else edition
+        return " ".join(filter(None, [self.document, edition, ", ".join(map(str, self.places))]))
+
+    @property
+    def written(self) -> str:
+        """As it stands after the @ in a file."""
+        places = ", ".join(map(str, self.places))
+        return f"{self.document}: {places}" if self.document else places
 
     def renumbered(self, moves: Mapping[Place, Place]) -> "Citation":
         return replace(self, places=tuple(_moved(place, moves) for place in self.places))
+
+
+@dataclass(frozen=True, slots=True)
+class Provision:
+    """One place in a source document, in the encoder's words."""
+
+    citation: Citation
+    text: str
+    is_narrative: bool
+    is_left_out: bool = False
+    """The encoding knowingly does not implement it."""
 
 
 CONVENTION = Citation((Place("convention", ""),))
@@ -59,6 +80,8 @@ def parse_place(text: str, span: Span) -> Place:
         suggestion = did_you_mean(kind.rstrip(".")[: 2 if kind.lower().startswith("eq") else 4], KINDS)
         suggestion = suggestion or did_you_mean(kind, KINDS)
         hint = suggestion or f"start each part with {listed(KINDS, 'or')}, such as: @ para 7(a), eq 2"
+        if re.search(rf" (?:{'|'.join(KINDS)}) ", f" {label}"):
+            hint = "put a colon after the name of another document, such as: @ IPCC 2006: table 10.17"
         raise AlineaError(Diagnostic("bad-citation", f'"{text.strip()}" is not a citation', span, hint))
     if len(label) > 200:
         raise AlineaError(Diagnostic("limit", "a citation's label is limited to 200 characters", span, "shorten it"))
@@ -68,7 +91,14 @@ def parse_place(text: str, span: Span) -> Place:
 
 
 def parse_citation(span: Span) -> Citation:
-    return Citation(tuple(parse_place(part, span) for part in span.text[1:].split(",")), span=span)
+    """`@ para 7, eq 2`, or with another document's name first: `@ IPCC 2006: table 10.17`."""
+    text = " ".join(span.text[1:].split())
+    document, colon, places = text.partition(":")
+    if not colon or text.partition(" ")[0].lower() in KINDS:
+        document, places = "", text
+    if len(document) > 200:
+        raise AlineaError(Diagnostic("limit", "a document's name is limited to 200 characters", span, "shorten it"))
+    return Citation(tuple(parse_place(part, span) for part in places.split(",")), document.strip(), span=span)
 
 
 def parse_renumbering(span: Span) -> tuple[tuple[Place, Place], ...]:

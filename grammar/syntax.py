@@ -6,6 +6,9 @@ from ..diagnostics import NOWHERE, Source, Span
 from .citations import Citation, Place
 from .expressions import Expr
 
+RATE_UNITS = ("year", "yr", "a", "month", "week", "day", "hour", "h")
+"""What may follow a number and a slash directly, as in `0.1 /year`, unless the methodology has a value of that name."""
+
 
 @dataclass(frozen=True, slots=True)
 class Word:
@@ -29,6 +32,7 @@ class Clause:
     | `range`                                    | `qualifiers`: `above` …, and one of `values` each |
     | `sampled`                                  | `qualifiers`: side; `values`: confidence, precision, `unless` |
     | `column`, `optional column`                | `names`, `type`                                   |
+    | `row`                                      | `qualifiers`: its members; `values`: its cells    |
     | `let`, `does not check`                    | `names` or `type`, and `values`                   |
     | `given`, `expect`                          | `values`: target, value, `within`; a status is in `names` |
     """
@@ -54,7 +58,7 @@ class Declaration:
     """Or a function's parameters."""
     type: Word | None = None
     qualifier: str = ""
-    """`in` or `from` for an index, `narrative` for a provision."""
+    """`in` or `from` for an index, `narrative` or `left out` for a provision."""
     argument: Word | None = None
     """A methodology's version, the list or lookup of an index, or the file of a lookup."""
     moves: tuple[tuple[Place, Place], ...] = ()
@@ -62,6 +66,8 @@ class Declaration:
     description: str = ""
     citation: Citation | None = None
     clauses: tuple[Clause, ...] = ()
+    document: str = ""
+    """Set by the compiler on what is taken in from another document, such as by `extends`."""
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
     def all(self, *keywords: str) -> list[Clause]:

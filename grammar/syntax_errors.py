@@ -9,7 +9,7 @@ from ..diagnostics import Diagnostic, Span, did_you_mean, listed
 DECLARATION_KEYWORDS = (
     *("methodology", "use", "dimension", "index", "choice", "input", "constant", "equation", "result", "cap"),
     *("require", "flag", "check", "attest", "reading", "function", "lookup", "table", "provision", "example"),
-    *("amend", "remove", "renumber"),
+    *("amend", "remove", "renumber", "unit", "substance"),
 )
 
 _TERMS = {

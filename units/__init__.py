@@ -2,10 +2,13 @@
 
 from .numbers import format_number, parse_number
 from .parsing import Amount, parse_amount, parse_unit
-from .unit import DAY, ONE, PERCENT, Unit, UnitError
+from .unit import CELSIUS, DAY, KELVIN, KELVIN_DIFFERENCE, ONE, PERCENT, Unit, UnitError
 
 __all__ = [
+    "CELSIUS",
     "DAY",
+    "KELVIN",
+    "KELVIN_DIFFERENCE",
     "ONE",
     "PERCENT",
     "Amount",

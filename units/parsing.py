@@ -2,24 +2,35 @@
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
 from fractions import Fraction
 from functools import lru_cache
 
-from .definitions import DEFINITIONS, GASES, REFUSED
+from .definitions import CURRENCIES, DEFINITIONS, GASES, MASSES, REFUSED, YIELDING
 from .numbers import NUMBER, parse_number
-from .unit import ONE, Unit, UnitError
+from .own import dimension_symbol, name_of
+from .unit import CELSIUS, KELVIN, ONE, Unit, UnitError
 
 MAX_UNIT_LENGTH = 200
 MAX_UNIT_POWER = 12
+ZERO_CELSIUS = Fraction("273.15")
 
 _SYMBOLS = {spelling: symbol for symbol, unit in DEFINITIONS.items() for spelling in (symbol, *unit.spellings)}
-_FOLDED = {spelling.lower(): spelling for spelling in _SYMBOLS}
+_FOLDED = {spelling.lower(): spelling for spelling in _SYMBOLS if spelling not in ("K", *CURRENCIES)}
+_MILLI = ("mg", "mm", "mL", "ml", "mbar")
 _GASES = {gas.lower(): gas for gas in GASES}
 _PLAIN_SIGNS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁻−·⋅×", "01234567890123456789--***")
 _SUPERSCRIPT = re.compile("(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
 _EQUIVALENT = re.compile(r"(?i)CO(?:2|\^2)(?:[- _]?e(?:q\.?|quivalents?)?(?![a-z]))")
-_TOKEN = re.compile(r"\s*(\^\s*-?[0-9]+|[^\W\d]\w*|[%*/()]|1(?![0-9])|-(?=[^\W\d])|-[0-9](?![0-9]))")
+_RESPELT = (
+    (re.compile(r"(?:[°º˚] ?|\bdeg(?:rees?)? ?)[Cc](?:elsius)?\b|℃"), "degC"),
+    (re.compile(r"(?i)(?<![^\W\d])p\. ?a\b\.?"), "/year"),
+    (re.compile(r"\bNm\^3\b"), "Nm3"),
+    (re.compile(r"\b100 km\b"), "100km"),
+    (re.compile(r"(?<=\w)\.(?=[^\W\d])"), "*"),
+    (re.compile(r"US ?\$"), "USD"),
+    (re.compile("€"), "EUR"),
+)
+_TOKEN = re.compile(r"\s*(100km\b|\^\s*-?[0-9]+|[^\W\d]\w*|[%*/()]|1(?![0-9])|-(?=[^\W\d])|-[0-9](?![0-9]))")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +41,9 @@ class Amount:
     unit: Unit = ONE
 
     def to(self, unit: Unit) -> Fraction:
-        return self.magnitude * self.unit.factor_to(unit)
+        """°C is a temperature where K is wanted, and a difference where deltaK is."""
+        offset = ZERO_CELSIUS if self.unit == CELSIUS and unit == KELVIN else 0
+        return self.magnitude * self.unit.factor_to(unit) + offset
 
 
 def split_amount(text: str) -> tuple[str, str]:
@@ -52,19 +65,35 @@ def parse_amount(text: str, declared: frozenset[str] = frozenset()) -> Amount:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str, declared: frozenset[str] = frozenset()) -> Unit:
-    """Read a unit. `declared` holds the dimensions that a methodology adds."""
+    """Read a unit. `declared` holds the symbols of a methodology's own dimensions and units."""
     if len(text) > MAX_UNIT_LENGTH:
         raise UnitError(f"a unit is limited to {MAX_UNIT_LENGTH} characters", "write it more simply", "limit")
-    tokens = _tokens(text)[::-1]
+    tokens = _tokens(text, declared)[::-1]
     unit = _product(tokens, text, declared) if tokens else ONE
     if tokens:
         raise _unreadable(text)
+    if unit != CELSIUS and "degC" in dict(unit.powers):  # as in kJ/kg/°C, where only the size of a degree counts
+        return Unit(tuple(("K" if symbol == "degC" else symbol, power) for symbol, power in unit.powers)) * ONE
     return unit
 
 
-def _tokens(text: str) -> list[str]:
+def is_reserved(word: str) -> bool:
+    """Whether a methodology cannot take the word for a unit of its own."""
+    if word.lower() in ("pa", *(spelling.lower() for spelling in YIELDING)):
+        return word in _SYMBOLS and word not in YIELDING
+    try:
+        parse_unit(word)
+    except UnitError as error:
+        return error.code != "unknown-unit"
+    return True
+
+
+def _tokens(text: str, declared: frozenset[str]) -> list[str]:
     plain = _SUPERSCRIPT.sub(r"^\1", text.strip()).translate(_PLAIN_SIGNS).replace("**", "^")
     plain = _EQUIVALENT.sub("CO2e", plain)
+    for pattern, spelling in _RESPELT:
+        plain = pattern.sub(spelling, plain)
+    own = set(map(name_of, declared))
     tokens: list[str] = []
     at = 0
     while at < len(plain):
@@ -74,6 +103,10 @@ def _tokens(text: str) -> list[str]:
         token, at = match[1], match.end()
         if token.lower() in _GASES and tokens and tokens[-1].isalpha():
             tokens[-1] += _GASES[token.lower()]
+        elif tokens and f"t{token}" in own and (mass := _SYMBOLS.get(tokens[-1])) in MASSES:
+            tokens[-1] = f"{mass}{token}"
+        elif token == "a" and token not in own and (tokens[-1:] == ["/"] or re.match(r"\^?-1", plain[at:])):
+            tokens.append("year")
         elif token.startswith("-"):
             tokens.append("*" if token == "-" else f"^{token}")
         else:
@@ -114,22 +147,30 @@ def _factor(tokens: list[str], text: str, declared: frozenset[str]) -> Unit:
 
 
 def _named(word: str, declared: frozenset[str]) -> Unit:
+    if (word not in _SYMBOLS or word in YIELDING) and (symbol := _own(word, declared)):
+        return Unit(((symbol, 1),))
     if word in _SYMBOLS:
         return Unit(((_SYMBOLS[word], 1),))
-    for name in (word,) if word in declared else sorted(declared):
-        if word.lower() in (name.lower(), name.lower() + "s"):
-            return Unit(((name, 1),))
     for folded, gas in _GASES.items():
         mass = word[: -len(gas)].rstrip("_")
         if word.lower().endswith(folded) and mass and (symbol := _symbol(mass)) and symbol + gas in DEFINITIONS:
             return Unit(((symbol + gas, 1),))
     if symbol := _symbol(word):
         return Unit(((symbol, 1),))
-    if word[-1] in "23" and (symbol := _symbol(word[:-1])) in ("m", "cm", "km"):
+    if word[-1] in "23" and (symbol := _symbol(word[:-1])) in ("mm", "cm", "m", "km"):
         return Unit(((symbol, int(word[-1])),))
-    close = get_close_matches(word, [*_SYMBOLS, *declared], n=1, cutoff=0.7)
-    hint = f"did you mean {close[0]}?" if close else "units are written like t, kg, TJ, kWh, tCO2e, day, year or device"
-    raise UnitError(f"{word} is not a unit that Alinea knows", hint, "unknown-unit")
+    raise UnitError(f"{word} is not a unit that Alinea knows", _hint(word, declared), "unknown-unit")
+
+
+def _own(word: str, declared: frozenset[str]) -> str | None:
+    """Case counts in a unit with a size, where it may tell milli from mega, and not in a dimension."""
+    for symbol in sorted(declared, key=lambda each: (name_of(each) != word, each)):
+        name = name_of(symbol)
+        if name == symbol and word.lower() in (name.lower(), name.lower() + "s"):
+            return dimension_symbol(name)
+        if word in (name, name + "s"):
+            return symbol
+    return None
 
 
 def _symbol(word: str) -> str | None:
@@ -138,11 +179,31 @@ def _symbol(word: str) -> str | None:
     if word.lower() in REFUSED:
         raise UnitError(f"the unit {word} is ambiguous", REFUSED[word.lower()], "ambiguous-unit")
     spelling = _FOLDED.get(word.lower())
-    if spelling and spelling[0] == "M" and (word[0] == "m" or spelling == "Mg"):
-        raise UnitError(
-            f"the unit {word} is ambiguous", f"m is milli and M is mega: write {spelling} for mega", "ambiguous-unit"
-        )
+    if spelling and (spelling in _MILLI or spelling == "Mg" or (spelling[0] == "M" and word[0] == "m")):
+        hint = "m is milli and M is mega, so write the unit in its proper case, or use one without a prefix"
+        raise UnitError(f"the unit {word} is ambiguous", hint, "ambiguous-unit")
     return _SYMBOLS[spelling] if spelling else None
+
+
+def _hint(word: str, declared: frozenset[str]) -> str:
+    """Only a slip in a whole word is corrected. A symbol that looks like another, as PWh does, has another size."""
+    for known in sorted({*_SYMBOLS, *map(name_of, declared)}):
+        if len(known) > 3 and known.isalpha() and known.islower() and _is_slip(word.lower(), known):
+            return f"did you mean {known}?"
+    if substance := re.fullmatch(rf"(?:{'|'.join(MASSES)})([A-Z]\w*)", word):
+        return f"if it is a mass of {substance[1]}, the methodology must declare it: substance {substance[1]}"
+    if word in ("C", "F"):
+        return "a temperature is in K or °C"
+    return "units are written like t, kg, TJ, kWh, tCO2e, day, year or device"
+
+
+def _is_slip(word: str, known: str) -> bool:
+    """Whether one letter is missing, added, wrong or swapped, after the first two, which could be a prefix."""
+
+    def less_one(text: str) -> set[str]:
+        return {text, *(text[:at] + text[at + 1 :] for at in range(2, len(text)))}
+
+    return len(word) > 3 and bool(less_one(word) & less_one(known))
 
 
 def _unreadable(text: str) -> UnitError:

@@ -8,8 +8,12 @@ from typing import Any
 import pint
 
 from .definitions import DEFINITIONS
+from .own import definition_of, name_of
 from .parsing import parse_unit
 from .unit import Unit, UnitError
+
+_PINT_NAMES = {"%": "percent", "100km": "hundred_km"}
+_SYMBOLS = {name: symbol for symbol, name in _PINT_NAMES.items()}
 
 
 @cache
@@ -18,7 +22,7 @@ def _registry(exact: bool) -> pint.UnitRegistry:
         return pint.UnitRegistry(None, non_int_type=Fraction, on_redefinition="ignore")  # pyright: ignore[reportArgumentType]
     registry = pint.UnitRegistry(None, on_redefinition="ignore", preprocessors=[_in_pint_spelling])  # pyright: ignore[reportArgumentType]
     # pint would unpickle these into its default registry, which lacks our units.
-    copyreg.pickle(registry.Quantity, lambda value: (_unpickled, (value.magnitude, dict(value.unit_items()))))
+    copyreg.pickle(registry.Quantity, lambda value: (_unpickled, (value.magnitude, _by_symbol(value))))
     copyreg.pickle(registry.Unit, lambda unit: (getattr, (1 * unit, "units")))
     return registry
 
@@ -26,30 +30,41 @@ def _registry(exact: bool) -> pint.UnitRegistry:
 def _in_pint_spelling(text: str) -> str:
     """So that `.to("t CO₂e")` takes what a project file does. Any other text is left for pint to judge."""
     try:
-        return str(parse_unit(text)).replace("%", "percent") or text
+        powers = () if text in _SYMBOLS else parse_unit(text).powers
+        return " * ".join(f"{_pint_name(symbol)} ** {power}" for symbol, power in powers) or text
     except UnitError:
         return text
 
 
+def _by_symbol(value: Any) -> dict[str, Any]:
+    return {_SYMBOLS.get(name, name): power for name, power in value.unit_items()}
+
+
 def _unpickled(magnitude: Any, powers: dict[str, Any]) -> Any:
-    for symbol in (*DEFINITIONS, *(name for name in powers if name != "percent")):
+    for symbol in (*DEFINITIONS, *powers):
         _define(symbol, False)
     registry = _registry(False)
-    return registry.Quantity(magnitude, registry.UnitsContainer(powers))
+    return registry.Quantity(magnitude, registry.UnitsContainer({_pint_name(s): p for s, p in powers.items()}))
 
 
 def _pint_name(symbol: str) -> str:
-    return "percent" if symbol == "%" else symbol
+    """A methodology's own unit goes by its name, with a number after it if another unit has taken that."""
+    if symbol not in _PINT_NAMES and symbol not in DEFINITIONS:
+        name = name_of(symbol)
+        if name in _SYMBOLS or any(name in (built_in, *each.spellings) for built_in, each in DEFINITIONS.items()):
+            name = f"{name}_{len(_SYMBOLS)}"
+        _PINT_NAMES[symbol], _SYMBOLS[name] = name, symbol
+    return _PINT_NAMES.get(symbol, symbol)
 
 
 @cache
 def _define(symbol: str, exact: bool) -> None:
-    definition = DEFINITIONS.get(symbol)
-    meaning = f"[{symbol}]"
+    definition = definition_of(symbol)
+    meaning = f"[{_pint_name(symbol)}]"
     if definition and definition.base != ((symbol, 1),):
         for name, _ in definition.base:
             _define(name, exact)
-        powers = "".join(f" * {name} ** {power}" for name, power in definition.base)
+        powers = "".join(f" * {_pint_name(name)} ** {power}" for name, power in definition.base)
         meaning = f"{definition.scale.numerator} / {definition.scale.denominator}{powers}"
     spellings = definition.spellings if definition and not exact and symbol != "%" else ()
     _registry(exact).define(" = ".join([_pint_name(symbol), meaning, "_", *spellings]))
@@ -79,7 +94,7 @@ def unit_of(value: Any) -> Unit:
 
 @cache
 def _own_unit(powers: tuple[tuple[str, Any], ...]) -> Unit:
-    return Unit(tuple(("%" if name == "percent" else name, int(power)) for name, power in powers))
+    return Unit(tuple((_SYMBOLS.get(name, name), int(power)) for name, power in powers))
 
 
 def magnitude_in(value: Any, unit: Unit) -> Fraction:

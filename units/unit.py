@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from .definitions import COUNTS, DEFINITIONS
+from .definitions import COUNTS
+from .own import definition_of, name_of
 
 Powers = tuple[tuple[str, int], ...]
 
@@ -20,7 +21,7 @@ class UnitError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A symbol outside the table of definitions is a dimension of its own, which a methodology declared."""
+    """A symbol outside the table of definitions is one that a methodology declared: see `own.py`."""
 
     powers: Powers = ()
 
@@ -50,10 +51,14 @@ class Unit:
     @property
     def is_count(self) -> bool:
         """Whether it is a plain number, a count or a ratio of counts, so that a bare number can stand for it."""
-        return all(symbol in COUNTS or symbol not in DEFINITIONS for symbol, _ in self.powers)
+        return all(symbol in COUNTS or not definition_of(symbol) for symbol, _ in self.powers)
 
     def converts_to(self, other: "Unit") -> bool:
         return self.base == other.base
+
+    def reads_as(self, other: "Unit") -> bool:
+        """Whether a value may be given in this unit where the other is wanted. `Amount.to` then converts it."""
+        return self.converts_to(other) or (self == CELSIUS and other in (KELVIN, KELVIN_DIFFERENCE))
 
     def factor_to(self, other: "Unit") -> Fraction:
         """What a magnitude in this unit is multiplied by to be in the other."""
@@ -74,7 +79,8 @@ class Unit:
 
     def __str__(self) -> str:
         def written(symbol: str, power: int) -> str:
-            return symbol if power == 1 else f"{symbol}^{power}"
+            name = "°C" if symbol == "degC" else name_of(symbol)
+            return name if power == 1 else f"{name}^{power}"
 
         above = "*".join(written(symbol, power) for symbol, power in self.powers if power > 0)
         below = "".join(f"/{written(symbol, -power)}" for symbol, power in self.powers if power < 0)
@@ -93,7 +99,7 @@ def _in_base_units(powers: Powers) -> tuple[Fraction, Unit]:
     scale = Fraction(1)
     base: list[tuple[str, int]] = []
     for symbol, power in powers:
-        if definition := DEFINITIONS.get(symbol):
+        if definition := definition_of(symbol):
             scale *= definition.scale**power
             base += [(name, times * power) for name, times in definition.base]
         else:
@@ -104,3 +110,6 @@ def _in_base_units(powers: Powers) -> tuple[Fraction, Unit]:
 ONE = Unit()
 PERCENT = Unit((("%", 1),))
 DAY = Unit((("day", 1),))
+KELVIN = Unit((("K", 1),))
+KELVIN_DIFFERENCE = Unit((("deltaK", 1),))
+CELSIUS = Unit((("degC", 1),))

@@ -14,7 +14,7 @@ from ...runtime.projects.project_file import KeyPath
 from ...runtime.projects.scalars import BadValue, read_member, read_quantity, read_scalar
 from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step, Unknown
-from ...units import ONE, Amount, Unit, parse_unit
+from ...units import CELSIUS, ONE, Amount, Unit, parse_unit
 from ...units.numbers import parse_decimal
 from ...units.parsing import split_amount
 
@@ -117,6 +117,7 @@ def _claim(name: str, period: str | None, written: Any, graph: Graph, evaluators
     magnitude, _ = read_quantity(written, _measured_in(node, unit), graph)
     digits, spelt = split_amount(text)
     written_unit = parse_unit(spelt, graph.dimensions) if spelt else unit
+    written_unit = unit if written_unit == CELSIUS else written_unit  # no factor leads back to °C
     last_digit = Amount(Fraction(10) ** int(parse_decimal(digits).as_tuple().exponent), written_unit).to(unit)
     return Claim(name, period, node, places, text.strip(), magnitude, unit, last_digit, written_unit, source)
 

@@ -130,7 +130,8 @@ def _stated(written: str, entry: Any, project: Project) -> Stated:
 def _amount(key: str, written: Any, node: Node, project: Project) -> tuple[Fraction, Unit]:
     is_share = key == "relative_sd"
     try:
-        number, unit = read_quantity(written, Input(name=key, type=PERCENTAGE) if is_share else node, project.graph)
+        of = Input(name=key, type=PERCENTAGE) if is_share else node
+        number, unit = read_quantity(written, of, project.graph, is_difference=key == "sd")
     except BadValue as error:
         hint = "for a share of the value, write relative_sd" if key == "sd" and "%" in str(written) else error.hint
         raise BadValue(error.code, f"in {key}, {error.message}", hint) from None

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ...diagnostics import Span
+from ...grammar.citations import Provision
 from ...grammar.syntax import Declaration
-from ..graph import Example, Index, Node, Option, Provision
+from ..graph import Example, Index, Node, Option
 from .loading import Files
 
 
@@ -15,10 +17,17 @@ class Draft:
     broken_names: set[str]
     """Names whose declarations have been reported as faulty. Their users are not reported again."""
     earlier_inputs: set[str] = field(default_factory=set)
+    statements: list[Declaration] = field(default_factory=list)
+    """What each version in the chain says for itself, before it is laid over the one before."""
+    bases: list[Declaration] = field(default_factory=list)
+    """The headers of what it revises or extends, the nearest last."""
     dimensions: frozenset[str] = frozenset()
+    """The symbols of its own dimensions, substances and units."""
     indexes: dict[str, Index] = field(default_factory=dict)
     lists: dict[str, dict[str, Option]] = field(default_factory=dict)
     nodes: dict[str, Node] = field(default_factory=dict)
+    curve_axes: dict[str, Span] = field(default_factory=dict)
+    """The columns of lookups that `interpolate` and the bands read along, each with a call that does."""
     order: list[str] = field(default_factory=list)
     provisions: list[Provision] = field(default_factory=list)
     examples: list[Example] = field(default_factory=list)

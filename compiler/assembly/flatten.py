@@ -1,4 +1,4 @@
-"""Pass: follow `use` and `revises`, to get one flat list of declarations."""
+"""Pass: follow `use`, `revises` and `extends`, to get one flat list of declarations."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -6,11 +6,12 @@ from pathlib import Path
 from ...diagnostics import AlineaError, Diagnostic, Span
 from ...grammar import expressions as x
 from ...grammar.parser import parse
-from ...grammar.syntax import Declaration
+from ...grammar.syntax import Declaration, Word
 from ..passes.clauses import misplaced_clauses
+from .documents import as_another_document, id_of, in_edition, with_documents_known
 from .draft import Draft
-from .loading import Files, find_bundled, is_path
-from .revisions import map_citations, revise
+from .loading import Files
+from .revisions import revise
 
 MAX_IMPORT_DEPTH = 32
 LANGUAGE_VERSION = 1
@@ -23,9 +24,9 @@ def flatten(path: Path, files: Files) -> tuple[Draft, list[Diagnostic]]:
         header, declarations = gatherer.methodology(path, None, ())
     except AlineaError as error:
         raise AlineaError(*gatherer.problems, *error.diagnostics) from None
-    if document := header.text_of("cited as"):
-        declarations = [map_citations(each, lambda cited: replace(cited, document=document)) for each in declarations]
-    return Draft(files, header, declarations, gatherer.broken_names, gatherer.earlier_inputs), gatherer.problems
+    draft = Draft(files, header, in_edition(declarations, header), gatherer.broken_names, gatherer.earlier_inputs)
+    draft.statements, draft.bases = gatherer.statements, gatherer.bases
+    return draft, gatherer.problems
 
 
 @dataclass
@@ -34,6 +35,8 @@ class _Gatherer:
     problems: list[Diagnostic] = field(default_factory=list)
     broken_names: set[str] = field(default_factory=set)
     earlier_inputs: set[str] = field(default_factory=set)
+    statements: list[Declaration] = field(default_factory=list)
+    bases: list[Declaration] = field(default_factory=list)
     parsed: dict[Path, tuple[Declaration, ...]] = field(default_factory=dict)
     included: set[Path] = field(default_factory=set)
 
@@ -59,21 +62,21 @@ class _Gatherer:
         declarations = self.declarations_in(path, named_at, chain)
         header = self.header(declarations, path)
         inherited: list[Declaration] = []
-        if clause := header.first("revises"):
-            name = replace(header.name, text=clause.text, span=clause.span)
-            base = (
-                self.files.locate(name)
-                if is_path(name.text)
-                else find_bundled(name.text, self.files.bundled, name.span)
-            )
+        if clause := header.first("revises", "extends"):
+            base = self.files.locate_methodology(Word(clause.text, clause.span))
             base_header, inherited = self.methodology(base, clause.span, (*chain, path))
             inherited = [each for each in inherited if each.keyword != "example"]
+            self.bases.append(base_header)
+            if clause.keyword == "extends":
+                inherited = as_another_document(in_edition(inherited, base_header), id_of(base_header))
             self.earlier_inputs |= {
                 each.name.text for each in inherited if each.keyword in ("input", "choice", "attest")
             }
             if not header.first("headline"):
                 header = replace(header, clauses=(*header.clauses, *base_header.all("headline")))
         own = self.expanded([each for each in declarations if each.keyword != "methodology"], (*chain, path), set())
+        own = with_documents_known(own, header, inherited)
+        self.statements += own
         revised, problems = revise(inherited, own, self.broken_names)
         self.problems += problems
         return header, revised
@@ -82,7 +85,7 @@ class _Gatherer:
         flat: list[Declaration] = []
         for declaration in declarations:
             if declaration.keyword == "methodology":
-                hint = "`use` takes a file without a header; to build on a methodology, write `revises` in yours"
+                hint = "`use` takes a file without a header; to build on a methodology, write `extends` in yours"
                 raise AlineaError(Diagnostic("header", "a used file has a header", declaration.name.span, hint))
             if declaration.keyword != "use":
                 flat.append(declaration)
@@ -95,7 +98,9 @@ class _Gatherer:
                 if path in self.included:  # by an earlier version, from which all but the examples are inherited
                     used = [each for each in used if each.keyword in ("example", "use")]
                 self.included.add(path)
-                flat += self.expanded(used, (*chain, path), seen)
+                used = self.expanded(used, (*chain, path), seen)
+                document = declaration.text_of("cited as")
+                flat += as_another_document(used, document) if document else used
         return flat
 
     def header(self, declarations: tuple[Declaration, ...], path: Path) -> Declaration:

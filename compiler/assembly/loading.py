@@ -68,6 +68,10 @@ class Files:
         except AlineaError as error:
             raise AlineaError(*(replace(problem, span=named_at) for problem in error.diagnostics)) from None
 
+    def locate_methodology(self, name: Word) -> Path:
+        """The file of a bundled id or a path that one methodology names."""
+        return self.locate(name) if is_path(name.text) else find_bundled(name.text, self.bundled, name.span)
+
     def locate(self, name: Word) -> Path:
         """The file that a `use`, `revises` or `lookup` names: beside the naming file, or else in the library."""
         naming = name.span.source.path

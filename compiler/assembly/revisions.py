@@ -1,25 +1,22 @@
 """Lays a revision's statements over the declarations that it inherits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...diagnostics import Diagnostic, Label, did_you_mean
-from ...grammar.citations import Citation, Place
+from ...grammar import expressions as x
+from ...grammar.citations import Place
 from ...grammar.syntax import Clause, Declaration
 from ..passes.clauses import misplaced_clauses
+from .documents import citations_in, map_citations
 from .error_limit import add_error
 
 _WITHOUT_CLAUSES = ("renumber", "remove provision", "remove")
 _LISTED = {"option", "member", "column", "optional column", "let"}
+_OF_UNITS = ("dimension", "substance", "unit")
+_JOINED_BY = {"also when": "or", "also only when": "and"}
 _OF_A_COLUMN = ("range", "default")
 _ALIKE = {"otherwise": "=", "at least": "at most", "fixed": "monitored", "monitored every": "monitored"}
-
-
-def map_citations(declaration: Declaration, change: Callable[[Citation], Citation]) -> Declaration:
-    clauses = tuple(
-        replace(each, citation=change(each.citation)) if each.citation else each for each in declaration.clauses
-    )
-    return replace(declaration, clauses=clauses, citation=declaration.citation and change(declaration.citation))
 
 
 def identity(declaration: Declaration) -> str:
@@ -28,7 +25,8 @@ def identity(declaration: Declaration) -> str:
         return f"provision {declaration.citation or declaration.span}"
     if declaration.keyword == "example":
         return f'example "{declaration.name.text}"'
-    return f"dimension {declaration.name.text}" if declaration.keyword == "dimension" else declaration.name.text
+    is_unit = declaration.keyword in _OF_UNITS
+    return f"{declaration.keyword} {declaration.name.text}" if is_unit else declaration.name.text
 
 
 def revise(
@@ -40,7 +38,11 @@ def revise(
     def is_inherited(statement: Declaration) -> bool:
         name = identity(statement)
         if name not in base and name not in broken_names:
-            hint = did_you_mean(name, base) or "only what comes from `revises` can be replaced, amended or removed"
+            hint = "only what comes from `revises` or `extends` can be replaced, amended or removed"
+            if elsewhere := [each for each in base.values() if _is_same_place(each, statement)]:
+                hint = f"name its document: @ {elsewhere[0].citation and elsewhere[0].citation.written}"
+            elif not statement.citation or not statement.keyword.endswith("provision"):
+                hint = did_you_mean(name, base) or hint
             add_error(problems, Diagnostic("not-inherited", f"no {name} is inherited", statement.name.span, hint))
         return name in base
 
@@ -70,6 +72,11 @@ def revise(
     return list(flat.values()), problems
 
 
+def _is_same_place(provision: Declaration, statement: Declaration) -> bool:
+    places = [each.citation.places for each in (provision, statement) if each.citation and "provision" in each.keyword]
+    return len(places) == 2 and places[0] == places[1]
+
+
 def _add(found: dict[str, Declaration], declaration: Declaration, problems: list[Diagnostic], hint: str = "") -> bool:
     name = identity(declaration)
     first = found.setdefault(name, declaration)
@@ -85,17 +92,21 @@ def _renumbered(inherited: list[Declaration], own: list[Declaration], problems: 
     cited = {
         whole
         for declaration in inherited
-        for owner in (declaration, *declaration.clauses)
-        for place in (owner.citation.places if owner.citation else ())
+        for citation in citations_in(declaration)
+        if not citation.document
+        for place in citation.places
         for whole in (place, *place.ancestors())
     }
     for statement in own:
         for old, new in statement.moves:
             if old in moves or old not in cited:
                 fault = "is renumbered twice" if old in moves else "is cited by nothing inherited"
-                problems.append(Diagnostic("bad-renumbering", f"{old} {fault}", statement.span, "check the old number"))
+                hint = "check the old number; another document's citations keep their numbers"
+                problems.append(Diagnostic("bad-renumbering", f"{old} {fault}", statement.span, hint))
             moves[old] = new
-    return [map_citations(each, lambda citation: citation.renumbered(moves)) for each in inherited]
+    return [
+        map_citations(each, lambda cited: cited if cited.document else cited.renumbered(moves)) for each in inherited
+    ]
 
 
 def _by_slot(declaration: Declaration) -> dict[object, list[Clause]]:
@@ -106,6 +117,8 @@ def _by_slot(declaration: Declaration) -> dict[object, list[Clause]]:
         if clause.keyword in _LISTED:
             slot = clause.names[0].text
             column = slot if clause.type else None
+        elif clause.keyword == "row":
+            slot = ("row", clause.qualifiers)
         elif clause.keyword in ("when", "does not check"):
             slot = clause.values[0]
         else:
@@ -118,6 +131,17 @@ def _faults_of(amendment: Declaration, base: Declaration) -> Iterator[Diagnostic
     if amendment.type and not (base.type or base.keyword == "constant"):
         message = f"{base.keyword} {base.name.text} has no type to amend"
         yield Diagnostic("misplaced-clause", message, amendment.type.span, "leave the type out")
+    if base.document and not amendment.citation:
+        for clause in (each for each in amendment.clauses if not each.citation):
+            message = f"this change to {base.name.text} has no citation, and would pass for the other document's"
+            yield Diagnostic("missing-citation", message, clause.span, "cite the place in yours that makes it")
+    additions = amendment.all(*_JOINED_BY)
+    if additions and (additions[1:] or amendment.first("only when")):
+        hint = "write one of them, or the whole condition after `only when`"
+        yield Diagnostic("duplicate", "the condition is changed twice", additions[-1].span, hint)
+    elif amendment.first("also when") and not base.first("only when"):
+        message = f"{base.name.text} has no `only when` to add to"
+        yield Diagnostic("misplaced-clause", message, additions[0].span, "leave this out: it always applies")
     slots = _by_slot(amendment)
     for keyword in _OF_A_COLUMN if base.keyword == "table" else ():
         for clause in slots.get((keyword, None), ()):
@@ -125,7 +149,26 @@ def _faults_of(amendment: Declaration, base: Declaration) -> Iterator[Diagnostic
             yield Diagnostic("misplaced-clause", f"`{keyword}` has no column", clause.span, hint)
 
 
+def _with_condition_joined(amendment: Declaration, base: Declaration) -> Declaration:
+    def joined(clause: Clause) -> Clause:
+        if clause.keyword not in _JOINED_BY:
+            return clause
+        parts = (*(each.values[0] for each in base.all("only when")), clause.values[0])
+        condition = x.Logic(_JOINED_BY[clause.keyword], parts, span=clause.values[0].span) if parts[1:] else parts[0]
+        return replace(clause, keyword="only when", values=(condition,))
+
+    return replace(amendment, clauses=tuple(map(joined, amendment.clauses)))
+
+
+def _with_clauses_cited(declaration: Declaration) -> Declaration:
+    clauses = (replace(each, citation=each.citation or declaration.citation) for each in declaration.clauses)
+    return replace(declaration, clauses=tuple(clauses))
+
+
 def _amended(base: Declaration, amendment: Declaration) -> Declaration:
+    amendment = _with_condition_joined(amendment, base)
+    if base.document:  # each clause stays its own document's, whatever the declaration comes to cite
+        base, amendment = _with_clauses_cited(base), _with_clauses_cited(amendment)
     new = _by_slot(amendment)
     if amendment.first("=") and not amendment.first("when"):
         base = replace(base, clauses=tuple(clause for clause in base.clauses if clause.keyword != "when"))
@@ -145,7 +188,7 @@ def _amended(base: Declaration, amendment: Declaration) -> Declaration:
         clauses = [replace(clause, keyword="otherwise") if clause.keyword == "=" else clause for clause in clauses]
     citation = amendment.citation or base.citation
     # A citation under a lone `=` is the declaration's own, so a new one supersedes it.
-    if amendment.citation and not base.citation:
+    if amendment.citation and not base.citation and not base.document:
         inherited_body = base.first("=")
         clauses = [replace(clause, citation=None) if clause is inherited_body else clause for clause in clauses]
     description = amendment.description or base.description

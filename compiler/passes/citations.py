@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...diagnostics import Diagnostic, did_you_mean
-from ...grammar.citations import Citation, Place
+from ...grammar.citations import Place, Provision
 from ...grammar.syntax import Declaration
+from ..assembly.documents import citations_in
 from ..assembly.draft import Draft
-from ..graph import Provision
 
-_UNCITED = ("example", "function", "dimension")
+_UNCITED = ("example", "function", "dimension", "substance", "unit")
 _BODY = ("=", "when", "otherwise")
 _HINT = "add one, such as `@ para 5`, or `@ convention` if the source does not say it"
 
@@ -20,12 +20,21 @@ def check_citations(draft: Draft) -> Iterator[Diagnostic]:
             draft.declarations[at], problems = _cited_by_body(declaration)
             yield from problems
     draft.provisions = [
-        Provision(each.citation, each.description, each.qualifier == "narrative")
+        Provision(each.citation, each.description, each.qualifier == "narrative", each.qualifier == "left out")
         for each in draft.declared("provision")
         if each.citation
     ]
-    if draft.provisions:
-        yield from _unlisted(draft)
+    for document in dict.fromkeys(provision.citation.document for provision in draft.provisions):
+        yield from _unlisted(document, draft)
+    yield from _revises_another_document(draft)
+
+
+def _revises_another_document(draft: Draft) -> Iterator[Diagnostic]:
+    header, clause = draft.header, draft.header.first("revises")
+    if clause and header.first("cited as") and (base := draft.bases[-1].name.text) != header.name.text:
+        message = f"what is inherited from {base} will be cited as {header.text_of('cited as')}"
+        hint = f'if this is another document, write `extends "{clause.text}"`, and those citations stay {base}\'s'
+        yield Diagnostic("revises-another", message, clause.span, hint, severity="warning")
 
 
 def _cited_by_body(declaration: Declaration) -> tuple[Declaration, list[Diagnostic]]:
@@ -42,8 +51,9 @@ def _cited_by_body(declaration: Declaration) -> tuple[Declaration, list[Diagnost
         for clause in body
         if clause and not clause.citation
     ]
-    places = tuple(dict.fromkeys(place for citation in cited for place in citation.places))
-    return replace(declaration, citation=replace(cited[0], places=places)), problems
+    first = min(cited, key=lambda citation: citation.document != declaration.document)
+    places = dict.fromkeys(place for each in cited if each.document == first.document for place in each.places)
+    return replace(declaration, citation=replace(first, places=tuple(places))), problems
 
 
 def provided(place: Place, listed_places: set[Place]) -> Place | None:
@@ -55,16 +65,16 @@ def provided(place: Place, listed_places: set[Place]) -> Place | None:
     return None if any(whole in each.ancestors() for each in parts) else whole
 
 
-def _unlisted(draft: Draft) -> Iterator[Diagnostic]:
-    places = {place for provision in draft.provisions for place in provision.citation.places}
+def _unlisted(document: str, draft: Draft) -> Iterator[Diagnostic]:
+    provisions = [each for each in draft.provisions if each.citation.document == document]
+    places = {place for provision in provisions for place in provision.citation.places}
     places |= {whole for place in places for whole in place.ancestors() if "(" in place.label}
     reported: set[Place] = set()
-    for declaration in draft.declarations:
-        cited: list[Citation | None] = [*(clause.citation for clause in declaration.clauses), declaration.citation]
-        for citation in filter(None, cited):
-            for place in citation.places:
-                if place.kind != "convention" and place not in reported and not provided(place, places):
-                    reported.add(place)
-                    close = did_you_mean(str(place), map(str, places)) if not place.label[0].isdigit() else ""
-                    hint = close or f'correct it, or list it: provision "What it says."  @ {place}'
-                    yield Diagnostic("unknown-provision", f"{place} is not among the provisions", citation.span, hint)
+    for citation in (each for declaration in draft.declarations for each in citations_in(declaration)):
+        for place in citation.places if citation.document == document else ():
+            if place.kind != "convention" and place not in reported and not provided(place, places):
+                reported.add(place)
+                cited = replace(citation, places=(place,), edition="")
+                close = did_you_mean(str(place), map(str, places)) if not place.label[0].isdigit() else ""
+                hint = close or f'correct it, or list it: provision "What it says."  @ {cited.written}'
+                yield Diagnostic("unknown-provision", f"{cited} is not among the provisions", citation.span, hint)

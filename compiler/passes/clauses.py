@@ -11,7 +11,9 @@ _BODY = ("=", "when", "otherwise")
 _TIMING = ("fixed", "monitored", "monitored every")
 _COLUMNS = ("column", "optional column")
 ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
-    "methodology": ("title", "status", "source", "cited as", "headline", "revises", "language"),
+    "methodology": ("title", "status", "source", "cited as", "headline", "revises", "extends", "language"),
+    "use": ("cited as",),
+    "unit": ("=",),
     "index": ("member", "default", "may be empty"),
     "choice": ("option", "default", *_TIMING),
     "input": ("default", "range", "sampled", *_TIMING),
@@ -23,13 +25,14 @@ ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "attest": ("only when", *_TIMING),
     "reading": ("printed", "adopted", "because", "option", "bears on", "only when", "does not check"),
     "function": ("let", *_BODY),
-    "lookup": ("column",),
+    "lookup": ("column", "row"),
     "table": (*_COLUMNS, "range", "default", "key", "series"),
     "example": ("like", "given", "expect", "expect error"),
 }
 _NEEDED: dict[str, list[tuple[str, ...]]] = {
     **{keyword: [_BODY] for keyword in ("equation", "result", "require", "flag", "check", "function")},
     "constant": [("=",)],
+    "unit": [("=",)],
     "choice": [("option",)],
     "cap": [("=",), ("at most", "at least")],
     "lookup": [("column",)],
@@ -37,8 +40,8 @@ _NEEDED: dict[str, list[tuple[str, ...]]] = {
     "example": [("expect", "expect error")],
 }
 _NAMED = ("option", "member", "let", *_COLUMNS)
-_REPEATABLE = ("when", "given", "expect", "expect error", "like", "bears on", "does not check", "range")
-_EXCLUSIVE = {"otherwise": "=", "at least": "at most", **dict.fromkeys(_TIMING, "fixed")}
+_REPEATABLE = ("when", "given", "expect", "expect error", "like", "bears on", "does not check", "range", "row")
+_EXCLUSIVE = {"extends": "revises", "otherwise": "=", "at least": "at most", **dict.fromkeys(_TIMING, "fixed")}
 
 
 def check_clauses(draft: Draft) -> Iterator[Diagnostic]:
@@ -70,6 +73,8 @@ def misplaced_clauses(declaration: Declaration) -> Iterator[Diagnostic]:
             hint = f"`{kind}` takes {listed(f'`{each}`' for each in allowed) or 'no clauses'}"
             if word == "=" and kind == "input":
                 hint = "a project gives an input: write `default …` on the next line, or make it a `constant`"
+            elif word.startswith("also"):
+                hint = "it adds to the `only when` that an `amend` inherits; here, write `only when`"
             yield Diagnostic("misplaced-clause", f"`{word}` does not belong in `{kind}`", clause.span, hint)
             continue
         column = clause.names[0].text if word in _COLUMNS else column
@@ -107,5 +112,9 @@ def _lacking(declaration: Declaration) -> Iterator[Diagnostic]:
         if not declaration.first(*any_of):
             hint = f"add a line that starts with {listed((f'`{word}`' for word in any_of), 'or')}"
             yield Diagnostic("incomplete", f"{declaration.keyword} {name.text} is incomplete", name.span, hint)
+    if declaration.keyword == "lookup" and bool(declaration.argument) == bool(declaration.first("row")):
+        hint = 'give it either `row` lines or `from "file.csv"`'
+        message = f"lookup {name.text} has {'both rows and a file' if declaration.argument else 'no rows'}"
+        yield Diagnostic("incomplete", message, name.span, hint)
     if "." in name.text and declaration.keyword not in ("example", "use"):
         yield Diagnostic("bad-name", f"the name {name.text} has a point in it", name.span, "join words with _")

@@ -1,4 +1,4 @@
-"""Pass: the dimensions, indexes and lists of options, which types are then written in."""
+"""Pass: the indexes and lists of options, which types are then written in."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,20 +7,11 @@ from ...diagnostics import Diagnostic, did_you_mean
 from ...grammar import expressions as x
 from ...grammar.citations import CONVENTION
 from ...grammar.syntax import Declaration, Word
-from ...units import UnitError, parse_unit
 from ..assembly.draft import Draft
 from ..graph import Index, Option, Table
-from ..types import NAMED_TYPES
 
 
 def declare_indexes(draft: Draft) -> Iterator[Diagnostic]:
-    for declaration in draft.declared("dimension"):
-        name = declaration.name
-        if _is_unit(name.text) or name.text in NAMED_TYPES or not (name.text.isascii() and name.text[0].isalpha()):
-            hint = "choose a plain word that is not a unit already"
-            yield Diagnostic("bad-name", f"{name.text} cannot name a new dimension", name.span, hint)
-        else:
-            draft.dimensions |= {name.text}
     for declaration in draft.declared("choice", "reading", "index"):
         citation = declaration.citation or CONVENTION
         options = [
@@ -35,14 +26,6 @@ def declare_indexes(draft: Draft) -> Iterator[Diagnostic]:
         yield from _check_index(declaration, draft)
     for declaration in draft.declared("table"):
         yield from _check_table(declaration)
-
-
-def _is_unit(word: str) -> bool:
-    try:
-        parse_unit(word)
-    except UnitError as error:
-        return error.code != "unknown-unit"
-    return True
 
 
 def _texts(words: tuple[Word, ...]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Pass: read each lookup's CSV file into constants."""
+"""Pass: read each lookup's rows, from its CSV file or its own lines, into constants."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,6 +18,7 @@ from ..graph import Constant, Key, Option
 from ..spelling import find_option, spelling
 from ..types import UNKNOWN, Type
 from .declare import common_fields, read_type
+from .written_rows import written_rows
 
 
 def read_lookups(draft: Draft) -> Iterator[Diagnostic]:
@@ -28,12 +29,11 @@ def read_lookups(draft: Draft) -> Iterator[Diagnostic]:
             _read(lookup, lookup.name.text in defining, draft, problems)
         except AlineaError as error:
             problems += error.diagnostics
-            draft.broken_names |= {column.names[0].text for column in lookup.clauses}
+            draft.broken_names |= {column.names[0].text for column in lookup.all("column")}
         yield from problems
 
 
 def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: list[Diagnostic]) -> None:
-    assert lookup.argument
     fields = common_fields(lookup, draft, problems)
     families = [draft.indexes[name].family for name in fields["indexes"]]
     if any(family not in draft.lists for family in families):
@@ -41,14 +41,15 @@ def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: li
         raise AlineaError(
             Diagnostic("index-mismatch", "a lookup needs indexes with fixed members", lookup.name.span, hint)
         )
-    source = draft.files.read(draft.files.locate(lookup.argument), lookup.argument.span)
-    names = [column.names[0] for column in lookup.clauses]
-    kinds = [read_type(column.type, column.names[0].text, draft, problems) for column in lookup.clauses if column.type]
+    declared = lookup.all("column")
+    names = [column.names[0] for column in declared]
+    kinds = [read_type(column.type, column.names[0].text, draft, problems) for column in declared if column.type]
     columns = [(_column(name, kind, draft), name.span) for name, kind in zip(names, kinds, strict=True)]
     keyed: dict[Key, LookupRow] = {}
-    for row in read_lookup(source, fields["indexes"], columns):
+    source = lookup.argument and draft.files.read(draft.files.locate(lookup.argument), lookup.argument.span)
+    for row in read_lookup(source, fields["indexes"], columns) if source else written_rows(lookup, kinds, draft):
         span, written, aliases = row.span, row.members, row.aliases
-        if not all(written) or (defines_members and is_word_for_total(spelling(written[0]))):
+        if not all(written) or (defines_members and source and is_word_for_total(spelling(written[0]))):
             message = "this row is a total" if all(written) else "this row names no member"
             raise AlineaError(Diagnostic("bad-lookup", message, span, "remove it, or name its member"))
         if defines_members:
@@ -59,7 +60,7 @@ def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: li
         keyed[key] = row
         if aliases:
             draft.lists[families[0]][key[0]] = replace(draft.lists[families[0]][key[0]], aliases=aliases)
-    for at, (column, name, kind) in enumerate(zip(lookup.clauses, names, kinds, strict=True)):
+    for at, (column, name, kind) in enumerate(zip(declared, names, kinds, strict=True)):
         if name.text in draft.nodes or name.text in draft.indexes:
             problems.append(Diagnostic("duplicate", f"{name.text} is declared twice", name.span, "choose another name"))
         else:

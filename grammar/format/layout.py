@@ -10,7 +10,7 @@ from ..syntax import File
 from .statements import Comment, Statement, Token, statements_of, tokens_of
 from .wrapping import STEP, WIDTH, Wrapper
 
-_LISTED = ("use", "dimension", "provision", "remove", "remove provision", "renumber")
+_LISTED = ("use", "dimension", "substance", "unit", "provision", "remove", "remove provision", "renumber")
 """Declarations that may follow one another without a blank line."""
 _DESCRIBED_IN_LINE = ("option", "member", "column", "optional column", "provision")
 

@@ -92,7 +92,7 @@ def _statements(declaration: Declaration, tokens: list[Token]) -> list[Statement
         is_in_code = token.start < clause.span.end if clause else token.start in quoted_in_head
         if token.kind == "CITATION":
             cited = (clause or declaration).citation
-            statements[-1].citation = replace(token, text=f"@ {cited}")
+            statements[-1].citation = replace(token, text=f"@ {cited.written}" if cited else token.text)
         elif token.kind == "STRING" and not is_in_code:
             statements[-1 if clause and clause.keyword in DESCRIBED else 0].descriptions.append(token)
         elif token.kind == "RENUMBERING":
@@ -105,7 +105,7 @@ def _statements(declaration: Declaration, tokens: list[Token]) -> list[Statement
         for joint, following in zip(statement.tokens, statement.tokens[1:], strict=False):
             if following.start in joints:
                 joint.kind, joint.text = "AND", "and"
-    return _with_value_in_head(statements) if declaration.keyword == "constant" else statements
+    return _with_value_in_head(statements) if declaration.keyword in ("constant", "unit") else statements
 
 
 def _with_value_in_head(statements: list[Statement]) -> list[Statement]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
+from ..syntax import RATE_UNITS
 from .statements import Comment, Statement, Token
 
 WIDTH = 120
@@ -33,6 +34,9 @@ def _space_before(tokens: list[Token], at: int) -> str:
     if "^" in (_sign(left), _sign(right)):
         base = left if _sign(right) == "^" else tokens[at - 2]
         return " " * (base.kind == "NUMBER" and " " in base.text)  # in `2 m^2`, only the unit is squared
+    is_rate = tokens[at - 2].kind == "NUMBER" and right.text in RATE_UNITS and right.start == left.start + 1
+    if _sign(left) == "/" and is_rate:
+        return ""
     is_negation = _sign(left) == "-" and tokens[at - 2].kind not in _ENDS_VALUE
     is_call = left.kind == "NAME" and _sign(right) == "("
     return "" if is_negation or is_call or _sign(left) in ("(", "[") or _sign(right) in (*",:)[]",) else " "
@@ -68,7 +72,7 @@ def _breaks(statement: Statement) -> dict[int, tuple[int, int]]:
 
 def _compares(statement: Statement, at: int) -> bool:
     """Whether an `=` compares, rather than follows the name that it defines."""
-    defines = statement.keyword in ("constant", "let", "does not check", "given", "expect")
+    defines = statement.keyword in ("constant", "unit", "with", "let", "does not check", "given", "expect")
     return not defines or any(_sign(token) == "=" for token in statement.tokens[:at])
 
 

@@ -1,10 +1,9 @@
 """A methodology as one document, laid out like those that its readers know."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 
-from ...analysis.coverage import STATUSES, cover_provisions
+from ...analysis.coverage import STATUSES, counts_by_document, cover_provisions
 from ...compiler.graph import Constant, Equation, Graph, Input, Key, Node, references
 from ...grammar import expressions as x
 from ...grammar.citations import KINDS, Citation
@@ -38,7 +37,6 @@ def document_page(graph: Graph) -> str:
     for node in constants:
         lookups.setdefault(node.lookup, []).append(node)
     covered = sorted(cover_provisions(graph), key=lambda each: _in_source_order(each.provision.citation))
-    counts = Counter(each.status for each in covered)
     return render(
         "document.html",
         graph=graph,
@@ -59,7 +57,10 @@ def document_page(graph: Graph) -> str:
         constants=lookups.pop("", []),
         lookups=lookups,
         covered=covered,
-        counts={status: counts[status] for status in STATUSES if counts[status]},
+        counts={
+            document: {status: counts[status] for status in STATUSES if counts[status]}
+            for document, counts in counts_by_document(covered).items()
+        },
         diagram=_diagram(graph, link),
     )
 
@@ -83,11 +84,11 @@ def _entry(column: Constant, key: Key) -> str:
             return show(written)
 
 
-def _in_source_order(citation: Citation) -> tuple[int, list[int]]:
-    """By kind and number. Sorting is stable, so parts that are not numbered keep the author's order."""
+def _in_source_order(citation: Citation) -> tuple[str, int, list[int]]:
+    """By document, kind and number. Sorting is stable, so parts that are not numbered keep the author's order."""
     kind, label = citation.places[0]
     number = re.match(r"\d+(\.\d+)*", label)
-    return KINDS.index(kind), [int(part) for part in number[0].split(".")] if number else []
+    return citation.document, KINDS.index(kind), [int(part) for part in number[0].split(".")] if number else []
 
 
 def _diagram(graph: Graph, link: Callable[[str], str]) -> Diagram:

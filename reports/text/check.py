@@ -5,7 +5,7 @@ from collections import Counter
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from ...analysis.coverage import STATUSES, Unreached, cover_provisions, unreached
+from ...analysis.coverage import STATUSES, Status, Unreached, counts_by_document, cover_provisions, unreached
 from ...compiler.graph import Equation, Graph
 from ...diagnostics import listed
 from ...grammar.printer import show
@@ -42,15 +42,22 @@ def coverage_summary(graph: Graph) -> RenderableType:
         table.add_row(
             plain(str(each.provision.citation)), plain(each.status, "bold red" * (each.status == "missing")), text
         )
-    counts = Counter(each.status for each in covered)
-    provisions = f"{len(covered)} provisions: {', '.join(f'{counts[status]} {status}' for status in STATUSES)}"
+    by_document = counts_by_document(covered)
+    headings = [_counted(counts, document) for document, counts in by_document.items()]
+    if "" not in by_document:
+        headings.insert(0, "It lists no provisions, so its source cannot be accounted for.")
     reach = (
         f"No example reaches {len(gaps)} of the branches and rules:"
         if gaps
         else "Examples reach every branch and rule."
     )
-    heading = plain(provisions if covered else "It lists no provisions, so its source cannot be accounted for.", "bold")
-    return Group("", table, "", heading, plain(reach, "bold"), *(plain(f"  {_told(gap)}") for gap in gaps), "")
+    lines = (plain(each, "bold") for each in (*headings, reach))
+    return Group("", table, "", *lines, *(plain(f"  {_told(gap)}") for gap in gaps), "")
+
+
+def _counted(counts: Counter[Status], document: str) -> str:
+    told = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status] or status != "left out")
+    return f"{counts.total()} provisions{f' of {document}' if document else ''}: {told}"
 
 
 def _told(gap: Unreached) -> str:

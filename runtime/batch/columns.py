@@ -12,7 +12,7 @@ from ...files.tables.cells import Cell, CellError, text_of
 from ...files.tables.layout.columns import Bound, Column, Located, Value, locate
 from ...files.tables.layout.sheets import Heading, Sheet
 from ...files.tables.parsing.numerals import split_number
-from ...units import ONE, Unit, UnitError, parse_unit
+from ...units import CELSIUS, ONE, Unit, UnitError, parse_unit
 from ..projects.project import Project
 from ..projects.scalars import BadValue
 from ..tables.declared import Spellings, column_for
@@ -61,7 +61,7 @@ def locate_target(target: Target, sheet: Sheet, project: Project, wording: Wordi
     header = [Heading("", "")] * target.position + [Heading(sheet.header[target.position].text, column.name, unit)]
     (located,) = locate([column], replace(sheet, header=tuple(header)))
     column = located.column
-    if column.kind != "number" or column.unit is None:
+    if column.kind != "number" or column.unit is None or located.unit == CELSIUS:
         return located
     factor = column.unit.factor_to(located.unit)
     bounds = [replace(each, limit=each.limit * factor) for each in column.bounds if isinstance(each.limit, Fraction)]
@@ -79,7 +79,7 @@ def _unit_in_cells(target: Target, sheet: Sheet, column: Column) -> str:
     suffixes = [split_number(text)[1] for text in islice(texts, _ROWS_SAMPLED)]
     for suffix in filter(None, suffixes):
         try:
-            if any(map(parse_unit(suffix, column.dimensions).converts_to, accepted)):
+            if any(map(parse_unit(suffix, column.dimensions).reads_as, accepted)):
                 return suffix
         except UnitError:
             continue

@@ -17,7 +17,17 @@ def findings_on(project: Project, traces: Sequence[Trace]) -> list[Finding]:
         *project.notes,
         *_unused(project, traces),
         *added_rates(project),
+        *_left_out(project, traces),
     ]
+
+
+def _left_out(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
+    """Another document's provisions matter only if the run draws on that document."""
+    left_out = [each for each in project.graph.provisions if each.is_left_out]
+    documents = {step.citation.document for trace in traces if left_out for step in trace.steps.values()}
+    for provision in (each for each in left_out if each.citation.document in ("", *documents)):
+        message = f"This encoding does not implement the following, so check it apart if it applies. {provision.text}"
+        yield Finding("note", "left out", message, str(provision.citation))
 
 
 def _borrowed_id(project: Project) -> Iterator[Finding]:

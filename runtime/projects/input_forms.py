@@ -144,7 +144,7 @@ def _share(yes: Fraction, size: Fraction, node: Input, origin: Origin) -> dict[s
 
 def _summary(form: Summary, node: Input, graph: Graph, origin: Origin) -> dict[str, Given]:
     mean, unit = read_quantity(form.mean, node, graph, form.unit)
-    spread, spread_unit = read_quantity(form.sd, node, graph, form.unit)
+    spread, spread_unit = read_quantity(form.sd, node, graph, form.unit, is_difference=True)
     if spread < 0 or spread_unit != unit:
         raise BadValue("bad-sample", "sd is negative, or of another kind than the mean", "check sd")
     return _mean(mean, Given(spread, origin, unit), _count(form.n, "n", graph), node)

@@ -10,7 +10,18 @@ from ...compiler.graph import Graph, Input, Node
 from ...compiler.operations.arithmetic import Undefined, within_limits
 from ...compiler.spelling import find_option
 from ...diagnostics import did_you_mean, listed
-from ...units import ONE, Amount, Unit, UnitError, format_number, parse_amount, parse_number, parse_unit
+from ...units import (
+    KELVIN,
+    KELVIN_DIFFERENCE,
+    ONE,
+    Amount,
+    Unit,
+    UnitError,
+    format_number,
+    parse_amount,
+    parse_number,
+    parse_unit,
+)
 from ..evaluation.ranges import describe_range, out_of_range
 from ..scenario import Value
 from . import written_dates
@@ -66,7 +77,10 @@ def read_member(written: str, family: str, graph: Graph) -> str:
     raise BadValue("unknown-option", f"{_shown(written)} is not an option of {family} in {graph.id}", hint)
 
 
-def read_quantity(written: Any, node: Node, graph: Graph, unit: str = "") -> tuple[Fraction, Unit]:
+def read_quantity(
+    written: Any, node: Node, graph: Graph, unit: str = "", *, is_difference: bool = False
+) -> tuple[Fraction, Unit]:
+    """`is_difference` is for a spread of the node's values, where 2 °C is 2 K."""
     kind = node.type
     try:
         amount, is_bare = _amount(written, graph)
@@ -89,9 +103,9 @@ def read_quantity(written: Any, node: Node, graph: Graph, unit: str = "") -> tup
             raise BadValue("out-of-range", f"{number} is not a fraction between 0 and 1", hint)
         return amount.magnitude, kind.unit
     for each in accepted:
-        if amount.unit.converts_to(each):
+        if amount.unit.reads_as(each):
             try:
-                return within_limits(amount.to(each)), each
+                return within_limits(amount.to(KELVIN_DIFFERENCE if is_difference and each == KELVIN else each)), each
             except Undefined as error:
                 raise BadValue(error.code, f"in {each}, {error.reason}", "check the number and its unit") from None
     lacking = (accepted[0] / amount.unit).simplified()

@@ -10,6 +10,7 @@ from ...files.tables.layout.columns import Column
 from ...files.tables.records import Layout, lay_out, open_sheets
 from ...files.tables.settings import TableSettings
 from ...grammar import expressions as x
+from ...units import CELSIUS
 from ..engines import new_engine
 from ..projects.project_file import Document
 from .declared import Spellings, column_for, stated_unit
@@ -85,7 +86,7 @@ def _in_first_units(layouts: list[Layout]) -> list[Layout]:
     def in_first_unit(place: int) -> Column:
         found = [layout.located[place] for layout in layouts if layout.located[place].position is not None]
         column = (found or [layouts[0].located[place]])[0].column
-        if column.kind != "number" or not found or column.unit is None:
+        if column.kind != "number" or not found or column.unit is None or found[0].unit == CELSIUS:
             return column
         factor = column.unit.factor_to(found[0].unit)
         bounds = [

@@ -41,7 +41,7 @@ def result(expression):
         ("require r = cover is roofed or bare", "is one of"),
         ("input wet waste: t", "join its parts with _"),
         ("input k: yes/no", "write boolean"),
-        ("input k: USD", "`dimension NAME`"),
+        ("input k: animal", "`dimension NAME`"),
         ("input k: t  @ para 1\n monitored every year", "1 year"),
         ("constant k: t = 5", "needs its unit: 5 t"),
         ("constant k = 5 tCO2 / t", "a unit holds no spaces"),

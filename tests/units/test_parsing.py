@@ -29,6 +29,17 @@ from alinea.units.registry import float_quantity, magnitude_in, quantity
         ("2 1/day", "per year", 730),
         ("12 000 devices", "device", 12000),
         ("−2 t", "t", -2),
+        ("1.1 bar", "kPa", 110),
+        ("200 mg/m3", "kg/m^3", Fraction(1, 5000)),
+        ("2 TWh", "GWh", 2000),
+        ("1200 mm p.a.", "m/year", Fraction(6, 5)),
+        ("3 t CO2-eq/a", "tCO2e/year", 3),
+        ("8 L/100 km", "litre/km", Fraction(2, 25)),
+        ("0.1 /year", "1/year", Fraction(1, 10)),
+        ("0.13 Nm³.m-3.day-1", "Nm3/m^3/day", Fraction(13, 100)),
+        ("4 kg/stove/day", "kg/device/day", 4),
+        ("4.2 kJ/kg/°C", "J/g/K", Fraction(21, 5)),
+        ("5 US$/t", "USD/t", 5),
     ],
 )
 def test_what_people_type(typed, unit, magnitude):
@@ -40,13 +51,16 @@ def test_what_people_type(typed, unit, magnitude):
 @pytest.mark.parametrize(
     ("typed", "code"),
     [
-        *((f"1 {unit}", "ambiguous-unit") for unit in ("ton", "tons", "mt", "MT", "mtCO2e", "mWh", "mg")),
+        *(
+            (f"1 {unit}", "ambiguous-unit")
+            for unit in ("ton", "tons", "mt", "MT", "mtCO2e", "mWh", "MG", "Mm", "ML", "mpa", "pa")
+        ),
         ("1,234 t", "ambiguous-number"),
         ("1 kg/person*day", "bad-unit"),
         ("1 kg/", "bad-unit"),
         ("1 (kg", "bad-unit"),
         ("5 t 11", "bad-unit"),
-        ("1 furlong", "unknown-unit"),
+        *((f"1 {unit}", "unknown-unit") for unit in ("furlong", "k", "a")),
         ("1.2.3 t", "bad-number"),
         ("nan", "bad-number"),
         ("1e999999999", "limit"),
@@ -77,7 +91,17 @@ def test_separators(typed, number):
 
 
 @pytest.mark.parametrize(
-    ("one", "other"), [("tCH4", "tCO2e"), ("tC", "tCO2"), ("t", "tCO2e"), ("device", "household"), ("person", "1")]
+    ("one", "other"),
+    [
+        ("tCH4", "tCO2e"),
+        ("tC", "tCO2"),
+        ("t", "tCO2e"),
+        ("device", "household"),
+        ("person", "1"),
+        ("USD", "EUR"),
+        ("Nm3", "m^3"),
+        ("°C", "K"),
+    ],
 )
 def test_kinds_stay_apart(one, other):
     assert not parse_unit(one).converts_to(parse_unit(other))
@@ -98,3 +122,16 @@ def test_pint_agrees_with_the_static_checker(symbol):
 )
 def test_numbers_for_people(number, text):
     assert format_number(Fraction(number)) == text
+
+
+@pytest.mark.parametrize("word", ["PWh", "tCOD", "Gt", "kcal", "megawatt", "gigatonne", "microgram", "kVA", "tCO"])
+def test_no_unit_of_another_size_is_suggested(word):
+    with pytest.raises(UnitError) as error:
+        parse_unit(word)
+    assert "did you mean" not in error.value.hint
+
+
+def test_a_slip_in_a_word_is_corrected():
+    with pytest.raises(UnitError) as error:
+        parse_unit("tonnnes")
+    assert error.value.hint == "did you mean tonnes?"

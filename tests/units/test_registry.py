@@ -32,7 +32,7 @@ def test_it_converts_to_units_as_people_type_them(unit, wanted, magnitude):
     assert amount(2, unit).to(wanted).magnitude == pytest.approx(magnitude)
 
 
-@pytest.mark.parametrize("wanted", ["ton", "mt", "MT", "mg", "kilot"])
+@pytest.mark.parametrize("wanted", ["ton", "mt", "MT", "ng", "kilot"])
 def test_pint_adds_no_prefix_or_unit_of_its_own(wanted):
     with pytest.raises(pint.UndefinedUnitError):
         amount(2, "t").to(wanted)

@@ -157,7 +157,7 @@ def _unit(column: Column, heading: Heading) -> Unit:
             hint = f'write {setting(wanted)} with the unit that the file uses, or head it "{heading.name} ({wanted})"'
             raise UnitError(f"the column {heading.text} has no unit", hint, "missing-unit")
         return wanted if wanted is not None and wanted.is_count else ONE
-    if wanted is None or unit.converts_to(wanted):
+    if wanted is None or unit.reads_as(wanted):
         return unit
     if unit == ONE and wanted.is_count:
         return wanted

@@ -7,7 +7,7 @@ from datetime import datetime
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
-from ....units import PERCENT, Unit, UnitError, parse_unit
+from ....units import PERCENT, Amount, Unit, UnitError, parse_unit
 from ..cells import Cell, CellError, MergedNumber, MergedText, folded, quoted, text_of
 from ..layout.columns import Located, Value
 from ..layout.sheets import Sheet
@@ -86,7 +86,7 @@ class CellReaders:
                 hint = f"if the cells show a % sign, write {located.column.unit_setting.format(1)}; or save it as CSV"
                 raise CellError("ambiguous-number", message, hint, ambiguous=True)
         wanted = located.column.unit
-        return number if wanted is None or unit == wanted else number * unit.factor_to(wanted)
+        return number if wanted is None or unit == wanted else Amount(number, unit).to(wanted)
 
     def _digits(self, digits: str, position: int | None) -> Fraction:
         decimal = self._settings.decimal
@@ -134,7 +134,8 @@ def _unit_in_cell(text: str, suffix: str, located: Located) -> Unit:
         unit = parse_unit(suffix, located.column.dimensions)
     except UnitError:
         unit = None
-    if unit is None or not unit.converts_to(located.unit) or not (unit.powers and located.column.unit is not None):
+    wanted = located.column.unit
+    if unit is None or wanted is None or not unit.powers or not unit.reads_as(wanted):
         raise CellError(
             "bad-number", f"{quoted(text)} is not a number" + f" of {located.unit}" * bool(located.unit.powers)
         )

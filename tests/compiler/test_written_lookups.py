@@ -1,0 +1,87 @@
+"""Lookups whose rows stand in the methodology's file, and reading between rows."""
+
+from fractions import Fraction
+
+import alinea
+import pytest
+from alinea.diagnostics import Source
+from alinea.grammar.format.layout import format_source
+from alinea.runtime.scenario import Cell
+
+WASTES = """\
+index waste from defaults  @ table 1
+
+lookup defaults[waste]  @ table 1
+  column DOC: fraction
+  column k: 1/year
+  row food: 15%, 0.4
+  row "garden waste": 0.2, 0.01 /day
+  row glass: 0, none
+
+result R: 1/year
+  = sum(DOC * k over waste where given(k))  @ eq 1
+"""
+
+CURVE = """
+lookup curve  @ table 2
+  column T_row: K
+  column MCF_row: %
+  row 20 °C, 42
+  row 10 °C, 17
+  row 28 °C, 80%
+input T: K  @ para 1
+"""
+
+
+def test_rows_in_the_file(ran):
+    assert format_source(Source("m", WASTES)) == WASTES
+    assert ran(WASTES).results[Cell("R")].magnitude == Fraction("0.06") + Fraction("0.73")
+
+
+def test_a_revision_changes_one_row(ran, write):
+    write("base.alinea", f'methodology "Test" version "0"\n{WASTES}')
+    text = 'methodology "Test" version "1"\n revises "base.alinea"\namend defaults\n row food: 10%, 0.4'
+    assert ran(text).results[Cell("R")].magnitude == Fraction("0.77")
+
+
+@pytest.mark.parametrize(
+    ("function", "degrees", "share"),
+    [
+        ("interpolate", 14, "0.27"),
+        ("interpolate", 20, "0.42"),
+        ("interpolate", 28, "0.8"),
+        ("band_from", 19.9, "0.17"),
+        ("band_from", 20, "0.42"),
+        ("band_from", 40, "0.8"),
+        ("band_up_to", 20, "0.42"),
+        ("band_up_to", 20.1, "0.8"),
+    ],
+)
+def test_between_rows(ran, function, degrees, share):
+    run = ran(f"{CURVE}result R: number = {function}(T, T_row, MCF_row)  @ eq 1", f'inputs.T = "{degrees} °C"')
+    assert run.results[Cell("R")].magnitude == Fraction(share)
+
+
+@pytest.mark.parametrize("degrees", [9, 29])
+def test_nothing_is_extrapolated(ran, degrees):
+    with pytest.raises(alinea.AlineaError, match="cannot be computed"):
+        ran(f"{CURVE}result R: number = interpolate(T, T_row, MCF_row)  @ eq 1", f'inputs.T = "{degrees} °C"')
+
+
+def test_an_own_function_called_interpolate_wins(ran):
+    text = "function interpolate(a, b) = a + b\nresult R: number = interpolate(1, 2)  @ eq 1"
+    assert ran(text).results[Cell("R")].magnitude == 3
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("row 10 °C, 17", "row 10 °C", "row T_row, MCF_row"),
+        ("row 10 °C, 17", "row 17%, 10 °C", "does not fit"),
+        ("row 10 °C, 17", "row 20 °C, 17", "different value in each row"),
+        ("(T, T_row, MCF_row)", "(T_row, T, MCF_row)", "needs a table"),
+    ],
+)
+def test_mistakes(compiled, old, new, words):
+    with pytest.raises(alinea.AlineaError, match=words):
+        compiled(f"{CURVE}result R: number = interpolate(T, T_row, MCF_row)  @ eq 1".replace(old, new))
