@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from typing import Self
 
 Cell = str | int | float | bool | date | datetime | time | timedelta
 """An empty cell is `""`. Text files hold only text."""
@@ -15,10 +16,32 @@ Row = tuple[int, Sequence[Cell]]
 Merge = tuple[tuple[int, int], tuple[int, int]]
 """The row and column, from 0, of the first cell and of the last."""
 
+DAY_ZERO = datetime(1899, 12, 30)
+"""From which spreadsheets count days, unless a workbook says 1904."""
+UNCALCULATED = "#FORMULA"
+"""Stands for a formula whose answer the workbook does not hold."""
+
+_ERROR = re.compile(
+    r"(?i)#(?:[^\W\d]/[^\W\d]!?|[¡¿]?[^\W\d][\w/. ]{0,24}[!?]|#+|(?:[^\W\d_]+_)+[^\W\d_]+"
+    r"|ERROR|FORMULA|N\.?[ADV]\.?|YOK|BRAK|HIÁNYZIK|NEDOSTUPNÝ|PUUTTUU|SAKNAS)|(?:Err|Fehler|Erro|Erreur) ?: ?[0-9]{3}"
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _TIDIED = _INVISIBLE | _FULL_WIDTH
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+class Formatted(float):
+    """A number in a workbook. `text` has what its format adds, as in 28.5%, 007 or 3.8 kg, and every digit."""
+
+    text: str
+    decimals: int | None
+    """How many the sheet shows."""
+
+    def __new__(cls, number: float, text: str = "", decimals: int | None = None) -> Self:
+        made = super().__new__(cls, number)
+        made.text, made.decimals = text, decimals
+        return made
 
 
 class MergedNumber(float):
@@ -48,9 +71,16 @@ def text_of(cell: Cell) -> str:
         return text
     if isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, Formatted):
+        return cell.text
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
     return str(cell)
+
+
+def is_error(text: str) -> bool:
+    """Whether it is a spreadsheet's error in any language, such as #N/A, #N/D, #¡VALOR! or Err:502."""
+    return text[:1] in "#EF" and _ERROR.fullmatch(text) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ from ...diagnostics import AlineaError, Diagnostic
 from .cells import Cell, CellError, text_of
 from .files import find_files
 from .layout.columns import Column, Located, Value, locate
-from .layout.sheets import Sheet, open_sheet
+from .layout.sheets import Sheet, sheets_in
 from .parsing.totals import is_totals_row, summary_word
 from .parsing.values import CellReaders
 from .settings import FileSettings
@@ -37,9 +37,10 @@ class Record:
 
 def open_sheets(settings: FileSettings, folder: Path, headings: Sequence[str]) -> list[Sheet]:
     """A folder of logs may hold files with nothing in them, which have no header."""
-    sheets = [open_sheet(file, settings, headings) for file in find_files(settings.file, folder)]
+    sheets = [sheet for file in find_files(settings.file, folder) for sheet in sheets_in(file, settings, headings)]
     if not any(sheet.header for sheet in sheets):
-        raise AlineaError(Diagnostic("no-records", f"{sheets[0].file.name} is empty", hint="check the file"))
+        message = f"{sheets[0].place()} is empty" + (f" in the range {settings.range}" if settings.range else "")
+        raise AlineaError(Diagnostic("no-records", message, hint="check the file"))
     return sheets
 
 
@@ -96,7 +97,7 @@ class RowReader:
         return values
 
     def _repeats_header(self, cells: Sequence[Cell]) -> bool:
-        if cells[self._first] != self._first_heading:
+        if cells[self._first] != self._first_heading or not self._layout.sheet.has_header:
             return False
         return all(text_of(cells[place]) == self._layout.sheet.header[place].text for place in self._positions)
 

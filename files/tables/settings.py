@@ -2,9 +2,12 @@
 
 import codecs
 import re
+from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from .addresses import Area, read_area
 
 _DATE_LETTERS = {"YYYY": "%Y", "YY": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m", "DD": "%d", "D": "%d"}
 _TIME_LETTERS = {"HH:MM:SS": "%H:%M:%S", "HH:MM": "%H:%M"}
@@ -33,13 +36,25 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _range(written: str) -> str:
+    read_area(written)
+    return written
+
+
+def _as_text(written: object) -> object:
+    """TOML lets a year or a code be written without quotes."""
+    return str(written) if type(written) in (int, float, Decimal) else written
+
+
 class FileSettings(BaseModel):
     """Where records are, and how they are spelled where the file itself leaves that open."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     file: Text | Annotated[list[Text], Field(min_length=1)]
-    sheet: Text | None = None
+    sheet: Text | Annotated[list[Text], Field(min_length=1)] | None = None
+    range: Annotated[Text, AfterValidator(_range)] | None = None
+    header: bool = True
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     separator: Literal[",", ";", "\t", "|"] | None = None
     decimal: Literal[".", ","] | None = None
@@ -47,10 +62,18 @@ class FileSettings(BaseModel):
     empty: list[str] = []
     bad_rows: Literal["refuse", "skip"] = "refuse"
 
+    @property
+    def sheets(self) -> list[str]:
+        return [self.sheet] if isinstance(self.sheet, str) else self.sheet or []
+
+    @property
+    def area(self) -> Area | None:
+        return read_area(self.range) if self.range else None
+
     @field_validator("sheet", mode="before")
     @classmethod
     def _sheet_named_by_a_year(cls, name: object) -> object:
-        return str(name) if type(name) is int else name
+        return [_as_text(each) for each in name] if isinstance(name, list) else _as_text(name)
 
     @field_validator("separator", mode="before")
     @classmethod

@@ -10,7 +10,8 @@ from ...compiler.types import NUMBER, Type
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import Cell, CellError, text_of
 from ...files.tables.layout.columns import Bound, Column, Located, Value, locate
-from ...files.tables.layout.sheets import Heading, Sheet
+from ...files.tables.layout.headings import Heading
+from ...files.tables.layout.sheets import Sheet
 from ...files.tables.parsing.numerals import split_number
 from ...units import CELSIUS, ONE, Unit, UnitError, parse_unit
 from ..projects.project import Project

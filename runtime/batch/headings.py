@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from ...compiler.graph import Constant, Graph, Input, Key, Node
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...files.tables.cells import CellError, folded
-from ...files.tables.layout.sheets import Heading, Sheet, heading_of
+from ...files.tables.layout.headings import Heading, heading_of
+from ...files.tables.layout.sheets import Sheet
 from ...units import UnitError, parse_unit
 from ..projects.inputs import folded_name
 from ..projects.project import Project

@@ -32,7 +32,7 @@ def read(folder, columns, /, **settings):
     records, tallies = read_records(layouts(folder, columns, **settings))
     exact = [(record.layout.sheet.file.name, record.row, tuple(record.values)) for record in records]
     stored = store(folder, columns, **settings)
-    assert sorted((row.file, row.number, row.values) for row in stored.rows_where(sql.TRUE, 10_000)) == exact
+    assert sorted((row.file, row.number, row.values) for row in stored.rows_where(sql.TRUE, 10_000)) == sorted(exact)
     assert [(t.used, t.bad, t.totals) for t in stored.tallies] == [(t.used, t.bad, t.totals) for t in tallies]
     return [values for _, _, values in exact]
 

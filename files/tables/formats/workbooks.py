@@ -5,42 +5,32 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from xml.parsers.expat import ExpatError
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, PasswordError
 
 from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ..cells import Cell, Merge, MergedNumber, MergedText, Row, folded
+from ..cells import DAY_ZERO, Cell, Formatted, MergedNumber, MergedText, Row, folded, text_of
 from ..files import DataFile
-from ..settings import FileSettings
-from .archives import contents_of
 from .workbook_limits import refuse_bytes
 from .xls import Encrypted, XlsBook
+from .zipped import ZippedBook
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, ValueError)
-
-
-class _ZippedBook:
-    def __init__(self, file: DataFile, original: bytes) -> None:
-        self._contents = contents_of(file, original)
-        self._book = CalamineWorkbook.from_filelike(self._contents.stream)
-
-    def sheets(self) -> dict[str, bool]:
-        """Whether each is visible."""
-        found = (sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
-        return {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in found}
-
-    def grid(self, name: str) -> tuple[list[list[Cell]], Sequence[Merge]]:
-        sheet = self._book.get_sheet_by_name(name)
-        return sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or self._contents.merges.get(name, ())
 
 
 @dataclass(frozen=True)
 class Worksheet:
     file: DataFile
     name: str
-    book: _ZippedBook | XlsBook
+    is_visible: bool
+    book: ZippedBook | XlsBook
+
+    @property
+    def day_zero(self) -> datetime:
+        return datetime(1904, 1, 1) if self.book.counts_from_1904 else DAY_ZERO
 
     def rows(self) -> Iterator[Row]:
         return enumerate(self._cells, 1)
@@ -53,36 +43,38 @@ class Worksheet:
             if top < len(cells) and left < len(cells[top]):
                 value = _repeated(cells[top][left])
                 for row in cells[top + 1 : bottom + 1]:
-                    if any(cell != "" for cell in row):
+                    if left < len(row) and any(cell != "" for cell in row):
                         row[left] = value
         return cells
 
 
 def _repeated(cell: Cell) -> Cell:
     """A name or a date merged down several rows holds for each. An amount might be their sum, so it is marked."""
-    if isinstance(cell, str):
-        return MergedText(cell)
+    if isinstance(cell, str | Formatted):
+        return MergedText(text_of(cell))
     return MergedNumber(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else cell
 
 
-def worksheets(file: DataFile, settings: FileSettings) -> list[Worksheet]:
-    """The sheet that the settings name, or else every visible one."""
+def worksheets(file: DataFile, every_format: bool = False) -> list[Worksheet]:
+    """Numbers come as `Formatted` where their format changes their meaning, or with `every_format` if they have one."""
     refuse_bytes(file, file.size)
     with _refusing_damage(file):
         original = file.path.read_bytes()
-        book = _ZippedBook(file, original) if original.startswith(b"PK") else XlsBook(file, original)
-        every = book.sheets()
-    if settings.sheet is None:
-        names = [name for name, is_visible in every.items() if is_visible]
-    else:
-        names = (
-            [settings.sheet] if settings.sheet in every else [n for n in every if folded(n) == folded(settings.sheet)]
-        )
-    if not names:
-        hint = did_you_mean(settings.sheet or "", every) or f"its sheets are {listed(every)}"
-        message = f"{file.name} has no sheet {settings.sheet or 'that is visible'}"
-        raise AlineaError(Diagnostic("no-such-sheet", message, hint=hint))
-    return [Worksheet(file, name, book) for name in names]
+        book = (ZippedBook if original.startswith(b"PK") else XlsBook)(file, original, every_format)
+        return [Worksheet(file, name, is_visible, book) for name, is_visible in book.sheets().items()]
+
+
+def named(every: Sequence[Worksheet], names: Sequence[str], file: DataFile) -> list[Worksheet]:
+    """In the order of `names`, each once."""
+    found: dict[str, Worksheet] = {}
+    for name in names:
+        alike = [each for each in every if each.name == name] or [e for e in every if folded(e.name) == folded(name)]
+        if len(alike) != 1:
+            known = [each.name for each in every]
+            hint = did_you_mean(name, known) or f"its sheets are {listed(known)}"
+            raise AlineaError(Diagnostic("no-such-sheet", f"{file.name} has no sheet {name}", hint=hint))
+        found[alike[0].name] = alike[0]
+    return list(found.values())
 
 
 @contextmanager

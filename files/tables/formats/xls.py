@@ -12,6 +12,7 @@ from xlrd import compdoc
 
 from ..cells import Cell, Merge
 from ..files import DataFile
+from .number_formats import read_format
 from .workbook_limits import refuse_cells
 
 _DURATION = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
@@ -26,7 +27,8 @@ class Encrypted(Exception):
 class XlsBook:
     """Raises `ValueError` for a damaged file."""
 
-    def __init__(self, file: DataFile, contents: bytes) -> None:
+    def __init__(self, file: DataFile, contents: bytes, every_format: bool) -> None:
+        self._every_format = every_format
         if _ENCRYPTED_XLSX in contents:
             raise Encrypted
         with _as_value_error():
@@ -34,6 +36,7 @@ class XlsBook:
             self._book: Any = xlrd.open_workbook(
                 file_contents=contents, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
             )
+        self.counts_from_1904 = bool(self._book.datemode)
         sizes: list[tuple[int, int]] = []
         for index in range(self._book.nsheets):
             with _as_value_error():
@@ -61,13 +64,20 @@ class XlsBook:
             case xlrd.XL_CELL_DATE if cell.value >= 0:
                 with suppress(OverflowError):
                     return self._moment(cell)
+            case xlrd.XL_CELL_NUMBER:
+                found = read_format(self._format(cell))
+                if found and (self._every_format or found.changes_meaning):
+                    return found.applied(cell.value)
         return cell.value
 
+    def _format(self, cell: Any) -> str:
+        found = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
+        return (found and found.format_str) or ""
+
     def _moment(self, cell: Any) -> Cell:
-        book = self._book
-        if _DURATION.search(book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""):
+        if _DURATION.search(self._format(cell)):
             return timedelta(days=cell.value)
-        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+        moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         return moment.time() if cell.value < 1 else moment.date() if moment.time() == time() else moment
 
 

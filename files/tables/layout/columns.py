@@ -11,12 +11,15 @@ from typing import Literal
 from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ....units import ONE, PERCENT, Unit, UnitError, parse_unit
 from ..cells import folded
-from .sheets import Heading, Sheet
+from .headings import Heading, Scale, bracketed_scale, loose_scale
+from .sheets import Sheet
 
 Value = Fraction | datetime | bool | str | None
 """None is an empty cell of an optional column."""
 
 NO_COLUMN = "<none>"
+_USUAL_MEASURES = [parse_unit(each) for each in ("kg/day", "kWh/day", "L/day")]
+"""For a column that is divided by another, and so may be in any unit."""
 _FROM_PATH = re.compile(r"<(?:folder|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
 
 
@@ -65,6 +68,8 @@ class Located:
     position: int | None
     unit: Unit = ONE
     constant: str = ""
+    factor: Fraction = Fraction(1)
+    """What bare numbers are multiplied by, under a heading such as `stoves (thousands)`."""
 
 
 def locate(columns: Sequence[Column], sheet: Sheet) -> tuple[Located, ...]:
@@ -82,7 +87,28 @@ def locate(columns: Sequence[Column], sheet: Sheet) -> tuple[Located, ...]:
 
 
 def unread_headings(columns: Sequence[Column], sheet: Sheet) -> list[str]:
-    return [each.text for each in sheet.header if each.text and not any(each.is_called(c.heading) for c in columns)]
+    read = {position for column in columns for position in _positions(column, sheet)}
+    return [each.text for at, each in enumerate(sheet.header) if each.text and at not in read]
+
+
+def _positions(column: Column, sheet: Sheet) -> list[int]:
+    called = [at for at, heading in enumerate(sheet.header) if heading.is_called(column.heading)]
+    return called or [at for at, heading in enumerate(sheet.header) if has_name_and_unit(heading, column)]
+
+
+def has_name_and_unit(heading: Heading, column: Column) -> bool:
+    """As `energy_MWh` has for the column energy. `N_h` is not N in hours, unless N is a time."""
+    name = folded(column.heading)
+    if column.kind != "number" or not folded(heading.text).startswith(name) or folded(heading.stem) != name:
+        return False
+    return _loose_scale(column, heading) is not None
+
+
+def _loose_scale(column: Column, heading: Heading) -> tuple[Scale, bool] | None:
+    units = (column.stated_unit, column.unit, *column.alternatives)
+    expected = [each for each in units if each is not None] or _USUAL_MEASURES
+    is_own_name = heading.text == column.name and not column.named
+    return None if is_own_name else loose_scale(heading.text, expected, column.dimensions)
 
 
 def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located:
@@ -91,7 +117,7 @@ def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located
         return Located(column, None, constant=name[: int(from_path["length"] or len(name))])
     if column.heading == NO_COLUMN and (column.optional or column.if_absent):
         return Located(column, None, constant=column.if_absent)
-    called = [place for place, heading in enumerate(sheet.header) if heading.is_called(column.heading)]
+    called = _positions(column, sheet)
     exactly = [place for place in called if sheet.header[place].text == column.heading] if column.named else []
     positions = exactly or called
     if len(positions) > 1:
@@ -105,7 +131,8 @@ def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located
         return Located(column, positions[0])
     try:
         column = _with_alternative(column, sheet.header[positions[0]])
-        return Located(column, positions[0], _unit(column, sheet.header[positions[0]]))
+        scale = _scale(column, sheet.header[positions[0]] if sheet.has_header else Heading(column.heading, ""))
+        return Located(column, positions[0], scale.unit, factor=scale.factor)
     except UnitError as error:
         place = sheet.place(sheet.header_row, positions[0])
         raise AlineaError(Diagnostic(error.code, error.message, place=place, hint=error.hint)) from None
@@ -132,23 +159,41 @@ def _confirm_absent(column: Column, sheet: Sheet, unread: list[str]) -> None:
 def _with_alternative(column: Column, heading: Heading) -> Column:
     if not column.alternatives or column.unit in column.alternatives:
         return column
-    unit = _unit(replace(column, unit=None), heading)
+    unit = _scale(replace(column, unit=None), heading).unit
     return replace(column, unit=next((u for u in column.alternatives if u.converts_to(unit)), column.alternatives[0]))
 
 
-def _unit(column: Column, heading: Heading) -> Unit:
+def _scale(column: Column, heading: Heading) -> Scale:
+    """The unit of a column's bare numbers, from its heading and from what the project states."""
+    stated, loose = column.stated_unit, _loose_scale(column, heading)
+    try:
+        headed = bracketed_scale(heading, column.dimensions)
+    except UnitError as error:
+        if stated is None:
+            setting = column.unit_setting.format(column.unit or "")
+            hint = error.hint + (f"; or state the unit with {setting}" if setting else "")
+            raise UnitError(f"in the heading {heading.text}, {error.message}", hint, error.code) from None
+        headed = None
+    if headed is not None and loose and loose[0].factor != 1 == headed.factor and not loose[0].unit.powers:
+        headed = replace(headed, factor=loose[0].factor)
+    if headed is None and loose:
+        scale, is_sure = loose
+        fits = column.unit is None or scale.unit.reads_as(column.unit) or not scale.unit.powers
+        headed = scale if stated is not None or (is_sure and fits) else None
+        if headed is None and (column.assumed_unit is not None or scale.factor != 1):
+            raise UnitError(f"the heading {heading.text} seems to hold a unit", "put all of it in brackets")
+    if headed is None:
+        return Scale(_unit(column, heading, None))
+    is_multiple_alone = headed.factor != 1 and not headed.unit.powers
+    return Scale(_unit(column, heading, None if is_multiple_alone else headed.unit), headed.factor)
+
+
+def _unit(column: Column, heading: Heading, headed: Unit | None) -> Unit:
     def setting(unit: object) -> str:
         return column.unit_setting.format(unit)
 
     wanted, stated = column.unit, column.stated_unit
-    try:
-        headed = parse_unit(heading.bracketed, column.dimensions) if heading.bracketed not in ("", "-") else None
-    except UnitError as error:
-        if stated is None:
-            hint = error.hint + (f"; or state the unit with {setting(wanted or '')}" if column.unit_setting else "")
-            raise UnitError(f"in the heading {heading.text}, {error.message}", hint, error.code) from None
-        headed = None
-    if stated is not None and headed is not None and not _is_part(headed, stated):
+    if stated is not None and headed is not None and not is_part(headed, stated):
         message = f"the heading says {headed}, but the project says {str(stated) or 'a plain number'}"
         raise UnitError(message, "correct one of them", "unit-mismatch")
     unit = next((each for each in (stated, headed, column.assumed_unit) if each is not None), None)
@@ -172,7 +217,7 @@ def _unit(column: Column, heading: Heading) -> Unit:
     raise UnitError(message, hint, "unit-mismatch")
 
 
-def _is_part(headed: Unit, stated: Unit) -> bool:
+def is_part(headed: Unit, stated: Unit) -> bool:
     """A heading may say less than the project, such as kg/day for kg/device/day, but nothing else."""
 
     def sizes(unit: Unit) -> set[tuple[Unit, Fraction]]:

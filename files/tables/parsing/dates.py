@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from ..cells import Cell, CellError, folded, quoted, text_of
+from ..cells import DAY_ZERO, Cell, CellError, folded, quoted, text_of
 from ..settings import SECONDS_SINCE_1970
 
 YEARS = range(1900, 2200)
 ORDERS = ("dmy", "mdy", "ymd")
 
 _SERIAL_DAYS = (20_000, 80_000)
-_DAY_ZERO = datetime(1899, 12, 30)
 _MONTH_NAMES = (
     "january janvier enero janeiro januar",
     "february fevrier febrero fevereiro februar",
@@ -36,7 +36,8 @@ _MONTHS = {
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}:[0-9]{2})?")
 _TIME = re.compile(
     r"(?:,? |T|,| at )(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<part>[0-9]+))?)?"
-    r" ?(?P<half>[ap])?(?(half)\.?m\.?) ?(?:Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?)?$",
+    r" ?(?P<half>[ap])?(?(half)\.?m\.?) ?"
+    r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)? ?(?P<sign>[-+])(?P<hours>[01]?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?$",
     re.IGNORECASE,
 )
 _FILLER = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=[0-9])(?:st|nd|rd|th|er)\b| (?:of|de)(?= )")
@@ -46,19 +47,19 @@ _PARTS = re.compile(
 )
 
 
-def readings(cell: Cell, date_format: str | None = None) -> dict[str, datetime]:
+def readings(cell: Cell, date_format: str | None = None, day_zero: datetime = DAY_ZERO) -> dict[str, datetime]:
     """What a cell means under each order of day, month and year that fits it; under `""` if the order is plain."""
     if isinstance(cell, date):
         found = {"": cell.replace(tzinfo=None) if isinstance(cell, datetime) else datetime(*cell.timetuple()[:3])}
     else:
         try:
-            found = _of_text(text_of(cell), date_format)
+            found = _of_text(text_of(cell), date_format, day_zero)
         except (ValueError, OverflowError):
             found = {}
     return {order: moment for order, moment in found.items() if moment.year in YEARS}
 
 
-def _of_text(text: str, date_format: str | None) -> dict[str, datetime]:
+def _of_text(text: str, date_format: str | None, day_zero: datetime) -> dict[str, datetime]:
     if date_format == SECONDS_SINCE_1970 and re.fullmatch(r"[0-9]{9,10}(\.[0-9]+)?", text):
         return {"": datetime(1970, 1, 1) + timedelta(seconds=float(text))}
     if date_format:
@@ -71,7 +72,7 @@ def _of_text(text: str, date_format: str | None) -> dict[str, datetime]:
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
         days = float(text.replace(",", "."))
         is_serial = _SERIAL_DAYS[0] <= days < _SERIAL_DAYS[1]
-        return {"": _DAY_ZERO + timedelta(seconds=round(days * 86_400))} if is_serial else {}
+        return {"": day_zero + timedelta(seconds=round(days * 86_400))} if is_serial else {}
     clock = _TIME.search(text[:100])
     parts = _PARTS.fullmatch(_FILLER.sub("", text[: clock.start()] if clock else text[:100]))
     if not parts:
@@ -79,6 +80,19 @@ def _of_text(text: str, date_format: str | None) -> dict[str, datetime]:
     since_midnight = _since_midnight(clock) if clock else timedelta()
     days_by_order = _days([part for part in parts.groups() if part], date_format)
     return {order: day + since_midnight for order, day in days_by_order.items()}
+
+
+def offset_of(cell: Cell, date_format: str | None = None) -> int | None:
+    """The minutes by which a time says that it is ahead of UTC."""
+    if not isinstance(cell, str):
+        return None
+    if date_format and "%z" in date_format:
+        with suppress(ValueError):
+            return (datetime.strptime(text_of(cell), date_format).utcoffset() or timedelta()) // timedelta(minutes=1)
+    clock = _TIME.search(text_of(cell)[:100])
+    if not clock or not clock["zone"]:
+        return None
+    return (-1 if clock["sign"] == "-" else 1) * (60 * int(clock["hours"] or 0) + int(clock["minutes"] or 0))
 
 
 def _since_midnight(clock: re.Match[str]) -> timedelta:

@@ -8,8 +8,19 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
 from ....units import PERCENT, Amount, Unit, UnitError, parse_unit
-from ..cells import Cell, CellError, MergedNumber, MergedText, folded, quoted, text_of
-from ..layout.columns import Located, Value
+from ..cells import (
+    UNCALCULATED,
+    Cell,
+    CellError,
+    Formatted,
+    MergedNumber,
+    MergedText,
+    folded,
+    is_error,
+    quoted,
+    text_of,
+)
+from ..layout.columns import Located, Value, is_part
 from ..layout.sheets import Sheet
 from ..settings import FileSettings
 from . import dates, numerals
@@ -19,7 +30,6 @@ NO = ("no", "n", "false", "0", "non", "nao", "nein", "faux", "falsch", "falso")
 MAX_TEXT_LENGTH = 10_000
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|ERROR|FORMULA|#+)")
 _PLAIN = re.compile(r"([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
@@ -59,7 +69,7 @@ class CellReaders:
                 if column.optional:
                     return None
                 raise CellError("empty-cell", f"{column.name} is empty", "fill it in")
-            if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+            if is_error(text):
                 raise _broken_formula(column.name, text)
             value = convert(cell, text, located)
             for bound in column.bounds:
@@ -67,7 +77,13 @@ class CellReaders:
                     raise CellError("out-of-range", f"{column.name} is {text}, but must be {bound.text}", "check it")
             return value
 
-        return read if column.kind == "text" else lru_cache(maxsize=50_000, typed=True)(read)
+        if column.kind == "text":
+            return read
+        cached = lru_cache(maxsize=50_000, typed=True)(read)
+        # Equal numbers in two formats may differ in meaning.
+        return (
+            (lambda cell: (read if isinstance(cell, Formatted) else cached)(cell)) if self._sheet.sheet_name else cached
+        )
 
     def _number(self, cell: Cell, text: str, located: Located) -> Fraction:
         unit = located.unit
@@ -78,13 +94,23 @@ class CellReaders:
             if not digits:
                 raise CellError("bad-number", f"{quoted(cell)} is not a number", _or_empty(text, located))
             number = self._digits(digits, located.position)
-            unit = _unit_in_cell(text, suffix, located) if suffix else unit
         else:
-            number = Fraction(numerals.stored_number(cell))
-            if unit == PERCENT and self._sheet.sheet_name and self._small(located.position):
-                message = f"{text} could be {text}%, or be shown by the spreadsheet as {float(number * 100):g}%"
-                hint = f"if the cells show a % sign, write {located.column.unit_setting.format(1)}; or save it as CSV"
+            number, suffix = Fraction(numerals.stored_number(cell)), _unit_in_format(cell, located)
+            if suffix == "%":  # the format multiplies by a hundred, unless its sign is mere text
+                number = Fraction(numerals.stored_number(float(numerals.split_number(text)[0])))
+            elif (
+                unit == PERCENT != located.column.stated_unit
+                and self._sheet.sheet_name
+                and self._small(located.position)
+            ):
+                message = f"{text} could be {text}% or {float(number * 100):g}%"
+                setting = located.column.unit_setting
+                hint = f"write {setting.format('%')} for the first, or {setting.format(1)} for the second"
                 raise CellError("ambiguous-number", message, hint, ambiguous=True)
+        if suffix:
+            unit = _unit_in_cell(text, suffix, located)
+        elif located.factor != 1:
+            number *= located.factor
         wanted = located.column.unit
         return number if wanted is None or unit == wanted else Amount(number, unit).to(wanted)
 
@@ -99,7 +125,7 @@ class CellReaders:
         return Fraction(numerals.read_digits(digits, decimal))
 
     def _date(self, cell: Cell, text: str, located: Located) -> datetime:
-        found = dates.readings(cell, self._settings.date_format)
+        found = dates.readings(cell, self._settings.date_format, self._sheet.day_zero)
         if not found:
             error = dates.unreadable(cell, self._settings.date_format)
             raise CellError(error.code, error.message, _or_empty(text, located) or error.hint)
@@ -117,7 +143,7 @@ class CellReaders:
 
 
 def _broken_formula(name: str, text: str) -> CellError:
-    if text == "#FORMULA":
+    if text == UNCALCULATED:
         hint = "open the file in a spreadsheet program, have it recalculate everything, and save it"
         return CellError("bad-cell", f"{name} holds a formula that was never calculated", hint)
     return CellError("bad-cell", f"{name} holds the error {text}", "put it right, and save the file again")
@@ -125,8 +151,18 @@ def _broken_formula(name: str, text: str) -> CellError:
 
 def _mostly_up_to_one(cells: Iterable[Cell]) -> bool:
     """Not all of them: a count may stand under the shares, or one may have been typed without its sign."""
-    small = [cell <= 1 for cell in cells if isinstance(cell, int | float)]
+    small = [cell <= 1 for cell in cells if isinstance(cell, int | float) and not text_of(cell).endswith("%")]
     return 2 * sum(small) > len(small)
+
+
+def _unit_in_format(cell: Cell, located: Located) -> str:
+    """What a format such as `0.0 "kg"` shows after the number, unless that is no unit or only repeats the heading."""
+    suffix = numerals.split_number(cell.text)[1] if isinstance(cell, Formatted) else ""
+    try:
+        unit = parse_unit(suffix, located.column.dimensions)
+    except UnitError:
+        return ""
+    return suffix if unit == PERCENT or not (unit.is_count or is_part(unit, located.unit)) else ""
 
 
 def _unit_in_cell(text: str, suffix: str, located: Located) -> Unit:

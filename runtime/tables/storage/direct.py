@@ -25,7 +25,7 @@ from ...sql.trees import COMPARISONS, Sql, stored
 SQL_TYPES = {"number": "DOUBLE", "date": "BIGINT", "boolean": "BOOLEAN", "text": "VARCHAR", "member": "VARCHAR"}
 
 _SAMPLED_ROWS = 200
-_UNTIDY = r"""[^ -~]|^[ #=']| $|  |\""""
+_UNTIDY = r"""[^ -~]|^[ #=']|^(Err|Erro|Erreur|Fehler) ?:| $|  |\""""
 _PLAIN_NUMBER = r"^-?[0-9]{1,18}(M[0-9]{1,18})?([eE][-+]?[0-9]{1,2})?$"
 _PORTABLE_FORMAT = re.compile(r"(?:%[YymdHMS]|[-/.: T])+")
 _NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL.*")
@@ -145,7 +145,7 @@ def _might_be_no_record(layout: Layout, types: tuple[str, ...]) -> Sql:
 def _typed(raw: Sql, kind: str, located: Located, spelling: _Spelling) -> Sql | None:
     """The value of a plain cell, and NULL for any other. None if no cell is plain."""
     match located.column.kind:
-        case "number" if located.unit != located.column.unit:
+        case "number" if located.unit != located.column.unit or located.factor != 1:
             return None
         case "number" if kind == "VARCHAR":
             return _number(raw, spelling)

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 from alinea.diagnostics import AlineaError
 from alinea.files.tables import records
-from alinea.files.tables.formats import workbooks
+from alinea.files.tables.formats import zipped
 from alinea.files.tables.formats.connection import connect
 from alinea.files.tables.layout.columns import Column
 from alinea.files.tables.layout.sheets import read_sheet
@@ -209,7 +209,7 @@ def test_a_panic_in_the_library_is_a_damaged_file(tmp_path, monkeypatch):
         raise type("PanicException", (BaseException,), {})("index out of bounds")
 
     workbook(tmp_path / "data.xlsx", Sales=CELLS)
-    monkeypatch.setattr(workbooks, "CalamineWorkbook", SimpleNamespace(from_filelike=panic))
+    monkeypatch.setattr(zipped, "CalamineWorkbook", SimpleNamespace(from_filelike=panic))
     assert "data.xlsx is damaged" in refusal(tmp_path, COLUMNS, file="data.xlsx")
 
 
