@@ -2,21 +2,29 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from ...compiler.graph import Equation, Graph, Node, Reading, Rule
 from ...compiler.types import quantity
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...grammar.printer import with_unit
 from ...runtime.evaluation.evaluator import Evaluator, added_up
+from ...runtime.projects.cell_forms import with_cells_read
+from ...runtime.projects.cited_files import CellValue, CitedFiles
 from ...runtime.projects.project import Project
-from ...runtime.projects.project_file import KeyPath
+from ...runtime.projects.project_file import Document, KeyPath
 from ...runtime.projects.scalars import BadValue, read_member, read_quantity, read_scalar
-from ...runtime.scenario import Cell, Value
+from ...runtime.scenario import Cell, Evidence, Value
 from ...runtime.trace import Step, Unknown
 from ...units import CELSIUS, ONE, Amount, Unit, parse_unit
 from ...units.numbers import parse_decimal
 from ...units.parsing import split_amount
+
+DIGITS_OF_A_CELL = 7
+"""Past so many significant digits, two right calculations can differ by the rounding of their constants."""
+_OWN_KEYS = {"value", "source", "file", "cell", "evidence"}
 
 Place = tuple[int, Cell]
 """A period's position, and a cell in it."""
@@ -36,6 +44,9 @@ class Claim:
     last_digit: Fraction = Fraction(0)
     written_unit: Unit = ONE
     source: str = ""
+    place: str = ""
+    """Its cell, or else its key in the project."""
+    evidence: tuple[Evidence, ...] = ()
 
     @property
     def label(self) -> str:
@@ -59,24 +70,31 @@ def _is_result(node: Node) -> bool:
 
 def read_claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim]:
     """Raises `AlineaError` with every claim that is wrongly written, or if there is none."""
-    graph, document = project.graph, project.document
+    with project.document.hints_in_own_terms():
+        return _claims(project, evaluators)
+
+
+def _claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim]:
+    graph, document, cited = project.graph, project.document, CitedFiles(project.document.folder)
     claims: dict[str, Claim] = {}
     problems: list[Diagnostic] = []
     periods = {scenario.period.name for scenario in project.scenarios}
     for path, period, name, written in _entries(project.sections.claims, ("claims",), None, "", periods):
         try:
-            claim = _claim(name, period, written, graph, evaluators)
+            claim = _claim(name, period, written, evaluators, cited, document, path)
             if claims.setdefault(claim.label, claim) is not claim:
                 raise BadValue("duplicate", "it is claimed twice", "keep one")
         except BadValue as error:
             problems.append(document.problem(error.code, f"{name}: {error.message}", path, error.hint))
+        except AlineaError as error:
+            problems += error.diagnostics
     if problems:
         raise AlineaError(*problems)
     if not claims:
         unit = graph.nodes[graph.headline].type.unit if graph.headline else ""
         hint = f'add the figures to check under [claims], such as {graph.headline or "NAME"} = "… {unit}"'
         if document.blanks is not None:
-            hint = f"add a row for each figure to check, with a name such as claims.{graph.headline or 'NAME'}"
+            hint = f"fill in a row for each figure to check, with a name such as claims.{graph.headline or 'NAME'}"
         raise AlineaError(Diagnostic("no-claims", f"{document.name} claims nothing", hint=hint, place=document.name))
     return list(claims.values())
 
@@ -89,7 +107,7 @@ def _entries(
         at = (*path, str(key))
         if isinstance(written, Mapping) and key in periods and len(at) == 2:
             yield from _entries(written, at, key, "", periods)
-        elif isinstance(written, Mapping) and written and not written.keys() & {"value", "source"} and len(at) < 5:
+        elif isinstance(written, Mapping) and written and not written.keys() & _OWN_KEYS and len(at) < 5:
             yield from _entries(written, at, period, f"{stem}{key}.", periods)
         elif len(at) == 2 and (parts := str(key).partition("."))[0] in periods and parts[2]:
             yield at, parts[0], parts[2], written  # as a sheet names it
@@ -97,29 +115,58 @@ def _entries(
             yield at, period, f"{stem}{key}", written
 
 
-def _claim(name: str, period: str | None, written: Any, graph: Graph, evaluators: Sequence[Evaluator]) -> Claim:
-    asked, source = Cell.parse(name, graph), ""
+def _claim(
+    name: str,
+    period: str | None,
+    written: Any,
+    evaluators: Sequence[Evaluator],
+    cited: CitedFiles,
+    document: Document,
+    path: KeyPath,
+) -> Claim:
+    graph = evaluators[0].scenario.graph
+    asked = Cell.parse(name, graph)
     node = _node(asked.name, graph, evaluators)
-    if isinstance(written, Mapping):
-        if written.keys() - {"source"} != {"value"} or not isinstance(source := written.get("source", ""), str):
-            raise BadValue("bad-value", "it has the wrong form", 'write { value = "…", source = "…" }')
-        written = written["value"]
     places = _places(asked, node, period, evaluators)
     steps = [_step(evaluators[at], cell) for at, cell in places]
     if not _is_result(node):
         _demand_one_value(places, steps, evaluators)
     name = str(places[0][1]) if asked.key else asked.name
+    measured = _measured_in(node, steps[0].unit) if node.type.kind == "quantity" else node
+    cells = with_cells_read(written, {"value": measured}, graph, cited, document, path)
+    entry = cells.written if isinstance(written, Mapping) else {"value": written}
+    source, stated = entry.get("source", ""), entry.get("unit", "")
+    if (
+        entry.keys() - {"source", "unit", "evidence"} != {"value"}
+        or not isinstance(source, str)
+        or not isinstance(stated, str)
+    ):
+        hint = 'write { value = "…", source = "…" }, or { file = "…", sheet = "…", cell = "…" }'
+        raise BadValue("bad-value", "it has the wrong form", hint)
+    written, cell = entry["value"], cells.cells.get("value")
+    evidence = (*([cell.evidence] if cell else ()), *cited.documents(entry.get("evidence")))
+    origin = {"source": source, "place": cells.place or document.place(path), "evidence": evidence}
     if node.type.kind != "quantity":
-        text = str(written).lower() if isinstance(written, bool) else str(written)
-        return Claim(name, period, node, places, text, read_scalar(written, node, graph)[0], source=source)
+        text = str(written).lower() if isinstance(written, bool) else str(written).removesuffix(" 00:00:00")
+        return Claim(name, period, node, places, text, read_scalar(written, node, graph)[0], **origin)
     unit = steps[0].unit
-    text = str(written)
-    magnitude, _ = read_quantity(written, _measured_in(node, unit), graph)
-    digits, spelt = split_amount(text)
-    written_unit = parse_unit(spelt, graph.dimensions) if spelt else unit
+    magnitude, _ = read_quantity(written, measured, graph, stated)
+    digits, spelt = split_amount(str(written))
+    written_unit = parse_unit(spelt or stated, graph.dimensions) if spelt or stated else unit
     written_unit = unit if written_unit == CELSIUS else written_unit  # no factor leads back to °C
-    last_digit = Amount(Fraction(10) ** int(parse_decimal(digits).as_tuple().exponent), written_unit).to(unit)
-    return Claim(name, period, node, places, text.strip(), magnitude, unit, last_digit, written_unit, source)
+    number = _significant(parse_decimal(digits), cell)
+    text = with_unit(f"{number:f}", spelt) if cell else str(written).strip() + f" {stated}" * bool(stated and not spelt)
+    last_digit = Amount(Fraction(10) ** int(number.as_tuple().exponent), written_unit).to(unit)
+    return Claim(name, period, node, places, text, magnitude, unit, last_digit, written_unit, **origin)
+
+
+def _significant(number: Decimal, cell: CellValue | None) -> Decimal:
+    """A stored number counts to the digits that it holds, within reason, and at least to those that the sheet shows."""
+    if cell is None or cell.decimals is None:
+        return number
+    held = -int(number.normalize().as_tuple().exponent)
+    decimals = max(cell.decimals, min(held, DIGITS_OF_A_CELL - 1 - number.adjusted()))
+    return Decimal(f"{number:.{decimals}f}")
 
 
 def _measured_in(node: Node, unit: Unit) -> Node:

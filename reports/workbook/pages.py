@@ -40,6 +40,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "percent": {"num_format": "0.0#####%"},
     "alarm": {"bold": True, "font_color": "#B42318"},
     "text": {"num_format": "@"},
+    "decimal": {"num_format": "0.0###########"},
 }
 _ALARMS = {
     "#B42318": ("fail", "failed", "refused", "not valid"),
@@ -65,6 +66,8 @@ class Page:
     widths: Sequence[int]
     rows: list[Sequence[Box]] = field(default_factory=list)
     header_row: int = 0
+    text_columns: Sequence[int] = ()
+    """Whatever is typed in an empty cell of these stays text."""
     folded: range = range(0)
     """Rows that are hidden until the reader opens their group."""
     status_column: int | None = None
@@ -114,7 +117,7 @@ def xlsx(pages: Sequence[Page], names: Mapping[str, str], title: str) -> bytes:
         if len(page.rows) > MAX_ROWS:
             raise _past_limit(f"the sheet {page.name} would have more than {MAX_ROWS:,} rows")
         sheet: Any = book.add_worksheet(page.name)
-        _lay_out(sheet, page)
+        _lay_out(sheet, page, style("text"))
         _colour(sheet, page, alarms, marked)
         for row, boxes in enumerate(page.rows):
             for column, box in enumerate(boxes):
@@ -127,7 +130,7 @@ def xlsx(pages: Sequence[Page], names: Mapping[str, str], title: str) -> bytes:
     return stream.getvalue()
 
 
-def _lay_out(sheet: Any, page: Page) -> None:
+def _lay_out(sheet: Any, page: Page, text: Any) -> None:
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.set_paper(9)
@@ -136,7 +139,7 @@ def _lay_out(sheet: Any, page: Page) -> None:
     sheet.set_footer("&L&A&R&P / &N")
     sheet.outline_settings(symbols_below=False)
     for column, width in enumerate(page.widths):
-        sheet.set_column(column, column, width)
+        sheet.set_column(column, column, width, text if column in page.text_columns else None)
     if page.header_row:
         sheet.freeze_panes(page.header_row, 0)
         sheet.repeat_rows(page.header_row - 1)

@@ -1,12 +1,28 @@
 """The files that a project cites beside its tables and samples: documents, and workbooks that it takes cells from."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ...diagnostics import AlineaError
 from ...files.tables.files import DataFile, find_files
 from ..scenario import Evidence
 from .scalars import BadValue
+
+MAX_DEPTH = 8
+
+
+@dataclass(frozen=True)
+class CellValue:
+    written: Any
+    """As a project would type it."""
+    place: str
+    evidence: Evidence
+    decimals: int | None = None
+    """The fewest that the sheet shows of a stored number. None for text, which has just the digits that it shows."""
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass
@@ -16,6 +32,8 @@ class CitedFiles:
     folder: Path
     digests: dict[Path, str] = field(default_factory=dict)
     """The SHA-256 of each file cited so far."""
+    sheets: dict[object, Any] = field(default_factory=dict)
+    """Those that `cells` has opened."""
     _found: dict[str, list[DataFile]] = field(default_factory=dict)
 
     def documents(self, written: object) -> tuple[Evidence, ...]:
@@ -33,6 +51,14 @@ class CitedFiles:
         if empty := [file.name for file in files if not file.size]:
             raise BadValue("unreadable-file", f"its evidence {empty[0]} is empty", "copy the document again")
         return tuple(dict.fromkeys(Evidence(file.name, file.sha256, kind="document") for file in files))
+
+    def hash_those_of(self, claims: object, depth: int = 0) -> None:
+        """Claims are read only by `verify` and the reports, which also say what is wrong with them."""
+        for key, written in claims.items() if isinstance(claims, Mapping) and depth < MAX_DEPTH else ():
+            self.hash_those_of(written, depth + 1)
+            for name in (written if isinstance(written, list) else [written]) if key in ("file", "evidence") else ():
+                with suppress(BadValue):
+                    self.find(str(name))
 
     def find(self, pattern: str) -> list[DataFile]:
         if pattern not in self._found:

@@ -1,4 +1,4 @@
-"""The forms in which a project can give an input: a value, a value with its source, or a sample."""
+"""The forms in which a project can give an input: a value, a value with its source, a cell, or a sample."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,17 +6,19 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from pydantic import StrictStr
+from pydantic import StrictStr, ValidationError
 
 from ...compiler.graph import Graph, Input
 from ...compiler.operations.arithmetic import root
 from ...compiler.types import NUMBER
+from ...diagnostics import AlineaError
 from ...units import ONE, Unit, format_number
 from .. import field_data
 from ..findings import Finding
 from ..scenario import Given, Origin
+from .cell_forms import A_DATE, with_cells_read
 from .cited_files import CitedFiles
-from .project_file import Day, Document, KeyPath, Section
+from .project_file import Day, Document, KeyPath, Section, shape_problems
 from .scalars import BadValue, check_range, read_quantity, read_scalar
 
 
@@ -68,7 +70,7 @@ class Entry:
     findings: tuple[Finding, ...] = ()
 
 
-def form_of(written: Any) -> type[Sourced]:
+def _form_of(written: Any) -> type[Sourced]:
     keys = written if isinstance(written, Mapping) else ()
     return next((form for key, form in _FORMS.items() if key in keys), Stated)
 
@@ -82,14 +84,37 @@ def read_entry(
     path: KeyPath,
     cited: CitedFiles | None = None,
 ) -> Entry:
-    """Raises `BadValue`, pydantic's `ValidationError` for a wrong shape, or `AlineaError` for a bad data file."""
+    """Raises `BadValue`, or `AlineaError` for a wrong shape or a bad data file."""
     if not isinstance(written, Mapping):
         if isinstance(written, list) and node.sampling:
             raise BadValue("bad-value", "a list is not a value", 'for a sample, write { sample = […], unit = "…" }')
         return _plain(written, "", node, graph, origin)
-    form = form_of(written).model_validate(written)
     cited = cited or CitedFiles(document.folder)
+    types = {"value": node, "mean": node, "sd": node, "measured": A_DATE}
+    types |= dict.fromkeys(("yes", "n", "population"), Input(name="count", type=NUMBER))
+    cells = with_cells_read(written, types, graph, cited, document, path)
+    model = _form_of(cells.written)
+    try:
+        form = model.model_validate(cells.written)
+    except ValidationError as error:
+        raise AlineaError(*shape_problems(error, model, document, path)) from None
     origin = replace(origin, source=form.source, measured=form.measured, evidence=cited.documents(form.evidence))
+    try:
+        entry = _entry(form, cells.written, node, graph, cells.traced(origin), document, path)
+    except BadValue as error:
+        raise BadValue(error.code, error.message + f" ({cells.place})" * bool(cells.cells), error.hint) from None
+    return replace(entry, findings=(*entry.findings, *cells.findings(node.name)))
+
+
+def _entry(
+    form: Sourced,
+    written: Mapping[str, Any],
+    node: Input,
+    graph: Graph,
+    origin: Origin,
+    document: Document,
+    path: KeyPath,
+) -> Entry:
     if isinstance(form, Stated):
         return _plain(form.value, form.unit, node, graph, origin)
     if not node.sampling:

@@ -18,8 +18,8 @@ from .. import field_data
 from ..findings import Finding
 from ..scenario import Origin
 from .cited_files import CitedFiles
-from .input_forms import Entry, form_of, read_entry
-from .project_file import Document, KeyPath, Section, shape_problems
+from .input_forms import Entry, read_entry
+from .project_file import Document, KeyPath, Section
 from .scalars import BadValue, read_member
 
 MAX_MEMBERS = 20_000
@@ -119,8 +119,6 @@ class InputReader:
                 entries[node.name] = read_entry(written, node, graph, origin, self.document, at, self.cited)
             except AlineaError as error:
                 raise BadValue("", "", "") from error
-            except ValidationError as error:
-                raise BadValue("", "", "") from AlineaError(*shape_problems(error, form_of(written), self.document, at))
             return entries[node.name]
 
         try:

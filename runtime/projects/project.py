@@ -14,11 +14,12 @@ from .. import field_data
 from ..findings import Finding
 from ..periods import changed_fixed_inputs, period_givens, read_periods
 from ..scenario import Cell, Given, Origin, Scenario
+from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
 from .layers import members_in, members_of_one_period, with_layers, with_one_kind
 from .overrides import override_layer, select_reading
-from .project_file import Document, Sections, read_document, read_sections
+from .project_file import Deviation, Document, Sections, read_document, read_sections
 from .scalars import BadValue, read_member, read_scalar
 from .workload import refuse_too_much
 
@@ -66,8 +67,16 @@ def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
 
 def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Project:
     sections = read_sections(document)
+    with document.hints_in_own_terms():
+        project = _bound(graph, document, sections, overrides)
+    return replace(project, problems=tuple(map(document.reword, project.problems))) if document.reword else project
+
+
+def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequence[str]) -> Project:
     reader = InputReader(graph, document, CitedFiles(document.folder))
     problems = reader.problems
+    sections, dates = with_dates_read(sections, graph, reader.cited, document)
+    reader.cited.hash_those_of(sections.claims)
     periods = read_periods(sections, document, problems)
     top = reader.layer(sections.inputs, ("inputs",))
     own = {
@@ -80,7 +89,8 @@ def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Pro
     refuse_too_much(graph, (members_in(graph, layers) for layers in stacks.values()))
     scenarios = []
     for period, layers in stacks.items():
-        givens = period_givens(period, document) | departures
+        cells, dated = dates.get(period.name or "", CellsRead(None)), period_givens(period, document)
+        givens = {cell: replace(given, origin=cells.traced(given.origin)) for cell, given in dated.items()} | departures
         scenario = Scenario(graph, period, members_in(graph, layers), givens, field_data=tables)
         scenarios.append(with_layers(scenario, layers, problems))
         reader.notes += members_of_one_period(period, top, layers[1])
@@ -127,17 +137,19 @@ def _departures(reader: InputReader, sections: Sections) -> Iterator[tuple[Cell,
             if section == "readings":
                 yield Cell(name), Given(select_reading(name, written, graph), origin)
             else:
-                evidence = reader.cited.documents(written.evidence)
-                origin = replace(origin, kind="deviation", source=written.reason, evidence=evidence)
-                cell, given = _deviation(Cell.parse(name, graph), written.value, graph, origin)
+                cell, given = _deviation(name, written, reader, replace(origin, kind="deviation"))
                 if deviating.setdefault(cell, name) != name:
                     raise BadValue("duplicate", f"{deviating[cell]} names the same value", "keep one")
                 yield cell, given
         except BadValue as error:
             problems.append(document.problem(error.code, f"{name}: {error.message}", path, error.hint))
+        except AlineaError as error:
+            problems += error.diagnostics
 
 
-def _deviation(cell: Cell, written: Any, graph: Graph, origin: Origin) -> tuple[Cell, Given]:
+def _deviation(name: str, written: Deviation, reader: InputReader, origin: Origin) -> tuple[Cell, Given]:
+    graph, cell = reader.graph, Cell.parse(name, reader.graph)
+    origin = replace(origin, source=written.reason, evidence=reader.cited.documents(written.evidence))
     node = graph.nodes.get(cell.name)
     if not isinstance(node, Constant):
         constants = [name for name, each in graph.nodes.items() if isinstance(each, Constant)]
@@ -153,8 +165,11 @@ def _deviation(cell: Cell, written: Any, graph: Graph, origin: Origin) -> tuple[
         read_member(member, graph.indexes[index].family, graph)
         for index, member in zip(node.indexes, cell.key, strict=True)
     )
-    value, unit = read_scalar(written, node, graph)
-    return Cell(node.name, key), Given(value, origin, unit)
+    stated = {"value": written.value, "unit": written.unit}
+    cells = with_cells_read(stated, {"value": node}, graph, reader.cited, reader.document, ("deviations", name))
+    reader.notes += cells.findings(name)
+    value, unit = read_scalar(cells.written["value"], node, graph, cells.written.get("unit", ""))
+    return Cell(node.name, key), Given(value, cells.traced(origin), unit)
 
 
 def files_of(project: Project) -> list[Path]:

@@ -2,15 +2,16 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, InvalidOperation
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictStr, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, StrictStr, ValidationError, model_validator
 
 from ...diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
 from ...files.text import read_source
@@ -45,16 +46,30 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
+def _day_or_cell(written: Any) -> Any:
+    return written if written is None or isinstance(written, Mapping) else read_day(written)
+
+
 class PeriodSection(Section):
-    start: Day | None = None
-    end: Day | None = None
+    start: Annotated[date | None, PlainValidator(_day_or_cell)] = None
+    """Or the cell that holds it, until `bind` has read that."""
+    end: Annotated[date | None, PlainValidator(_day_or_cell)] = None
     inputs: dict[str, Any] = {}
 
 
 class Deviation(Section):
     value: Any
+    unit: StrictStr = ""
     reason: StrictStr
     evidence: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cell_as_value(cls, written: Any) -> Any:
+        if not (isinstance(written, Mapping) and "cell" in written and "value" not in written):
+            return written
+        own = {key: value for key, value in written.items() if key in cls.model_fields}
+        return own | {"value": {key: value for key, value in written.items() if key not in own}}
 
 
 class Sections(Section):
@@ -82,6 +97,8 @@ class Document:
     """Where a key came from, when that is not the TOML text: a cell of a sheet, say."""
     blanks: Mapping[str, tuple[str, ...]] | None = None
     """For a sheet: the empty cells in which each input could be given."""
+    reword: Callable[[Diagnostic], Diagnostic] | None = None
+    """For a sheet: puts a problem's hint in terms of rows and columns."""
 
     @cached_property
     def _spans(self) -> dict[KeyPath, Span]:
@@ -104,13 +121,20 @@ class Document:
         span = None if path in self.places else self.span(path)
         return Diagnostic(code, message, span, hint, self.place(path), **details)
 
+    @contextmanager
+    def hints_in_own_terms(self) -> Iterator[None]:
+        try:
+            yield
+        except AlineaError as error:
+            if not self.reword:
+                raise
+            raise AlineaError(*map(self.reword, error.diagnostics)) from None
+
 
 def read_document(path: Path) -> Document:
     """From TOML, or from a sheet that `alinea init --xlsx` began."""
     if path.suffix.lower() in SHEET_SUFFIXES:
-        from .project_sheet import read_project_sheet
-
-        return read_project_sheet(path)
+        return _sheet_document(path)
     if str(path) in catalogue() and not path.exists():
         hint = f"give a project file; start one with `alinea init {path} > project.toml`"
         raise AlineaError(Diagnostic("not-a-project", f"{path} is a methodology, not a project", hint=hint))
@@ -129,6 +153,15 @@ def read_document(path: Path) -> Document:
     if unfilled:
         raise AlineaError(*unfilled)
     return document
+
+
+def _sheet_document(path: Path) -> Document:
+    from .sheet.hints import in_sheet_terms
+    from .sheet.reading import read_project_sheet
+
+    sheet = read_project_sheet(path)
+    source, reword = Source(path.name, "", path), partial(in_sheet_terms, sheet=sheet)
+    return Document(sheet.data, path.name, path.parent, source, sheet.places, sheet.blanks, reword)
 
 
 def _unfilled(document: Document, section: Mapping[str, Any], path: KeyPath) -> Iterator[Diagnostic]:
@@ -175,7 +208,8 @@ def read_sections(document: Document) -> Sections:
     try:
         return Sections.model_validate(document.data)
     except ValidationError as error:
-        raise AlineaError(*shape_problems(error, Sections, document, ())) from None
+        with document.hints_in_own_terms():
+            raise AlineaError(*shape_problems(error, Sections, document, ())) from None
 
 
 def _in_a_sentence(message: str) -> str:

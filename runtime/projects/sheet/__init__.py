@@ -1,0 +1,1 @@
+"""A project as a sheet, with a row for each value."""
