@@ -59,7 +59,8 @@ def test_the_example_project_agrees_with_a_plain_calculation():
 )
 def test_a_reading_is_reported_only_where_it_bears(changes, readings):
     findings = proposal().run(VILLAGE | changes).findings
-    assert {finding.name for finding in findings if finding.kind == "reading"} == {"fossil_equivalent", *readings}
+    always = {"fossil_equivalent"} if "malfunction" in changes else {"fossil_equivalent", "no_faults_listed"}
+    assert {finding.name for finding in findings if finding.kind == "reading"} == {*always, *readings}
 
 
 def test_a_fault_needs_a_warming_potential():

@@ -9,8 +9,9 @@ import pytest
 REDLINES = {
     ("02", "03"): {
         "the rule on overlap is struck": "no_overlap_with_registered_projects",
-        "one emission factor": "EF_fossil EF_listed fossil_fuel substitute",
+        "one emission factor": "EF_fossil EF_listed fossil_fuel substitute EF_fossil_highest",
         "options 1 and 3": "savings_method B_savings B_new B_new_KPT SC_old SC_new tests_follow_protocol",
+        "the samples of options 1 and 3": "test_populations_fit",
         "0.95 for leakage": "leakage_method B_old leakage_factor programme_leakage_factor",
         "checks every two years": "eta_new operating",
         "95/5 if biennial": "inspection confidence_level margin_of_error confidence_biennial margin_biennial",
@@ -25,7 +26,8 @@ REDLINES = {
     ("04", "05"): {
         "use in the project's region": "non_renewable_since_1989",
         "wood per device": "ER B_baseline B_displaced B_leakage B_new B_old B_savings",
-        "equation 4": "savings_method B_new_survey B_new_net",
+        "totals from wood per device": "B_old_project B_baseline_project wood_per_old_device",
+        "equation 4": "savings_method B_new_survey B_new_net test_populations_fit",
         "a standard for water boiling tests": "tests_follow_protocol same_test_protocol",
         "heat is measured directly": "heat_measured_directly",
         "charcoal": "fuel charcoal_factor charcoal_factor_credible wood_per_fuel",

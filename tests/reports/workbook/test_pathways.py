@@ -24,7 +24,7 @@ CLEAR_PATHWAYS = (
 )
 CHANGES = {
     "ams-ii-g/wood-stoves": {"eta_new.sd[homes]": "0.09", "operating.yes[homes]": "61"},
-    "clear/kitchen-tests": {"FC_base.estimate[wood]": "3", "FC_base.sd[wood]": "4"},
+    "clear/kitchen-tests": {"FC_base.estimate[wood]": "3.6", "FC_base.sd[wood]": "4"},
     "clear/meter-logs": {"TDL": "0.3"},
     "published/ghana-gs2094-2020": {"f_NRB": "0.5"},
 }
