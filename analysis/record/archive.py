@@ -7,13 +7,14 @@ import stat
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import IO
 
 from ...diagnostics import AlineaError, Diagnostic
 
 SUMS = "SHA256SUMS"
+SIGNATURE = "SHA256SUMS.sig"
 MAX_ENTRIES = 20_000
 MAX_FOLDERS = 50_000
 MAX_UNPACKED_BYTES = 4_000_000_000
@@ -21,6 +22,9 @@ MAX_RATIO = 200
 """Of the unpacked size to the archive's own, once that is over `ALWAYS_ALLOWED_BYTES`."""
 ALWAYS_ALLOWED_BYTES = 100_000_000
 MAX_DIRECTORY_BYTES = 4_000_000
+
+Sign = Callable[[bytes], bytes]
+"""Gives the signature of a message."""
 
 _CHUNK = 1 << 20
 _UNPORTABLE = re.compile(
@@ -42,23 +46,23 @@ def folded(name: str) -> str:
 
 def listing(hashes: Mapping[str, str]) -> bytes:
     """As `sha256sum` writes it."""
-    return "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes) if name != SUMS).encode()
+    return "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes) if name not in (SUMS, SIGNATURE)).encode()
 
 
 def digest_of(hashes: Mapping[str, str]) -> str:
     return hashlib.sha256(listing(hashes)).hexdigest()
 
 
-def write_archive(path: Path, entries: Mapping[str, Path | bytes]) -> dict[str, str]:
-    """Adds the list of hashes, and returns them. No clock, owner or system shows in the bytes."""
+def write_archive(path: Path, entries: Mapping[str, Path | bytes], sign: Sign | None = None) -> dict[str, str]:
+    """Adds the list of hashes and any signature, and returns the hashes. No clock or system shows in the bytes."""
     size = sum(len(each) if isinstance(each, bytes) else each.stat().st_size for each in entries.values())
-    _demand_within_limits(len(entries) + 1, size, "the record", "join small data files, or split the project by period")
-    hashes = _write(path, entries, zipfile.ZIP_DEFLATED)
+    _demand_within_limits(len(entries) + 2, size, "the record", "join small data files, or split the project by period")
+    hashes = _write(path, entries, zipfile.ZIP_DEFLATED, sign)
     is_too_dense = _is_too_dense(size + len(listing(hashes)), path.stat().st_size)
-    return _write(path, entries, zipfile.ZIP_STORED) if is_too_dense else hashes
+    return _write(path, entries, zipfile.ZIP_STORED, sign) if is_too_dense else hashes
 
 
-def _write(path: Path, entries: Mapping[str, Path | bytes], compression: int) -> dict[str, str]:
+def _write(path: Path, entries: Mapping[str, Path | bytes], compression: int, sign: Sign | None) -> dict[str, str]:
     def add(name: str, content: Path | bytes) -> str:
         entry = zipfile.ZipInfo(name)
         entry.compress_type, entry.create_system, entry.external_attr = compression, 3, (stat.S_IFREG | 0o644) << 16
@@ -72,6 +76,8 @@ def _write(path: Path, entries: Mapping[str, Path | bytes], compression: int) ->
     with zipfile.ZipFile(path, "w") as archive:
         hashes = {name: add(name, entries[name]) for name in sorted(entries)}
         add(SUMS, listing(hashes))
+        if sign:
+            add(SIGNATURE, sign(listing(hashes)))
     return hashes
 
 

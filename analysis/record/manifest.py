@@ -27,6 +27,12 @@ class Manifest(Stored):
     data: dict[str, dict[str, str]]
     """For the key of each path or pattern in the project: the name of each file that it found, and its entry."""
 
+    @property
+    def release(self) -> str | None:
+        """The release that the record says made it."""
+        found = re.fullmatch(r"alinea ([0-9]{1,6}(\.[0-9]{1,6}){2})", self.made_by)
+        return found[1] if found else None
+
 
 def key_of(written: str) -> str:
     """A path as the project writes it. An absolute one tells of its author's machine, so it is not repeated."""

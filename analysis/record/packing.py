@@ -16,10 +16,11 @@ from ...runtime.projects.project import Project
 from ...runtime.projects.project_file import parse_toml
 from ...runtime.run import Run
 from ...version import VERSION
-from .archive import SUMS, digest_of, folded, is_portable, write_archive
+from .archive import SIGNATURE, SUMS, Sign, digest_of, folded, is_portable, write_archive
 from .manifest import BUNDLED_FOLDER, FORMAT, GUIDE, MANIFEST, RESULTS, Manifest, Stored, key_of, shortened
 from .replaying import replay_record
 from .results import results_of
+from .signing import NAMESPACE
 
 _GUIDE = f"""\
 This is an Alinea record: a project, its data, its methodology and the results that they gave.
@@ -29,6 +30,11 @@ To check the files without Alinea, once unpacked:      sha256sum -c {SUMS}
 
 The record's digest is the SHA-256 of {SUMS}. Hashes show change, not authorship: anyone can edit a
 record and hash it again, so compare the digest with one that reached you by another way.
+
+A signed record also holds {SIGNATURE}. To check who signed it:
+    alinea verify RECORD.zip --signer THEIR_KEY.pub
+or, without Alinea, with a line "NAME ssh-ed25519 AAAA..." in the file allowed_signers:
+    ssh-keygen -Y verify -f allowed_signers -I NAME -n {NAMESPACE} -s {SIGNATURE} < {SUMS}
 """
 
 
@@ -50,7 +56,7 @@ class _Entries:
         raise AlineaError(Diagnostic("cannot-record", f"not every system could unpack {names[-1]}", hint=hint))
 
 
-def pack(run: Run, path: Path) -> str:
+def pack(run: Run, path: Path, sign: Sign | None = None) -> str:
     """Writes the record, proves that it replays, and returns its digest."""
     project, entries = run.project, _Entries()
     own = _project_file(project)
@@ -63,7 +69,7 @@ def pack(run: Run, path: Path) -> str:
         data=_data(project, entries),
     )
     written = {MANIFEST: _json(manifest), RESULTS: _json(results_of(run)), GUIDE: _GUIDE.encode()}
-    hashes = write_archive(path, entries.files | written)
+    hashes = write_archive(path, entries.files | written, sign)
     read = {**project.graph.files, **_data_read(project)}
     faults = [
         f"{name} has changed" for name, each in entries.files.items() if read.get(each, hashes[name]) != hashes[name]

@@ -1,15 +1,11 @@
 """Checks a record's files against its hashes, and computes its results again from its own contents alone."""
 
-import json
 import os
-import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeVar
-
-from pydantic import ValidationError
 
 from ...compiler.assembly.loading import is_path
 from ...compiler.graph import Graph
@@ -20,29 +16,31 @@ from ...runtime.findings import Finding
 from ...runtime.projects.project import bind
 from ...runtime.projects.project_file import Document, read_document, read_sections
 from ...runtime.run import Run, run_project
+from ...version import VERSION, is_before
 from ..cautions import cautions_of
-from .archive import SUMS, digest_of, unpack
-from .manifest import BUNDLED_FOLDER, FORMAT, MANIFEST, RESULTS, Manifest, Stored, key_of, restored
+from .archive import SIGNATURE, SUMS, digest_of, listing, unpack
+from .attribution import behind_differences, behind_refusal
+from .contents import AS_WRITTEN, MAX_LIST_BYTES, Contents, Edit, edits_in
+from .corrections import Role, Sighting, made_since, sightings
+from .manifest import BUNDLED_FOLDER, MANIFEST, RESULTS, Manifest, key_of, restored
 from .results import Difference, Results, differences, results_of
+from .signing import Signer, signed_by
 from .standing import Standing, standing_of
 
-MAX_LIST_BYTES = 10_000_000
-"""For the manifest, and for the list of hashes."""
 RESULTS_RATIO, RESULTS_SLACK = 5, 2_000_000
 """The recorded results may be so many times the size of the replayed ones, and so many bytes more."""
-BYTES_PER_ITEM = 20
-"""Checking JSON takes memory by the item, so a limit on bytes is one on items too."""
+MAX_SIGNATURE_BYTES = 10_000
 OUTSIDE = "outside-record"
 
 _REFUSALS = (OUTSIDE, "outside-folder", "format-version", "limit")
-_AS_WRITTEN = "ask for the record as it was written"
-Model = TypeVar("Model", bound=Stored)
 
 
 @dataclass(frozen=True)
-class Edit:
-    name: str
-    kind: Literal["changed", "missing", "added"]
+class Signature:
+    fingerprint: str | None
+    """Of the key that signed the files as they are. None if the signature does not fit them."""
+    signer: Signer | None = None
+    """The one of the expected signers who has that key."""
 
 
 @dataclass(frozen=True)
@@ -51,30 +49,50 @@ class Replay:
     """Of the files as they are, whatever the record's own list says."""
     files: int
     edits: tuple[Edit, ...]
+    signature: Signature | None = None
+    expected_signers: tuple[Signer, ...] = ()
     problems: tuple[Diagnostic, ...] = ()
     """Why it could not be replayed, if it could not."""
     name: str = ""
     manifest: Manifest | None = None
+    recorded: Results | None = None
     results: Results | None = None
     """As replayed."""
     differences: tuple[Difference, ...] = ()
+    corrections: tuple[Sighting, ...] = ()
+    """Those made since the record was, if they account for all its differences or problems."""
     standing: Standing | None = None
     cautions: tuple[Finding, ...] = ()
 
     @property
+    def is_intact(self) -> bool:
+        """Its files match their hashes and any signature, which is an expected signer's if there are any."""
+        if self.signature is None:
+            return not (self.edits or self.expected_signers)
+        return not self.edits and bool(self.signature.signer if self.expected_signers else self.signature.fingerprint)
+
+    @property
     def holds(self) -> bool:
-        return not (self.edits or self.problems or self.differences)
+        return self.is_intact and not (self.problems or self.differences)
+
+    @property
+    def earlier_release(self) -> str | None:
+        """The release that the record says made it, if that is older than this one."""
+        release = self.manifest.release if self.manifest else None
+        return release if release and is_before(release, VERSION) else None
 
 
-def replay_record(path: Path, compare_with_bundled: bool = True) -> Replay:
+def replay_record(path: Path, compare_with_bundled: bool = True, signers: Sequence[Signer] = ()) -> Replay:
     """Raises `AlineaError` for what is not a record, is past a limit, or leads outside itself."""
     with tempfile.TemporaryDirectory(prefix="alinea-", ignore_cleanup_errors=True) as temporary:
         folder = Path(os.path.realpath(temporary))
         hashes = unpack(path, folder)
-        contents = _Contents(folder, hashes)
-        replay = Replay(digest_of(hashes), len(hashes) - 1, tuple(_edits(contents)))
+        contents, count = Contents(folder, hashes), len(hashes.keys() - {SUMS, SIGNATURE})
+        replay = Replay(digest_of(hashes), count, (*edits_in(contents),), _signature(contents, signers), (*signers,))
         try:
-            return _replayed(contents, replay, compare_with_bundled)
+            manifest = contents.read(MANIFEST, Manifest, MAX_LIST_BYTES)
+            replay = replace(replay, manifest=manifest)
+            return _replayed(contents, replay, manifest, compare_with_bundled)
         except AlineaError as error:
             problems = [
                 replace(each, message=each.message.replace(f"{folder}{os.sep}", "")) for each in error.diagnostics
@@ -82,62 +100,18 @@ def replay_record(path: Path, compare_with_bundled: bool = True) -> Replay:
             if refusals := [each for each in problems if each.code in _REFUSALS]:
                 notes = tuple(f"{edit.name} is {edit.kind}" for edit in replay.edits[:10])
                 raise AlineaError(*(replace(each, notes=notes) for each in refusals)) from None
-            return replace(replay, problems=tuple(problems))
+            return _refused(contents, replace(replay, problems=tuple(problems)))
 
 
-@dataclass(frozen=True)
-class _Contents:
-    folder: Path
-    hashes: Mapping[str, str]
-
-    def path(self, entry: str) -> Path:
-        """Every name that the record gives passes here, so only a file that was unpacked is ever opened."""
-        if entry not in self.hashes:
-            raise AlineaError(Diagnostic("bad-record", f"the record has no file {entry[:200]}", hint=_AS_WRITTEN))
-        return self.folder / entry
-
-    def read_bytes(self, entry: str, limit: int) -> bytes:
-        with self.path(entry).open("rb") as stream:
-            data = stream.read(limit + 1)
-        if len(data) > limit or data.count(b",") > limit // BYTES_PER_ITEM:
-            message = (
-                f"the record's {entry} is past the limit of {limit // 10**6} MB or {limit // BYTES_PER_ITEM:,} items"
-            )
-            raise AlineaError(Diagnostic("limit", message, hint=_AS_WRITTEN))
-        return data
-
-    def read(self, entry: str, model: type[Model], limit: int) -> Model:
-        try:
-            data = json.loads(self.read_bytes(entry, limit))
-            if (
-                model is Manifest
-                and isinstance(data, dict)
-                and isinstance(found := data.get("format"), int)
-                and found > FORMAT
-            ):
-                message = f"the record has format {found}, and this release reads format {FORMAT}"
-                raise AlineaError(Diagnostic("format-version", message, hint="install a later release of Alinea"))
-            return model.model_validate(data)
-        except (ValueError, RecursionError) as error:
-            where = ".".join(map(str, error.errors()[0]["loc"])) if isinstance(error, ValidationError) else ""
-            message = f"{entry} has the wrong form" + f" at {where[:200]}" * bool(where)
-            raise AlineaError(Diagnostic("bad-record", message, hint=_AS_WRITTEN)) from None
+def _signature(contents: Contents, signers: Sequence[Signer]) -> Signature | None:
+    if SIGNATURE not in contents.hashes:
+        return None
+    with contents.path(SIGNATURE).open("rb") as stream:
+        fingerprint = signed_by(listing(contents.hashes), stream.read(MAX_SIGNATURE_BYTES))
+    return Signature(fingerprint, next((each for each in signers if each.fingerprint == fingerprint), None))
 
 
-def _edits(contents: _Contents) -> Iterator[Edit]:
-    # Split as bytes: a file's name may hold what counts as the end of a line in text.
-    lines = [line.decode(errors="replace") for line in contents.read_bytes(SUMS, MAX_LIST_BYTES).splitlines() if line]
-    matches = [re.fullmatch(r"([0-9a-f]{64}) [ *](.+)", line) for line in lines]
-    listed, hashes = {found[2]: found[1] for found in matches if found}, contents.hashes
-    if len(listed) != len(matches):
-        yield Edit(SUMS, "changed")
-    for name in sorted((listed.keys() | hashes.keys()) - {SUMS}):
-        if listed.get(name) != hashes.get(name):
-            yield Edit(name, "missing" if name not in hashes else "added" if name not in listed else "changed")
-
-
-def _replayed(contents: _Contents, replay: Replay, compare_with_bundled: bool) -> Replay:
-    manifest = contents.read(MANIFEST, Manifest, MAX_LIST_BYTES)
+def _replayed(contents: Contents, replay: Replay, manifest: Manifest, compare_with_bundled: bool) -> Replay:
     document = read_document(contents.path(manifest.project))
 
     def in_record(pattern: str, _folder: Path) -> dict[str, Path]:
@@ -146,27 +120,49 @@ def _replayed(contents: _Contents, replay: Replay, compare_with_bundled: bool) -
         return {restored(name, pattern): contents.path(entry) for name, entry in found.items()}
 
     def run_under(graph: Graph) -> Run:
-        token = FINDER.set(in_record)
-        try:
-            return run_project(bind(graph, document, manifest.overrides))
-        finally:
-            FINDER.reset(token)
+        return run_project(bind(graph, document, manifest.overrides))
 
-    run = run_under(_methodology(document, manifest, contents))
-    results = results_of(run)
-    recorded = contents.read(RESULTS, Results, RESULTS_SLACK + RESULTS_RATIO * len(results.model_dump_json()))
-    return replace(
-        replay,
-        name=run.project.name,
-        manifest=manifest,
-        results=results,
-        differences=tuple(differences(recorded, run)),
-        standing=standing_of(run, run_under) if compare_with_bundled else None,
-        cautions=tuple(cautions_of(run)),
-    )
+    token = FINDER.set(in_record)
+    try:
+        run = run_under(_methodology(document, manifest, contents))
+        results = results_of(run)
+        recorded = contents.read(RESULTS, Results, RESULTS_SLACK + RESULTS_RATIO * len(results.model_dump_json()))
+        changes = tuple(differences(recorded, run, is_older=bool(replay.earlier_release)))
+        signs = _signs_of_corrections(contents, replay) if changes else []
+        return replace(
+            replay,
+            name=run.project.name,
+            recorded=recorded,
+            results=results,
+            differences=changes,
+            corrections=tuple(behind_differences(recorded, run, signs, contents.hashes) if signs else ()),
+            standing=standing_of(run, run_under, contents.folder / BUNDLED_FOLDER) if compare_with_bundled else None,
+            cautions=tuple(cautions_of(run)),
+        )
+    finally:
+        FINDER.reset(token)
 
 
-def _methodology(document: Document, manifest: Manifest, contents: _Contents) -> Graph:
+def _refused(contents: Contents, replay: Replay) -> Replay:
+    if corrections := behind_refusal(replay.problems, _signs_of_corrections(contents, replay)):
+        with suppress(AlineaError):
+            recorded = contents.read(RESULTS, Results, MAX_LIST_BYTES)
+            return replace(replay, recorded=recorded, corrections=tuple(corrections))
+    return replay
+
+
+def _signs_of_corrections(contents: Contents, replay: Replay) -> list[Sighting]:
+    """None are looked for in a record that is known to have been edited."""
+    if not (replay.is_intact and replay.manifest and replay.earlier_release):
+        return []
+    roles: dict[str, Role] = {replay.manifest.project: "project"}
+    roles |= {entry: "methodology" for entry in contents.hashes if entry.startswith(("methodology/", BUNDLED_FOLDER))}
+    roles |= {entry: "data" for found in replay.manifest.data.values() for entry in found.values()}
+    present: dict[str, Role] = {entry: role for entry, role in roles.items() if entry in contents.hashes}
+    return list(sightings(made_since(replay.earlier_release), contents.folder, present))
+
+
+def _methodology(document: Document, manifest: Manifest, contents: Contents) -> Graph:
     named, bundled = read_sections(document).methodology, contents.folder / BUNDLED_FOLDER
     if not is_path(named):
         return load(named, bundled=bundled)
@@ -177,4 +173,4 @@ def _methodology(document: Document, manifest: Manifest, contents: _Contents) ->
 
 def _outside(path: str) -> AlineaError:
     message = f"the record's project names {path[:200]}, which is not in the record"
-    return AlineaError(Diagnostic(OUTSIDE, message, hint=f"a replay reads nothing outside the record; {_AS_WRITTEN}"))
+    return AlineaError(Diagnostic(OUTSIDE, message, hint=f"a replay reads nothing outside the record; {AS_WRITTEN}"))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
+from typing import Literal
 
 from ...compiler.graph import Input, Rule
 from ...grammar.printer import show_date, with_unit
@@ -40,12 +41,16 @@ class Results(Stored):
 
 @dataclass(frozen=True)
 class Difference:
-    name: str
+    kind: Literal["methodology", "verdict", "result", "periods", "value", "rule", "cap"]
+    subject: str
     period: str | None
     recorded: str | None
     replayed: str | None
     """None where one side has no such value."""
-    is_result: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"the {self.kind} {self.subject}" if self.kind in ("rule", "cap") else self.subject
 
 
 def results_of(run: Run) -> Results:
@@ -57,14 +62,13 @@ def results_of(run: Run) -> Results:
     )
 
 
+def is_kept(step: Step) -> bool:
+    return isinstance(step.node, Input) or not (step.node.owner or isinstance(step.node, Rule))
+
+
 def _kept_steps(trace: Trace) -> list[Step]:
     """What was given first, and then what follows from it."""
-    kept = [
-        step
-        for step in trace.steps.values()
-        if isinstance(step.node, Input) or not (step.node.owner or isinstance(step.node, Rule))
-    ]
-    return sorted(kept, key=lambda step: bool(step.branch))
+    return sorted(filter(is_kept, trace.steps.values()), key=lambda step: bool(step.branch))
 
 
 def _period(trace: Trace) -> PeriodResults:
@@ -85,30 +89,34 @@ def _figure(value: Value, unit: Unit) -> Figure:
     return Figure(value=show_date(value) if isinstance(value, datetime) else value, unit="")
 
 
-def differences(recorded: Results, run: Run) -> Iterator[Difference]:
-    """The results first, and then each period from its inputs on."""
+def differences(recorded: Results, run: Run, is_older: bool = False) -> Iterator[Difference]:
+    """The results first, and then each period from its inputs on.
+
+    `is_older`: an earlier release made the record, and may have traced fewer values on the way to the same results.
+    """
     replayed, dimensions = results_of(run), run.project.graph.dimensions
     leeways = [{str(step.cell): _leeway(step, trace) for step in _kept_steps(trace)} for trace in run.traces]
     for name in ("methodology", "verdict"):
         if getattr(recorded, name) != getattr(replayed, name):
-            yield Difference(name, None, getattr(recorded, name), getattr(replayed, name), True)
+            yield Difference(name, name, None, getattr(recorded, name), getattr(replayed, name))
     in_total = {name: sum(each.get(name, 0) for each in leeways) for name in replayed.results}
     for name, was, now in _figures(recorded.results, replayed.results, in_total, dimensions):
-        yield Difference(name, None, was, now, True)
+        yield Difference("result", name, None, was, now)
     names = [[period.name for period in each.periods] for each in (recorded, replayed)]
     if names[0] != names[1]:
         before, after = (", ".join(f'"{name}"' if name else "(unnamed)" for name in each) for each in names)
-        yield Difference("periods", None, before, after)
+        yield Difference("periods", "periods", None, before, after)
     periods = {period.name: period for period in recorded.periods}
     for now, leeway in zip(replayed.periods, leeways, strict=True):
         if was := periods.get(now.name):
             for name, before, after in _figures(was.values, now.values, leeway, dimensions):
-                yield Difference(name, now.name, before, after)
+                if before is not None or not is_older:
+                    yield Difference("value", name, now.name, before, after)
             for name in (name for name in now.rules | was.rules if was.rules.get(name) != now.rules.get(name)):
-                yield Difference(f"the rule {name}", now.name, was.rules.get(name), now.rules.get(name))
+                yield Difference("rule", name, now.name, was.rules.get(name), now.rules.get(name))
             for name in sorted(set(was.binding_caps) ^ set(now.binding_caps)):
                 states = ("binding" if name in each.binding_caps else "clear" for each in (was, now))
-                yield Difference(f"the cap {name}", now.name, next(states), next(states))
+                yield Difference("cap", name, now.name, next(states), next(states))
 
 
 def _leeway(step: Step, trace: Trace) -> float:

@@ -8,6 +8,7 @@ import typer
 from ...diagnostics import AlineaError, Diagnostic, printable
 from ..arguments import Overrides, ProjectPath
 from ..draws import Draws, Seed, drawn
+from ..passphrase import passphrase_of
 
 
 def command(
@@ -18,6 +19,9 @@ def command(
     ] = None,
     record: Annotated[
         Path | None, typer.Option("--record", metavar="FILE.zip", help="Write an archive that `verify` replays.")
+    ] = None,
+    sign: Annotated[
+        Path | None, typer.Option("--sign", metavar="KEY", help="Sign the record with this OpenSSH Ed25519 key.")
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 for an open requirement too.")] = False,
     overrides: Overrides = None,
@@ -34,18 +38,26 @@ def command(
     _refuse_bad_usage(outputs)
     if draws is not None and not html:
         raise AlineaError(Diagnostic("bad-usage", "only the page shows draws", hint="add --html FILE"))
+    if sign and not record:
+        raise AlineaError(Diagnostic("bad-usage", "only a record is signed", hint="add --record FILE.zip"))
+    key = None
+    if sign:
+        from ...analysis.record.signing import read_private_key
+
+        key = read_private_key(sign, lambda: passphrase_of(sign))
     run = run_project(open_project(project, overrides or ()))
     uncertainty, digest = drawn(run, draws, seed), ""
     # None takes its place until all are written, so that files which belong together are of one run.
     with ExitStack() as stack:
-        drafts = {path: stack.enter_context(writing(path, files_of(run.project))) for path in outputs}
+        inputs = [*files_of(run.project), *filter(None, [sign])]
+        drafts = {path: stack.enter_context(writing(path, inputs)) for path in outputs}
         for path, suffix in ((html, ".html"), (xlsx, ".xlsx"), (record, ".zip")):
             if path:
                 refuse_misnamed(path, suffix)
         if record:
             from ...reports.record import write_record
 
-            digest = write_record(run, drafts[record])
+            digest = write_record(run, drafts[record], key and key.sign)
         if xlsx:
             from ...reports.workbook import write_workbook
 
@@ -59,6 +71,8 @@ def command(
         print(f"Wrote {printable(str(path))}")
     if digest:
         print(f"Digest: {digest}")
+    if key:
+        print(f"Signed with the key {key.fingerprint}")
     print(f"Verdict: {run.verdict}")
     raise typer.Exit(int(run.verdict == "fail" or (strict and run.verdict == "open")))
 

@@ -17,18 +17,21 @@ def command(
         str | None, typer.Option(metavar="PERCENT", help="Let a claim differ by this much, such as 1%.")
     ] = None,
     digest: Annotated[str | None, typer.Option(metavar="SHA256", help="The digest that the record must have.")] = None,
+    signer: Annotated[
+        str | None, typer.Option(metavar="PUBLIC_KEY", help="The OpenSSH key that must have signed the record.")
+    ] = None,
     as_json: AsJson = False,
     overrides: Overrides = None,
 ) -> None:
     """Check a project's claimed figures, or replay a record."""
     if not _is_record(file):
-        if digest is not None:
-            raise _misplaced("--digest is for a record, not a project")
+        if digest is not None or signer is not None:
+            raise _misplaced(f"{'--signer' if digest is None else '--digest'} is for a record, not a project")
         holds = _check_claims(file, tolerance, overrides or [], as_json)
     elif tolerance is not None or overrides:
         raise _misplaced(f"{'--set' if overrides else '--tolerance'} is for a project; a record is replayed as it is")
     else:
-        holds = _replay(file, digest, as_json)
+        holds = _replay(file, digest, signer, as_json)
     raise typer.Exit(int(not holds))
 
 
@@ -68,8 +71,9 @@ def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as
     return not verification.differing and verification.run.verdict != "fail"
 
 
-def _replay(record: Path, digest: str | None, as_json: bool) -> bool:
+def _replay(record: Path, digest: str | None, signer: str | None, as_json: bool) -> bool:
     from ...analysis.record.replaying import replay_record
+    from ...analysis.record.signing import read_signers
     from ...reports.json.run import dump
     from ...reports.text.replay import replay_data, replay_summary
     from ..console import show
@@ -78,7 +82,7 @@ def _replay(record: Path, digest: str | None, as_json: bool) -> bool:
     if quoted is not None and not re.fullmatch("[0-9a-f]{64}", quoted):
         hint = "copy all 64 of its digits and letters"
         raise AlineaError(Diagnostic("bad-value", f"--digest {quoted[:80]} is not a digest", hint=hint))
-    replay = replay_record(record)
+    replay = replay_record(record, signers=() if signer is None else read_signers(signer))
     if as_json:
         print(dump(replay_data(replay, quoted)))
     else:

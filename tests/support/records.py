@@ -77,7 +77,9 @@ def rewrite(path, changes, rehash=False):
     entries = {name: data for name, data in entries.items() if data is not None}
     if rehash:
         lines = (
-            f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in entries.items() if name != "SHA256SUMS"
+            f"{hashlib.sha256(data).hexdigest()}  {name}\n"
+            for name, data in entries.items()
+            if "SHA256SUMS" not in name
         )
         entries["SHA256SUMS"] = "".join(lines).encode()
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

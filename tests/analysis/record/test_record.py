@@ -17,8 +17,8 @@ from alinea.runtime.projects.project import open_project
 from alinea.runtime.run import run_project
 from records import contents, rewrite
 
-CHINA = Path(__file__).parents[2] / "examples/published/china-gs1094-mp1.toml"
-FORMAT_1 = Path(__file__).parent / "records/format-1.zip"
+CHINA = Path(__file__).parents[3] / "examples/published/china-gs1094-mp1.toml"
+FORMAT_1 = Path(__file__).parent / "format-1.zip"
 FORMAT_1_DIGEST = "af5ed3d8635091a76a1230611b3b33b5ff72af3037324421e1a0ffb967516a22"
 
 

@@ -1,0 +1,176 @@
+"""The corrections that releases have made to how files are read and formulas computed.
+
+A record holds its own methodology, so a correction to a bundled file needs no entry here. One in Python does, if it
+changes a figure or refuses what used to run. Make its `sign` as narrow as you can: any record that shows it may
+differ, in what it read from that file, without being called edited.
+"""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ...files.text import detect_encoding
+from ...version import VERSION, is_before
+
+MAX_SEARCHED_BYTES = 50_000_000
+"""Of one record. A sign that lies further on is missed, and the record is then only said to differ."""
+
+Role = Literal["project", "methodology", "data"]
+
+
+@dataclass(frozen=True)
+class Correction:
+    release: str
+    name: str
+    description: str
+    sign: str
+    """A pattern that a file shows if the correction can bear on it. A workbook is searched as its XML."""
+    roles: tuple[Role, ...] = ("data",)
+    """The files in which to look for the sign. Outside the data it can explain a refusal, but no other figure."""
+    only_with: str = ""
+    """A pattern that the project or its methodology must show too."""
+
+
+_START, _END = r"""(?:^|[,;|\t>"'])[ ]?""", r"""[ ]?(?:$|[,;|\t<"'\r])"""
+"""The edges of a cell, in delimited text, TOML or XML."""
+_TIME = r"\d[T ]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?"
+
+CORRECTIONS = (
+    Correction(
+        "0.2.0",
+        "lookup-numbers",
+        "In a lookup with semicolons, a number such as 1.250 was read as a decimal, though it may be thousands.",
+        r";[ ]?-?\d{1,3}[.,]\d{3}[ ]?(?:;|\r?$)",
+        ("methodology",),
+    ),
+    Correction(
+        "0.2.0",
+        "whole-days",
+        "A day compared with a timestamp counted only up to its first moment.",
+        rf'{_TIME}|formatCode="[^"]{{0,40}}h:mm|numFmtId="22"',
+        only_with=r"(?:<=|≤|>)[ ]?(?:period\.end|\d{4}-\d\d-\d\d)\b(?![ ]?\+)|period\.end[ ]?(?:>=|≥|<)",
+    ),
+    Correction(
+        "0.2.0",
+        "time-offsets",
+        "The offset of a time was dropped, which put readings out of order when the clocks changed.",
+        rf"{_TIME}[ ]?(?:Z\b|UTC|GMT|[-+]\d\d)",
+    ),
+    Correction(
+        "0.2.0",
+        "rounded-names",
+        "Serial numbers that a spreadsheet had rounded were taken for one name.",
+        rf"{_START}\d(?:[.,]\d{{1,20}})?[eE]\+?\d\d{_END}|<v>\d{{15}}",
+    ),
+    Correction(
+        "0.2.0",
+        "errors-as-names",
+        "A spreadsheet's error in another language, or N/A, was read as a name.",
+        rf"{_START}(?:#[^\s,;<\"]{{1,20}}[!?]|#[¡¿]?[^\W\d]{{1,8}}(?:[/.][^\W\d]{{1,4}})?|(?i:n[/.]a\.?)){_END}",
+        ("project", "methodology", "data"),
+    ),
+    Correction(
+        "0.2.0",
+        "cell-formats",
+        "A workbook's percentages, leading zeros and dates from 1904 were read without their formats.",
+        r'date1904="(?:1|true)"|formatCode="(?:00|[^"]{0,40}%)|<xf [^>]{0,80}numFmtId="(?:9|10)"'
+        r'|value-type="percentage"|date-value="1904',
+    ),
+    Correction(
+        "0.2.0",
+        "second-sheet",
+        "A second sheet with the same kind of records was passed over.",
+        r"<sheet [^>]{0,300}>\s{0,20}<sheet |</table:table>\s{0,20}<table:table ",
+    ),
+    Correction(
+        "0.2.0",
+        "binary-files",
+        "Cell formats and sheets in an xls file, and time zones in a Parquet file, were not heeded.",
+        r"\A(?:xls|Parquet) file\Z",
+    ),
+    Correction(
+        "0.2.0",
+        "empty-codes",
+        "A number that stands for an empty cell was missed when it was spelt another way.",
+        rf"{_START}-?\d{{1,12}}[.,]0{{1,9}}{_END}",
+        only_with=r"""\bempty\b[^\n]{0,200}["'>]-?\d""",
+    ),
+    Correction(
+        "0.2.0",
+        "units-in-headings",
+        "A unit in a heading counted only in brackets.",
+        r"\A[^\n]{0,2000}?(?:_|[ ]in[ ]|\b10{2,9}[ ])(?i:[kmg]?wh|[kmgt]j|k?g|[km]?t|tonnes|l|litres|km|ha)\b",
+    ),
+    Correction(
+        "0.2.0",
+        "stray-quotes",
+        "A stray quote swallowed the records after it.",
+        r'^(?!<)[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"[^"\n]*+$',
+    ),
+    Correction(
+        "0.2.0",
+        "summary-rows",
+        "Summary rows under the records were read as more records.",
+        rf"\n[^\n]{{0,200}}?{_START}(?i:(?:sub|grand )?total|sum|mean|av(?:era)?ge?|median|s\.?d|st\.? ?d(?:ev)?|cov|cv"
+        rf"|min(?:imum)?|max(?:imum)?|count|standard (?:deviation|error)|moyenne|promedio|media)[.:]?{_END}",
+    ),
+    Correction(
+        "0.2.0",
+        "several-answers",
+        "A filter passed over cells that list several answers.",
+        r"\n[^\n]{0,500}?[^\W\d]{3}(?:[ ]|[,;/+&][ ])[^\W\d]{3}",
+        only_with=r"\bwhere[ ]?=|\.where\b",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A correction's sign, found in one of a record's files."""
+
+    correction: Correction
+    entry: str
+    role: Role
+    text: str
+
+
+def made_since(release: str) -> list[Correction]:
+    """Those after `release`, up to this one."""
+    return [each for each in CORRECTIONS if is_before(release, each.release) and not is_before(VERSION, each.release)]
+
+
+def sightings(corrections: Iterable[Correction], folder: Path, roles: Mapping[str, Role]) -> Iterator[Sighting]:
+    """`roles` has the entries to search, each with its role."""
+    texts: dict[str, str] = {}
+    room = MAX_SEARCHED_BYTES
+    for entry in roles:
+        texts[entry] = _searchable(folder / entry, room)
+        room = max(0, room - len(texts[entry]))
+    settings = "\n".join(texts[entry] for entry, role in roles.items() if role != "data")
+    for correction in (each for each in corrections if re.search(each.only_with, settings)):
+        for entry, role in roles.items():
+            is_source = role == "methodology" and entry.lower().endswith(".alinea")
+            if role in correction.roles and not is_source and (found := re.search(correction.sign, texts[entry], re.M)):
+                yield Sighting(correction, entry, role, found[0].strip(" \t\r\n,;|")[-60:])
+
+
+def _searchable(path: Path, limit: int) -> str:
+    with path.open("rb") as stream:
+        data = stream.read(limit)
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"PAR1")):
+        return "Parquet file" if data.startswith(b"PAR1") else "xls file"
+    if not data.startswith(b"PK\3\4"):
+        return data.decode(detect_encoding(data[:100_000]), "replace") if data else ""
+    parts = bytearray()
+    damaged = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+    with suppress(*damaged), zipfile.ZipFile(path) as workbook:
+        for name in workbook.namelist():
+            if re.fullmatch(r"xl/(workbook|styles|sharedStrings|worksheets/[^/]+)\.xml|content\.xml", name):
+                with workbook.open(name) as part:
+                    parts += part.read(limit - len(parts))
+    return parts.decode(errors="replace")
