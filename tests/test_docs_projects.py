@@ -17,6 +17,7 @@ COMMAND = re.compile(r"^(?:\$ )?alinea (.*)\n((?:(?!(?:\$ )?alinea ).*\n)*)", re
 TOML = [(page.stem, text) for page in PAGES for text in fenced(page, "toml")]
 PROJECTS = [(name, text) for name, text in TOML if text.startswith("methodology")]
 FRAGMENTS = ("[tables.meters]", "B_new_KPT", "[inputs.baseline_fuel", "[inputs.group]", "[claims]", "[dist", "# Fuel")
+FRAGMENTS += ("[inputs]   # from their",)
 
 
 def fragment(start):
@@ -99,6 +100,16 @@ def test_claims(cli, write):
     done = cli("verify", write("project.toml", project_of("projects") + fragment("[claims]")), "--json")
     claimed = {(each["name"], each["period"]) for each in json.loads(done.out)["claims"]}
     assert claimed == {("ER", None), ("f_NRB", None), ("ER", "2024"), ("B_savings[domestic]", "2024")}
+
+
+def test_cells_of_a_workbook(cli, write):
+    """ER = 1,000 × 4 × 0.95 × (1 − 0.1 / 0.25) × 366 / 365 × 0.8 × 0.015 × 81.6."""
+    with xlsxwriter.Workbook(write("their.xlsx", "")) as book:
+        book.add_worksheet("Inputs").write_column("B2", [0.8, 4, 0.25, 0.01, "2024-01-01", 2238.69])
+    head, cells = fragment("[inputs]   # from their").split("\n", 1)
+    rest = 'savings_method = "wbt"\nleakage_method = "default_factor"\neta_old = 0.1\noperating = 1\nN_installed = 1000'
+    done = cli("verify", write("project.toml", f'methodology = "AMS-II.G@05"\n{head}\n{rest}\n{cells}'), "--json")
+    assert json.loads(done.out)["holds"]
 
 
 def test_distributions(cli, write):

@@ -29,7 +29,8 @@ WIDTH = 110
 
 _GUIDE = (
     f"Put a value in place of each {BLANK}, then: alinea run FILE. To use a line that starts with #, remove the #.",
-    f'To record where a value comes from: name = {{ value = "{BLANK}", source = "{BLANK}" }}',
+    f'To record where a value comes from: name = {{ value = "{BLANK}", source = "{BLANK}", evidence = "letter.pdf" }}',
+    f'To take it from a workbook: name = {{ file = "{BLANK}", sheet = "{BLANK}", cell = "B7" }}',
 )
 
 
