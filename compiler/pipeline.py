@@ -28,14 +28,18 @@ from .passes.resolve import resolve_names
 from .passes.spreadsheet_habits import warn_of_habits
 from .passes.typecheck import check_types
 from .passes.units import declare_units
+from .tools.calls import call_tools
+from .tools.conditions import declare_absent_values
 
 PASSES = (
     check_clauses,
     check_citations,
+    call_tools,
     declare_units,
     expand_curves,
     declare_indexes,
     declare_values,
+    declare_absent_values,
     read_lookups,
     check_curves,
     resolve_names,
@@ -99,10 +103,10 @@ def _analysed(path: Path, files: Files) -> tuple[Graph | None, list[Diagnostic]]
     try:
         draft, errors = flatten(path, files)
         for problem in (problem for each_pass in PASSES for problem in each_pass(draft)):
-            if problem.severity == "warning":
-                warnings.append(problem)
-            else:
+            if problem.severity == "error":
                 add_error(errors, problem)
+            elif not (problem.span and problem.span.source in draft.tool_sources):
+                warnings.append(problem)
     except AlineaError as error:
         return None, _in_reading_order([*errors, *error.diagnostics])
     headline = _headline(draft, errors)

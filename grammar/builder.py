@@ -102,6 +102,10 @@ class Builder(Transformer[Token, Any]):
     def quoted_head(self, parts: list[Any]) -> Declaration:
         return _head(parts, _quoted(parts[1]))
 
+    def tool(self, parts: list[Any]) -> Declaration:
+        head = _head(parts, _word(parts[3]), argument=_quoted(parts[1]), indexes=parts[4] if parts[4:] else ())
+        return replace(head, keyword="tool")
+
     def named_head(self, parts: list[Any]) -> Declaration:
         return _head(parts, _word(parts[1]))
 

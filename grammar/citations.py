@@ -64,6 +64,20 @@ class Provision:
     """The encoding knowingly does not implement it."""
 
 
+@dataclass(frozen=True, slots=True)
+class Tool:
+    """One call of another methodology. Its declarations are the caller's, with `name` and a point before each."""
+
+    name: str
+    document: str
+    title: str
+    citation: Citation
+    """Where the caller's source asks for it."""
+    description: str = ""
+    condition: str = ""
+    """The boolean that says whether it is called; empty if it always is."""
+
+
 CONVENTION = Citation((Place("convention", ""),))
 
 

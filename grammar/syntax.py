@@ -33,7 +33,7 @@ class Clause:
     | `sampled`                                  | `qualifiers`: side; `values`: confidence, precision, `unless` |
     | `column`, `optional column`                | `names`, `type`                                   |
     | `row`                                      | `qualifiers`: its members; `values`: its cells    |
-    | `let`, `does not check`                    | `names` or `type`, and `values`                   |
+    | `let`, `with`, `does not check`            | `names` or `type`, and `values`                   |
     | `given`, `expect`                          | `values`: target, value, `within`; a status is in `names` |
     """
 
@@ -50,7 +50,10 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Declaration:
-    """`name` is also a methodology's id, an example's title and the file of a `use`."""
+    """`name` is also a methodology's id, an example's title and the file of a `use`.
+
+    `use … as NAME` has the keyword `tool`.
+    """
 
     keyword: str
     name: Word = Word("")
@@ -60,7 +63,7 @@ class Declaration:
     qualifier: str = ""
     """`in` or `from` for an index, `narrative` or `left out` for a provision."""
     argument: Word | None = None
-    """A methodology's version, the list or lookup of an index, or the file of a lookup."""
+    """A methodology's version, the list or lookup of an index, the file of a lookup, or the tool called."""
     moves: tuple[tuple[Place, Place], ...] = ()
     replaces: bool = False
     description: str = ""

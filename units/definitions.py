@@ -52,7 +52,7 @@ _YIELDING = {
     "bar": _unit(10**5, "bars", J=1, m=-3),
     "mol": _unit(1, "mole moles", mol=1),
     "kmol": _unit(1000, mol=1),
-    **{code: _unit(1, **{code: 1}) for code in CURRENCIES},
+    **{code: _unit(1, "", **{code: 1}) for code in CURRENCIES},
 }
 
 DEFINITIONS: dict[str, Definition] = {

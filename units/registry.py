@@ -37,7 +37,7 @@ def _in_pint_spelling(text: str) -> str:
 
 
 def _by_symbol(value: Any) -> dict[str, Any]:
-    return {_SYMBOLS.get(name, name): power for name, power in value.unit_items()}
+    return {_SYMBOLS.get(str(name), str(name)): power for name, power in value.unit_items()}
 
 
 def _unpickled(magnitude: Any, powers: dict[str, Any]) -> Any:

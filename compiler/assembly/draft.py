@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ...diagnostics import Span
-from ...grammar.citations import Provision
+from ...diagnostics import Source, Span
+from ...grammar.citations import Provision, Tool
 from ...grammar.syntax import Declaration
 from ..graph import Example, Index, Node, Option
 from .loading import Files
@@ -26,6 +26,9 @@ class Draft:
     indexes: dict[str, Index] = field(default_factory=dict)
     lists: dict[str, dict[str, Option]] = field(default_factory=dict)
     nodes: dict[str, Node] = field(default_factory=dict)
+    tools: dict[str, Tool] = field(default_factory=dict)
+    tool_sources: set[Source] = field(default_factory=set)
+    """The files of those tools. Their warnings are their own authors' business."""
     curve_axes: dict[str, Span] = field(default_factory=dict)
     """The columns of lookups that `interpolate` and the bands read along, each with a call that does."""
     order: list[str] = field(default_factory=list)

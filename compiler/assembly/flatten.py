@@ -17,11 +17,16 @@ MAX_IMPORT_DEPTH = 32
 LANGUAGE_VERSION = 1
 
 
-def flatten(path: Path, files: Files) -> tuple[Draft, list[Diagnostic]]:
-    """Raises `AlineaError` when a file is missing or unreadable, since any further error might follow from that."""
+def flatten(
+    path: Path, files: Files, named_at: Span | None = None, chain: tuple[Path, ...] = ()
+) -> tuple[Draft, list[Diagnostic]]:
+    """Raises `AlineaError` when a file is missing or unreadable, since any further error might follow from that.
+
+    For a tool, `named_at` is its call and `chain` holds the files of its callers.
+    """
     gatherer = _Gatherer(files)
     try:
-        header, declarations = gatherer.methodology(path, None, ())
+        header, declarations = gatherer.methodology(path, named_at, chain)
     except AlineaError as error:
         raise AlineaError(*gatherer.problems, *error.diagnostics) from None
     draft = Draft(files, header, in_edition(declarations, header), gatherer.broken_names, gatherer.earlier_inputs)
@@ -60,7 +65,7 @@ class _Gatherer:
         self, path: Path, named_at: Span | None, chain: tuple[Path, ...]
     ) -> tuple[Declaration, list[Declaration]]:
         declarations = self.declarations_in(path, named_at, chain)
-        header = self.header(declarations, path)
+        header = self.header(declarations, path, named_at)
         inherited: list[Declaration] = []
         if clause := header.first("revises", "extends"):
             base = self.files.locate_methodology(Word(clause.text, clause.span))
@@ -85,7 +90,7 @@ class _Gatherer:
         flat: list[Declaration] = []
         for declaration in declarations:
             if declaration.keyword == "methodology":
-                hint = "`use` takes a file without a header; to build on a methodology, write `extends` in yours"
+                hint = 'to call it as a tool, write `use "…" as NAME`; to build on it, write `extends` in your header'
                 raise AlineaError(Diagnostic("header", "a used file has a header", declaration.name.span, hint))
             if declaration.keyword != "use":
                 flat.append(declaration)
@@ -103,11 +108,13 @@ class _Gatherer:
                 flat += as_another_document(used, document) if document else used
         return flat
 
-    def header(self, declarations: tuple[Declaration, ...], path: Path) -> Declaration:
+    def header(self, declarations: tuple[Declaration, ...], path: Path, named_at: Span | None) -> Declaration:
         headers = [each for each in declarations if each.keyword == "methodology"]
         if not headers:
             hint = 'start it like: methodology "Name" version "1"; or check the methodology that uses it'
-            problem = Diagnostic("header", f"{path.name} has no methodology header", hint=hint, place=path.name)
+            problem = Diagnostic(
+                "header", f"{path.name} has no methodology header", span=named_at, hint=hint, place=path.name
+            )
             raise AlineaError(*([] if self.problems else [problem]))
         for extra in headers[1:]:
             self.problems.append(Diagnostic("header", "this is a second header", extra.name.span, "keep one a file"))

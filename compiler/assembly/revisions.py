@@ -12,7 +12,7 @@ from .documents import citations_in, map_citations
 from .error_limit import add_error
 
 _WITHOUT_CLAUSES = ("renumber", "remove provision", "remove")
-_LISTED = {"option", "member", "column", "optional column", "let"}
+_LISTED = {"option", "member", "column", "optional column", "let", "with"}
 _OF_UNITS = ("dimension", "substance", "unit")
 _JOINED_BY = {"also when": "or", "also only when": "and"}
 _OF_A_COLUMN = ("range", "default")

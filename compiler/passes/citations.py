@@ -19,14 +19,18 @@ def check_citations(draft: Draft) -> Iterator[Diagnostic]:
         if declaration.keyword not in _UNCITED and not declaration.citation:
             draft.declarations[at], problems = _cited_by_body(declaration)
             yield from problems
-    draft.provisions = [
+    draft.provisions = provisions_of(draft)
+    for document in dict.fromkeys(provision.citation.document for provision in draft.provisions):
+        yield from _unlisted(document, draft)
+    yield from _revises_another_document(draft)
+
+
+def provisions_of(draft: Draft) -> list[Provision]:
+    return [
         Provision(each.citation, each.description, each.qualifier == "narrative", each.qualifier == "left out")
         for each in draft.declared("provision")
         if each.citation
     ]
-    for document in dict.fromkeys(provision.citation.document for provision in draft.provisions):
-        yield from _unlisted(document, draft)
-    yield from _revises_another_document(draft)
 
 
 def _revises_another_document(draft: Draft) -> Iterator[Diagnostic]:

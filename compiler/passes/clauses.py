@@ -13,6 +13,7 @@ _COLUMNS = ("column", "optional column")
 ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "methodology": ("title", "status", "source", "cited as", "headline", "revises", "extends", "language"),
     "use": ("cited as",),
+    "tool": ("with", "only when"),
     "unit": ("=",),
     "index": ("member", "default", "may be empty"),
     "choice": ("option", "default", *_TIMING),
@@ -39,7 +40,7 @@ _NEEDED: dict[str, list[tuple[str, ...]]] = {
     "table": [_COLUMNS],
     "example": [("expect", "expect error")],
 }
-_NAMED = ("option", "member", "let", *_COLUMNS)
+_NAMED = ("option", "member", "let", "with", *_COLUMNS)
 _REPEATABLE = ("when", "given", "expect", "expect error", "like", "bears on", "does not check", "range", "row")
 _EXCLUSIVE = {"extends": "revises", "otherwise": "=", "at least": "at most", **dict.fromkeys(_TIMING, "fixed")}
 
@@ -73,6 +74,8 @@ def misplaced_clauses(declaration: Declaration) -> Iterator[Diagnostic]:
             hint = f"`{kind}` takes {listed(f'`{each}`' for each in allowed) or 'no clauses'}"
             if word == "=" and kind == "input":
                 hint = "a project gives an input: write `default …` on the next line, or make it a `constant`"
+            elif word in ALLOWED_CLAUSES["tool"] and kind == "use":
+                hint = 'to call a methodology as a tool, give it a name: use "…" as NAME'
             elif word.startswith("also"):
                 hint = "it adds to the `only when` that an `amend` inherits; here, write `only when`"
             yield Diagnostic("misplaced-clause", f"`{word}` does not belong in `{kind}`", clause.span, hint)

@@ -12,7 +12,8 @@ from ..graph import Index, Option, Table
 
 
 def declare_indexes(draft: Draft) -> Iterator[Diagnostic]:
-    for declaration in draft.declared("choice", "reading", "index"):
+    # A tool's choice that its caller binds is an equation, and keeps its options.
+    for declaration in draft.declared("choice", "reading", "index", "equation"):
         citation = declaration.citation or CONVENTION
         options = [
             Option(each.names[0].text, each.description, each.citation or citation, span=each.names[0].span)

@@ -46,8 +46,9 @@ def _read(lookup: Declaration, defines_members: bool, draft: Draft, problems: li
     kinds = [read_type(column.type, column.names[0].text, draft, problems) for column in declared if column.type]
     columns = [(_column(name, kind, draft), name.span) for name, kind in zip(names, kinds, strict=True)]
     keyed: dict[Key, LookupRow] = {}
+    headings = [_heading(name) for name in fields["indexes"]]
     source = lookup.argument and draft.files.read(draft.files.locate(lookup.argument), lookup.argument.span)
-    for row in read_lookup(source, fields["indexes"], columns) if source else written_rows(lookup, kinds, draft):
+    for row in read_lookup(source, headings, columns) if source else written_rows(lookup, kinds, draft):
         span, written, aliases = row.span, row.members, row.aliases
         if not all(written) or (defines_members and source and is_word_for_total(spelling(written[0]))):
             message = "this row is a total" if all(written) else "this row names no member"
@@ -87,14 +88,20 @@ def _option(written: str, family: str, span: Span, draft: Draft) -> str:
     raise AlineaError(Diagnostic("unknown-option", f'"{written}" is not in {family}', span, hint))
 
 
+def _heading(name: str) -> str:
+    """A tool's file knows nothing of the name that it is called by."""
+    return name.rpartition(".")[2]
+
+
 def _column(name: Word, kind: Type, draft: Draft) -> Column:
     if kind.alternatives:
         hint = "a lookup holds numbers in one unit, dates, options, text, and true or false"
         raise AlineaError(Diagnostic("bad-lookup", f"a lookup's column cannot be in {kind}", name.span, hint))
+    heading = _heading(name.text)
     if kind.kind != "quantity":
-        return Column(name.text, kind.kind if kind.kind in ("date", "boolean") else "text", name.text)
+        return Column(heading, kind.kind if kind.kind in ("date", "boolean") else "text", heading)
     bare, dimensions = PERCENT if kind.is_percentage else kind.unit, frozenset(draft.dimensions)
-    return Column(name.text, "number", name.text, unit=kind.unit, assumed_unit=bare, dimensions=dimensions)
+    return Column(heading, "number", heading, unit=kind.unit, assumed_unit=bare, dimensions=dimensions)
 
 
 def _expression(value: Value, written: tuple[str, str], kind: Type, span: Span, draft: Draft) -> x.Expr:

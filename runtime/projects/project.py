@@ -19,8 +19,9 @@ from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
 from .layers import members_in, members_of_one_period, with_layers, with_one_kind
 from .overrides import override_layer, select_reading
-from .project_file import Deviation, Document, Sections, read_document, read_sections
+from .project_file import Deviation, Document, Sections, methodology_named, read_document, read_sections
 from .scalars import BadValue, read_member, read_scalar
+from .tool_sections import with_flat_names
 from .workload import refuse_too_much
 
 
@@ -51,7 +52,7 @@ def open_project(path: str | os.PathLike[str], overrides: Sequence[str] = (), bu
 
 
 def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
-    named = read_sections(document).methodology
+    named = methodology_named(document)
     if PureWindowsPath(named).drive.startswith("\\\\") or "://" in named:
         raise AlineaError(
             document.problem("network-path", f"{named} is on a network", ("methodology",), "copy it to this computer")
@@ -66,6 +67,7 @@ def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
 
 
 def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Project:
+    document = with_flat_names(document, graph)
     sections = read_sections(document)
     with document.hints_in_own_terms():
         project = _bound(graph, document, sections, overrides)

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from functools import cached_property, partial
@@ -99,6 +99,12 @@ class Document:
     """For a sheet: the empty cells in which each input could be given."""
     reword: Callable[[Diagnostic], Diagnostic] | None = None
     """For a sheet: puts a problem's hint in terms of rows and columns."""
+    written_at: Mapping[KeyPath, KeyPath] = field(default_factory=dict)
+    """For a tool's keys, which `data` holds by their full names: where each was written."""
+
+    def _as_written(self, path: KeyPath) -> KeyPath:
+        known = next((path[:n] for n in range(len(path), 0, -1) if path[:n] in self.written_at), None)
+        return (*self.written_at[known], *path[len(known) :]) if known else path
 
     @cached_property
     def _spans(self) -> dict[KeyPath, Span]:
@@ -112,10 +118,11 @@ class Document:
         return spans
 
     def span(self, path: KeyPath) -> Span | None:
+        path = self._as_written(path)
         return next((self._spans[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._spans), None)
 
     def place(self, path: KeyPath) -> str:
-        return self.places.get(path) or f"{self.name}: {'.'.join(path)}".removesuffix(": ")
+        return self.places.get(path) or f"{self.name}: {'.'.join(self._as_written(path))}".removesuffix(": ")
 
     def problem(self, code: str, message: str, path: KeyPath, hint: str, **details: Any) -> Diagnostic:
         span = None if path in self.places else self.span(path)
@@ -202,6 +209,12 @@ def _toml_problem(error: str, source: Source) -> Diagnostic:
         hint = "this looks like a methodology; give a project file, which `alinea init` can start for you"
     message = f"{source.name} cannot be read as TOML: {reason[:1].lower()}{reason[1:]}"
     return Diagnostic("bad-toml", message, Span(source, start, start + len(line)), hint)
+
+
+def methodology_named(document: Document) -> str:
+    """Readings and deviations are left until the methodology is known, since they may stand in a tool's section."""
+    data = {key: value for key, value in document.data.items() if key not in ("readings", "deviations")}
+    return read_sections(replace(document, data=data)).methodology
 
 
 def read_sections(document: Document) -> Sections:

@@ -1,0 +1,1 @@
+"""Calls of other methodologies: each becomes ordinary declarations, under the name that the call gives."""
