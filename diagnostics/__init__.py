@@ -1,5 +1,6 @@
 """Places in source text, and the problems reported at them."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ EXCERPT_WIDTH = 140
 MAX_LINE_SHOWN = 2000
 MAX_WORDS_COMPARED = 400
 
+_DIGITS = re.compile("[0-9]+")
 _JOINERS = "\u200c\u200d"
 """Invisible, but part of the spelling of Persian and of Indic scripts."""
 
@@ -126,8 +128,9 @@ def printable(text: str) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A hint that names the closest known word, or nothing."""
-    by_folded = {name.casefold(): name for name in known}
+    """A hint that names the closest known word, or nothing. Another number is another thing: EF_2 is not EF_3."""
+    digits = _DIGITS.findall(word[:200])
+    by_folded = {name.casefold(): name for name in known if not digits or _DIGITS.findall(name) in (digits, [])}
     word, candidates = word[:200].casefold(), sorted(by_folded)
     # Comparing is slow, so of a long list only the word's neighbours in the alphabet are tried.
     first = max(0, min(bisect_right(candidates, word) - MAX_WORDS_COMPARED // 2, len(candidates) - MAX_WORDS_COMPARED))

@@ -42,11 +42,23 @@ def starter_toml(starter: Starter, methodology: str) -> str:
     if any(line.part is Part.CONDITIONAL for line in starter.lines):
         text += _comment("For just the inputs of your options, run alinea init again with --set NAME=OPTION for each.")
     text += ["", f"methodology = {_string(methodology)}", f'# name = "{BLANK}"', "", "[inputs]"]
-    text += _lines(starter, (), is_live=True)
+    unscoped = [line for line in starter.lines if not line.scope]
+    for tool in sorted({"", *(line.node.name.rpartition(".")[0] for line in unscoped)}):
+        lines = [line for line in unscoped if line.node.name.rpartition(".")[0] == tool]
+        if tool:
+            text += [
+                "",
+                "",
+                *_comment(f"{tool}: the tool {lines[0].node.citation.document}"),
+                f"[inputs.{_name(tool)}]",
+            ]
+        text += _lines(starter, lines, tool, is_live=True)
     for scope, is_needed in starter.members.items():
         text += ["", "", *_about_scope(starter, scope, is_needed)]
-        header = f"[inputs.{'.'.join(_key(part) for pair in scope for part in pair)}]"
-        text += ["# " * (not is_needed) + header, *_lines(starter, scope, is_needed)]
+        header = f"[inputs.{'.'.join(f'{_name(index)}.{_key(member)}' for index, member in scope)}]"
+        lines = [line for line in starter.lines if line.scope == scope]
+        tool = next((index.rpartition(".")[0] for index, _ in reversed(scope) if "." in index), "")
+        text += ["# " * (not is_needed) + header, *_lines(starter, lines, tool, is_needed)]
     text += _other_sections(starter)
     return "\n".join(text) + "\n"
 
@@ -72,6 +84,11 @@ def _key(text: str) -> str:
     return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else _string(text)
 
 
+def _name(name: str) -> str:
+    """A declared name. Each point in it leads into the section of a tool."""
+    return ".".join(map(_key, name.split(".")))
+
+
 def _about_scope(starter: Starter, scope: Scope, is_needed: bool) -> Iterator[str]:
     for name in (name for name, member in scope if member == BLANK):
         how = "Name it" if is_needed else "If you need this section, remove the # of its heading too. Name it"
@@ -81,8 +98,8 @@ def _about_scope(starter: Starter, scope: Scope, is_needed: bool) -> Iterator[st
             yield from _comment(f"Some need other inputs: alinea init with --set {name}=NAME lists those.")
 
 
-def _lines(starter: Starter, scope: Scope, is_live: bool) -> Iterator[str]:
-    for part, lines in groupby((line for line in starter.lines if line.scope == scope), key=lambda line: line.part):
+def _lines(starter: Starter, of_section: list[Line], tool: str, is_live: bool) -> Iterator[str]:
+    for part, lines in groupby(of_section, key=lambda line: line.part):
         yield from ("", f"# ---- {part.value} ".ljust(WIDTH, "-"))
         for line in lines:
             node = line.node
@@ -100,7 +117,8 @@ def _lines(starter: Starter, scope: Scope, is_live: bool) -> Iterator[str]:
                 forms = [_sample(line, names) for names in statistics_of(node) if node.sampling and not line.is_sample]
                 yield from _comment(f"Or a sample: {' or '.join(forms)}" if forms else "")
             is_comment = not is_live or part not in (Part.SET, Part.REQUIRED)
-            yield f"{'# ' * is_comment}{_key(node.name)} = {_value(line)}" + "  # true or false" * (
+            key = _name(node.name.removeprefix(f"{tool}."))
+            yield f"{'# ' * is_comment}{key} = {_value(line)}" + "  # true or false" * (
                 node.type.kind == "boolean" and not line.given
             )
 
@@ -138,13 +156,13 @@ def _other_sections(starter: Starter) -> Iterator[str]:
         if index.default and varying:
             yield from ("", "", *_comment(f"{name}: {about_index(index, graph)}"))
             yield from _comment(f"With several, add a section for each. In it can go: {', '.join(varying)}.")
-            yield f"# [inputs.{_key(name)}.{BLANK}]"
+            yield f"# [inputs.{_name(name)}.{BLANK}]"
     for name, is_needed in starter.tables.items():
         yield from ("", "", *_comment(f"{name}: {about_table(graph.indexes[name], graph)}"))
-        yield from ("# " * (not is_needed) + text for text in (f"[tables.{_key(name)}]", f'file = "{BLANK}"'))
+        yield from ("# " * (not is_needed) + text for text in (f"[tables.{_name(name)}]", f'file = "{BLANK}"'))
     yield from ("", "", "# A monitoring period, with its first and last day as year-month-day.")
     yield from _comment("Without one, a year of 365 days is counted." * (not starter.needs_dates))
     period = ("[periods.first]", f'start = "{BLANK}"', f'end = "{BLANK}"')
     yield from ("# " * (not starter.needs_dates) + text for text in period)
     if starter.readings:
-        yield from ("", "[readings]", *(f"{_key(name)} = {_string(each)}" for name, each in starter.readings.items()))
+        yield from ("", "[readings]", *(f"{_name(name)} = {_string(each)}" for name, each in starter.readings.items()))

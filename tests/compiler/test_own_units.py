@@ -101,7 +101,7 @@ def test_a_column_in_celsius(ran, write, rows):
 )
 def test_celsius_that_could_be_a_difference_is_refused(compiled, line):
     text = f"input T: K  @ para 1\ninput rise: deltaK  @ para 1\n{line}  @ para 1"
-    with pytest.raises(alinea.AlineaError, match="ambiguous-unit|bad-unit"):
+    with pytest.raises(alinea.AlineaError, match=r"ambiguous-unit|bad-unit"):
         compiled(text)
 
 
