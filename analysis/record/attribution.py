@@ -30,10 +30,9 @@ def behind_differences(
     recorded: Results, run: Run, found: Sequence[Sighting], hashes: Mapping[str, str]
 ) -> list[Sighting]:
     """Nothing, unless the values read from those files, put back as recorded, give all the other recorded ones."""
-    found = [each for each in found if each.role == "data"]
-    graph, first = run.project.graph, list(differences(recorded, run, is_older=True))
+    first = list(differences(recorded, run, is_older=True))
     readers = _readers(run, found, hashes)
-    if not readers or any(each.kind == "value" and _is_independent(each, run, readers) for each in first):
+    if any(each.kind == "value" and _is_independent(each, run, readers) for each in first):
         return []
     behind: list[Sighting] = []
     left = first
@@ -49,13 +48,11 @@ def behind_differences(
         readers = _readers(run, found, hashes)
         # What a value that was put back had been computed from is no longer in the trace.
         left = [each for each in differences(recorded, run, is_older=True) if each.kind != "value" or each.replayed]
-    on_rows = [each for each in left if each.kind == "rule" and _reads_rows(each.subject, graph)]
-    if on_rows:
-        tables = run.project.scenarios[0].field_data
-        read = set(tables.files().values()) if tables else set()
-        behind += [each for each in found if hashes[each.entry] in read]
-    excused = ("cap", "verdict") if on_rows else ("cap",)
-    return [] if any(each not in on_rows and each.kind not in excused for each in left) else [*dict.fromkeys(behind)]
+    rules = [_behind_rule(each, run, found, hashes) for each in left if each.kind == "rule"]
+    excused = ("cap", "rule", "verdict") if rules else ("cap",)
+    if not all(rules) or any(each.kind not in excused for each in left):
+        return []
+    return list(dict.fromkeys([*behind, *(each for signs in rules for each in signs)]))
 
 
 def _file_name(sighting: Sighting) -> str:
@@ -72,6 +69,7 @@ def _readers(run: Run, found: Sequence[Sighting], hashes: Mapping[str, str]) -> 
         hidden: dict[Cell, list[Sighting]] = {}
         for step in trace.steps.values():
             signs = [*_read_by(step, found, hashes), *(each for used in step.uses for each in hidden.get(used, ()))]
+            signs += _concerning(step.uses, trace, found)
             if signs and is_kept(step):
                 readers[trace.scenario.period.name, str(step.cell)] = signs
             elif signs:
@@ -82,10 +80,27 @@ def _readers(run: Run, found: Sequence[Sighting], hashes: Mapping[str, str]) -> 
 def _read_by(step: Step, found: Sequence[Sighting], hashes: Mapping[str, str]) -> Iterator[Sighting]:
     origin = None if step.branch else step.origin
     evidence = [*(origin.evidence if origin else ()), *(each for _, sum_ in step.aggregates for each in sum_.evidence)]
-    for each in found:
+    for each in (each for each in found if each.role == "data"):
         is_placed = origin and _file_name(each) in origin.place
         if is_placed or any(file.sha256 == hashes[each.entry] for file in evidence):
             yield each
+
+
+def _concerning(uses: Sequence[Cell], trace: Trace, found: Sequence[Sighting]) -> list[Sighting]:
+    values = [trace.steps[cell].value for cell in uses if cell in trace.steps]
+    return [each for each in found if each.correction.concerns and any(map(each.correction.concerns, values))]
+
+
+def _behind_rule(
+    difference: Difference, run: Run, found: Sequence[Sighting], hashes: Mapping[str, str]
+) -> list[Sighting]:
+    """For a rule that a correction reaches with no recorded value in between."""
+    trace = next(each for each in run.traces if each.scenario.period.name == difference.period)
+    tables = trace.scenario.field_data
+    if tables and _reads_rows(difference.subject, run.project.graph):
+        return [each for each in found if hashes[each.entry] in tables.files().values()]
+    outcomes = (each for each in trace.rules if str(Cell(each.rule.label, each.cell.key)) == difference.subject)
+    return _concerning([cell for each in outcomes for cell in each.uses], trace, found)
 
 
 def _is_independent(difference: Difference, run: Run, readers: _Readers) -> bool:

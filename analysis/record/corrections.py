@@ -8,13 +8,15 @@ differ, in what it read from that file, without being called edited.
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 from typing import Literal
 
 from ...files.text import detect_encoding
+from ...runtime.scenario import Value
 from ...version import VERSION, is_before
 
 MAX_SEARCHED_BYTES = 50_000_000
@@ -31,13 +33,17 @@ class Correction:
     sign: str
     """A pattern that a file shows if the correction can bear on it. A workbook is searched as its XML."""
     roles: tuple[Role, ...] = ("data",)
-    """The files in which to look for the sign. Outside the data it can explain a refusal, but no other figure."""
+    """The files in which to look for the sign. Outside the data it explains a refusal, and see `concerns`."""
     only_with: str = ""
     """A pattern that the project or its methodology must show too."""
+    concerns: Callable[[Value], bool] | None = None
+    """For a correction to formulas: a value or a rule may differ if it is computed straight from such a value."""
 
 
 _START, _END = r"""(?:^|[,;|\t>"'])[ ]?""", r"""[ ]?(?:$|[,;|\t<"'\r])"""
 """The edges of a cell, in delimited text, TOML or XML."""
+_BINARY = {b"\xd0\xcf\x11\xe0": "xls file", b"PAR1": "Parquet file"}
+"""Files that cannot be searched, by their first bytes. Each is taken to hold just these words."""
 _TIME = r"\d[T ]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?"
 
 CORRECTIONS = (
@@ -53,7 +59,10 @@ CORRECTIONS = (
         "whole-days",
         "A day compared with a timestamp counted only up to its first moment.",
         rf'{_TIME}|formatCode="[^"]{{0,40}}h:mm|numFmtId="22"',
-        only_with=r"(?:<=|≤|>)[ ]?(?:period\.end|\d{4}-\d\d-\d\d)\b(?![ ]?\+)|period\.end[ ]?(?:>=|≥|<)",
+        only_with=r"(?:<=|≤|>)[ ]?(?:period\.end|\d{4}-\d\d-\d\d)\b(?![ ]?\+)|period\.end[ ]?(?:>=|≥|<)"
+        r"|\n(?:input|equation)[ ][^\n:]{1,200}:[ ]date\b|\nconstant[ ][^\n=]{1,200}=[ ]\d{4}-",
+        roles=("project", "data"),
+        concerns=lambda value: isinstance(value, datetime) and value.time() != time(),
     ),
     Correction(
         "0.2.0",
@@ -137,6 +146,7 @@ class Sighting:
     entry: str
     role: Role
     text: str
+    """As it stands in the file. Empty for a file that is not text."""
 
 
 def made_since(release: str) -> list[Correction]:
@@ -156,14 +166,15 @@ def sightings(corrections: Iterable[Correction], folder: Path, roles: Mapping[st
         for entry, role in roles.items():
             is_source = role == "methodology" and entry.lower().endswith(".alinea")
             if role in correction.roles and not is_source and (found := re.search(correction.sign, texts[entry], re.M)):
-                yield Sighting(correction, entry, role, found[0].strip(" \t\r\n,;|")[-60:])
+                is_text = not texts[entry].startswith(("<", *_BINARY.values()))
+                yield Sighting(correction, entry, role, found[0].strip(" \t\r\n,;|")[-60:] if is_text else "")
 
 
 def _searchable(path: Path, limit: int) -> str:
     with path.open("rb") as stream:
         data = stream.read(limit)
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"PAR1")):
-        return "Parquet file" if data.startswith(b"PAR1") else "xls file"
+    if data[:4] in _BINARY:
+        return _BINARY[data[:4]]
     if not data.startswith(b"PK\3\4"):
         return data.decode(detect_encoding(data[:100_000]), "replace") if data else ""
     parts = bytearray()

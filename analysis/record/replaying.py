@@ -14,7 +14,7 @@ from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.files import FINDER
 from ...runtime.findings import Finding
 from ...runtime.projects.project import bind
-from ...runtime.projects.project_file import Document, read_document, read_sections
+from ...runtime.projects.project_file import Document, methodology_named, read_document
 from ...runtime.run import Run, run_project
 from ...version import VERSION, is_before
 from ..cautions import cautions_of
@@ -163,7 +163,7 @@ def _signs_of_corrections(contents: Contents, replay: Replay) -> list[Sighting]:
 
 
 def _methodology(document: Document, manifest: Manifest, contents: Contents) -> Graph:
-    named, bundled = read_sections(document).methodology, contents.folder / BUNDLED_FOLDER
+    named, bundled = methodology_named(document), contents.folder / BUNDLED_FOLDER
     if not is_path(named):
         return load(named, bundled=bundled)
     if key_of(named) not in manifest.methodology:

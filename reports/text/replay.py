@@ -154,7 +154,7 @@ def _outcome(replay: Replay) -> Iterator[Text]:
 
 
 def _correction(each: Sighting) -> str:
-    return f"{each.correction.description} See {each.entry}, which has: {each.text}"
+    return f"{each.correction.description} See {each.entry}" + (f", which has: {each.text}" if each.text else ".")
 
 
 def _difference(each: Difference) -> str:

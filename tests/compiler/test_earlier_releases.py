@@ -93,3 +93,15 @@ def test_its_record_holds_the_files_that_it_ran_on(revised, tmp_path):
     write_record(revised("remove spare"), tmp_path / "r.zip")
     replay = replay_record(tmp_path / "r.zip")
     assert (replay.holds, replay.results.results["R"].value) == (True, 20)
+
+
+@pytest.mark.parametrize("base", ["AMS-II.G@05", "AMS-I.E@wb-2007", "CLEAR@2024-draft"])
+def test_every_name_added_since_the_first_release_is_free_for_a_revision(base, bundled, compiled):
+    def names(graph):
+        return {each.name.text for each in graph.declarations if each.name.text.isidentifier()}
+
+    added = names(bundled(base)) - names(pipeline.load(base, bundled=releases.unpacked("0.1.0")))
+    own = "".join(f"constant {name} = 7  @ convention\n" for name in added)
+    graph = compiled(f'methodology "Mine" version "1"\n  revises "{base}"\n{own}')
+    assert added
+    assert {graph.nodes[name].values[()].magnitude for name in added} == {7}

@@ -51,6 +51,14 @@ def test_a_record_replays(path, cli):
     assert (data["edits"], data["problems"], data["differences"], answer.code) == ([], [], [], 0)
 
 
+@each_of("misread/*.zip")
+def test_a_record_of_a_wrong_result_is_said_to_be_corrected(path, cli):
+    answer = cli("verify", path, "--json")
+    data = json.loads(answer.out)
+    assert (answer.code, data["edits"], bool(data["recorded"]["results"])) == (1, [], True)
+    assert [each["name"] for each in data["corrections"]] == [path.name.partition(".")[0]]
+
+
 @each_of("program.py")
 def test_a_program_runs(path, monkeypatch):
     monkeypatch.chdir(path.with_name("files"))
