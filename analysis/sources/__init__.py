@@ -1,0 +1,1 @@
+"""Ties a methodology to its source document: outlines it, checks the encoding against it, and quotes it."""
