@@ -7,6 +7,7 @@ from ...compiler.graph import Graph, Index, Input
 from ...compiler.types import Type
 from ...runtime.plain.values import plain
 from ...runtime.projects.project_file import BLANK
+from ...runtime.projects.sheet.keys import row_name
 from ...runtime.projects.sheet.rows import COLUMNS, EVIDENCE, FORMAT, SEPARATOR
 from ..workbook.lists import Lists
 from ..workbook.pages import Box, Page, xlsx
@@ -78,7 +79,7 @@ def _add(page: Page, name: str, value: Box, meaning: str, period: Box | str = ""
 
 def _add_table(page: Page, index: Index, graph: Graph, lists: Lists) -> None:
     assert index.table
-    stem, entry = f"tables.{index.name}", Box("", "entry text")
+    stem, entry = f"tables.{row_name(index.name)}", Box("", "entry text")
     _add(page, f"{stem}.file", entry, f"Its file. {about_table(index, graph)}")
     for name, meaning in _TABLE_ROWS.items():
         _add(page, f"{stem}.{name}", entry, meaning)
@@ -159,7 +160,7 @@ def _add_line(page: Page, line: Line, statistic: str, graph: Graph, lists: Lists
         meaning = [_SAMPLE_ROWS[statistic]]
         meaning += [node.description, line.remark] if line.is_sample and statistic not in _IN_FILE else []
     page.add(
-        f"{node.name}.{statistic}" if statistic else node.name,
+        f"{row_name(node.name)}.{statistic}" if statistic else row_name(node.name),
         value,
         unit,
         f"{SEPARATOR} ".join(node.indexes),

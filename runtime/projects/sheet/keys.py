@@ -37,6 +37,11 @@ def split_name(name: str) -> Keys:
     return tuple(quoted or bare.strip() for quoted, bare in _PART.findall(name))
 
 
+def row_name(name: str) -> str:
+    """In quotes where a part of it would pass for a key, as in a tool's input `power.source`."""
+    return f'"{name}"' if OF_AN_INPUT.intersection(name.split(".")[1:]) else name
+
+
 def subject_and_keys(parts: Keys, known: Collection[str]) -> tuple[str, Keys]:
     """`grid.EF.mean` gives the key `mean` of `grid.EF`: a name may have dots of its own."""
     first = next((at for at, part in enumerate(parts) if at and part in known), len(parts))

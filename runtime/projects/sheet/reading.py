@@ -93,9 +93,10 @@ class ProjectSheet:
         scope = (*(("periods", row.period) if row.period else ()), "inputs", *self._scope(row))
         self._section(scope, row)
         if row.value is None:
-            self.blanks[row.name] = (*self.blanks.get(row.name, ()), row.place)
+            whole = ".".join((name, *keys))
+            self.blanks[whole] = (*self.blanks.get(whole, ()), row.place)
         else:
-            self.stems[*scope, name] = name
+            self.stems[*scope, name] = k.row_name(name)
             self._fill((*scope, name), keys, row)
 
     def _fill(self, path: Keys, keys: Keys, row: Row) -> None:

@@ -1,10 +1,12 @@
 """All that a project file can say, said in a sheet; and the sheet's own hints and formats."""
 
 import csv
+import json
 import re
 
 import openpyxl
 import pytest
+import tool_files
 from alinea.runtime.projects.project_file import parse_toml, read_document
 
 HEADINGS = ["Name", "Value", "Unit", "Index", "Member", "Period", "Source", "Evidence (file name)"]
@@ -157,3 +159,20 @@ def test_a_new_sheet_has_rows_for_files_and_claims(new_sheet, write, cli, tmp_pa
     answer = cli("verify", tmp_path / "new.xlsx")
     assert (values, answer.code) == ({}, 0), answer.err
     assert re.search(r"holds +total +1.50 kg +1.5 kg", answer.out)
+
+
+def test_a_new_sheet_has_rows_for_the_tools_that_are_called(write, cli, tmp_path):
+    for name, text in tool_files.FILES.items():
+        write(name, text)
+    path = tmp_path / "host.xlsx"
+    assert cli("init", tmp_path / "host.alinea", "--xlsx", path).code == 0
+    book = openpyxl.load_workbook(path)
+    values = {"BE": 1000, "burns": "yes", "hours": 250, '"power.source"': "grid", "power.margin.margin": "average"}
+    values |= {"heat.FC": 30, "heat.burnt": "oil", "tables.power.margin.plants.file": "plants.csv"}
+    for row in (row for row in book.active if row[0].value in values):
+        row[1].value, row[6].value = values.pop(row[0].value), "The plant's log"
+        row[4].value = row[3].value and row[3].value.replace("site", "north").replace("heat.fuel", "boiler")
+    book.save(path)
+    answer = cli("run", path, "--json")
+    assert (values, answer.code) == ({}, 0), answer.err
+    assert json.loads(answer.out)["results"]["ER"]["value"] == tool_files.ER
