@@ -85,12 +85,14 @@ def _on_earlier_release(path: Path, unsaved: Mapping[Path, str], errors: list[Di
                 f"since, because it does not fit today's: {errors[0].message}"
             )
             own = (each.span for each in errors if each.span and each.span.source.path == path)
+            span = next(own, graph.declarations[0].name.span)
+            others = errors[1:10] if errors[0].span == span else errors[:10]
             warning = Diagnostic(
                 "earlier-release",
                 message,
-                next(own, graph.declarations[0].name.span),
+                span,
                 "to take the corrections, rename what is declared twice, and remove or amend what no longer fits",
-                notes=tuple(f"{each.span or each.place}: {each.message}" for each in errors[:10]),
+                notes=tuple(f"{each.span or each.place}: {each.message}" for each in others),
                 severity="warning",
             )
             return replace(graph, warnings=(warning, *graph.warnings))

@@ -8,7 +8,7 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
-from . import BUNDLED
+from . import BUNDLED, LIBRARY
 
 _EARLIER = BUNDLED / "earlier"
 _folders: dict[str, Path] = {}
@@ -40,3 +40,7 @@ def unpacked(release: str) -> Path:
 def bundled_folders() -> list[Path]:
     """Every folder that this process may have read a bundled file from."""
     return [BUNDLED, *_folders.values()]
+
+
+def is_in_library(path: Path | None) -> bool:
+    return any(path and path.parent == folder / LIBRARY for folder in bundled_folders())
