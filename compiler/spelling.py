@@ -7,6 +7,9 @@ from functools import lru_cache
 
 from .graph import Option
 
+_NO_ANSWER = re.compile(r"(?i)#.*|[a-z] ?[/\\] ?[a-z]\.?|(?:n[-. _]+[acdr]|s[. ]+[do]|k[. ]+a)\.?|n\.?a\.|(?-i:[nN]a)")
+"""N/A and its like. Without their punctuation they would be the codes of countries."""
+
 
 @lru_cache(maxsize=4096)
 def spelling(member: str) -> str:
@@ -19,6 +22,11 @@ def spelling(member: str) -> str:
 def find_option(written: str, options: Mapping[str, Option]) -> str | None:
     if written in options:
         return written
-    wanted = spelling(written)
-    found = [name for name, option in options.items() if wanted in map(spelling, (name, *option.aliases))]
+    wanted, is_no_code = spelling(written), _NO_ANSWER.fullmatch(written.strip()) is not None
+    found = [
+        name
+        for name, option in options.items()
+        if wanted == spelling(name)
+        or (written in option.aliases if is_no_code else wanted in map(spelling, option.aliases))
+    ]
     return found[0] if len(found) == 1 else None

@@ -60,6 +60,10 @@ class CellError(ValueError):
         self.code, self.message, self.hint, self.ambiguous = code, message, hint, ambiguous
 
 
+class BadClock(CellError):
+    """A time in a log that cannot be read, so that its row has no place in the series."""
+
+
 def text_of(cell: Cell) -> str:
     """A cell as text, without stray spaces. A spreadsheet's 1001.0 is 1001, and `="007"` is 007."""
     if isinstance(cell, str):

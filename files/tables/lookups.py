@@ -119,7 +119,9 @@ def _hint(error: CellError, text: str) -> str:
         return f"write {re.sub('[.,]', '', digits)} for thousands, or {digits}0 for decimals"
     if error.code in ("bad-date", "ambiguous-date"):
         return "write it as year-month-day, such as 2024-03-15"
-    return "leave the cell empty if it has no value" if "empty =" in error.hint else error.hint
+    if "empty =" in error.hint:
+        return "leave the cell empty if it has no value"
+    return "write true or false" if error.code == "bad-boolean" else error.hint
 
 
 def _in_lookup(problem: Diagnostic, span: Span | None) -> Diagnostic:

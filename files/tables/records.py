@@ -1,15 +1,20 @@
 """The records of a file, typed and exact. This decides what every cell means; the fast path only takes short cuts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 
 from ...diagnostics import AlineaError, Diagnostic
-from .cells import Cell, CellError, text_of
+from .addresses import Area
+from .cells import Cell, CellError, Row, text_of
+from .checks.other_sheets import rival_sheets, rivals_message
+from .checks.summaries import Summaries
 from .files import find_files
 from .layout.columns import Column, Located, Value, locate
 from .layout.sheets import Sheet, sheets_in
+from .parsing.dates import offset_of
 from .parsing.totals import is_totals_row, summary_word
 from .parsing.values import CellReaders
 from .settings import FileSettings
@@ -17,6 +22,8 @@ from .tally import Tally, refuse_bad_rows, refuse_copies, refuse_nothing
 
 MAX_EXACT_ROWS = 200_000
 GIVE_UP_AFTER = 1000
+
+_ROWS_SAMPLED = 20
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,7 @@ class Record:
     layout: Layout
     row: int
     values: Sequence[Value]
+    cells: Sequence[Cell]
 
 
 def open_sheets(settings: FileSettings, folder: Path, headings: Sequence[str]) -> list[Sheet]:
@@ -58,6 +66,19 @@ def lay_out(sheets: Sequence[Sheet], columns: Sequence[Column], settings: FileSe
         located = tuple(replace(each, column=column) for each, column in zip(located, columns, strict=True))
         layouts.append(Layout(sheet, located, settings))
     return layouts
+
+
+def identifying(layout: Layout, places: Collection[int]) -> Layout:
+    """Marks the columns that tell records apart or order them, and notes which of them have times with offsets."""
+    located = list(layout.located)
+    for place in places:
+        each = located[place]
+        has_offsets = False
+        if each.column.kind == "date" and (at := each.position) is not None:
+            first = (cells[at] for _, cells in islice(layout.sheet.rows(), _ROWS_SAMPLED))
+            has_offsets = any(offset_of(cell, layout.settings.date_format) is not None for cell in first)
+        located[place] = replace(each, column=replace(each.column, identifies=True), has_offsets=has_offsets)
+    return replace(layout, located=tuple(located))
 
 
 class RowReader:
@@ -107,17 +128,20 @@ class RowReader:
             refuse_bad_rows([self._tally], read_to_end=False)
 
 
-def records_of(layout: Layout, tally: Tally) -> Iterator[tuple[int, list[Value]]]:
+def records_of(layout: Layout, tally: Tally) -> Iterator[Record]:
     reader = RowReader(layout, tally)
     for row, cells in layout.sheet.rows():
         if (values := reader.read(row, cells)) is not None:
-            yield row, values
+            yield Record(layout, row, values, cells)
 
 
-def conclude(tallies: Sequence[Tally], settings: FileSettings) -> None:
-    """The refusals that need every file to have been read."""
-    for tally in tallies:
+def conclude(tallies: Sequence[Tally], layouts: Sequence[Layout]) -> None:
+    """The flags and refusals that need every file to have been read."""
+    settings = layouts[0].settings
+    for tally, layout in zip(tallies, layouts, strict=True):
         tally.sheet.file.confirm_unchanged()
+        if rivals := rival_sheets(tally.sheet, [each.column for each in layout.located]):
+            tally.flags.append(rivals_message(tally.sheet, rivals))
     if settings.bad_rows == "refuse":
         refuse_bad_rows(tallies)
     refuse_copies(tallies)
@@ -130,8 +154,8 @@ def read_records(layouts: Sequence[Layout]) -> tuple[list[Record], list[Tally]]:
     tallies = [Tally(layout.sheet) for layout in layouts]
     for layout, tally in zip(layouts, tallies, strict=True):
         first = len(records)
-        for row, values in records_of(layout, tally):
-            records.append(Record(layout, row, values))
+        for record in records_of(layout, tally):
+            records.append(record)
             if len(records) > MAX_EXACT_ROWS:
                 message = f"a sample or a list of members is limited to {MAX_EXACT_ROWS:,} rows"
                 hint = "give the sample's mean, sd and n instead"
@@ -141,8 +165,27 @@ def read_records(layouts: Sequence[Layout]) -> tuple[list[Record], list[Tally]]:
         if _ends_in_bare_total(records[first:]):
             tally.used -= 1
             tally.add_total(records.pop().row)
-    conclude(tallies, layouts[0].settings)
+        summaries = find_summaries(layout, [(record.row, record.cells) for record in records[first:]], tally)
+        records[first:] = [record for record in records[first:] if record.row not in summaries]
+        for row in sorted(summaries):
+            tally.used -= 1
+            tally.add_total(row)
+    conclude(tallies, layouts)
     return records, tallies
+
+
+def find_summaries(layout: Layout, rows: Sequence[Row], tally: Tally) -> set[int]:
+    """Those of the rows that surely sum up others. A doubtful footer is refused until a range is given."""
+    amounts = [each.position for each in layout.located if each.column.kind == "number" and each.position is not None]
+    if not amounts:
+        return set()
+    summaries = Summaries(layout.sheet, rows, amounts)
+    area = layout.settings.area
+    if not (area and area.bottom < Area().bottom) and (footer := summaries.footer()):
+        if layout.sheet.separator or layout.sheet.sheet_name:
+            raise AlineaError(footer)
+        tally.flags.append(f"In {layout.sheet.place()}, {footer.message}.")  # Parquet has no ranges
+    return summaries.labelled
 
 
 def _refuse_lone_summary(records: Sequence[Record]) -> None:
@@ -157,7 +200,9 @@ def _refuse_lone_summary(records: Sequence[Record]) -> None:
         if not others and records[0].row < row < records[-1].row:
             after = next(record.row for record in records if record.row > row)
             message = f'the row that starts with "{word}" looks like a summary, but row {after} would be a record'
-            hint = "delete all rows that sum up others; if this one is a record, put another column first"
+            hint = (
+                'end the table above the summaries with range = "…"; if this row is a record, put another column first'
+            )
             raise AlineaError(Diagnostic("ambiguous-total", message, place=layout.sheet.place(row), hint=hint))
 
 
@@ -175,12 +220,11 @@ def _ends_in_bare_total(records: Sequence[Record]) -> bool:
     if summed is None:
         return False
     sheet = last.layout.sheet
-    cells = {row: cells for row, cells in sheet.rows() if row in (above[-1].row, last.row)}
-    filled_above, filled = ({p for p, cell in enumerate(cells[record.row]) if text_of(cell)} for record in records[-2:])
+    filled_above, filled = ({p for p, cell in enumerate(record.cells) if text_of(cell)} for record in records[-2:])
     if min(filled) > min(filled_above):
         return True
     if filled_above == {summed} and len(above) > 3:
-        hint = "if it is a total, delete it; if it is a record, move it up"
+        hint = 'if it is a total, end the table above it with range = "…"; if it is a record, move it up'
         message = "the last value equals the sum of those above it"
         raise AlineaError(Diagnostic("ambiguous-total", message, place=sheet.place(last.row, summed), hint=hint))
     return False

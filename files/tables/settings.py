@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from .addresses import Area, read_area
 
@@ -46,6 +46,36 @@ def _as_text(written: object) -> object:
     return str(written) if type(written) in (int, float, Decimal) else written
 
 
+Word = Annotated[str, BeforeValidator(_as_text)]
+Words = Annotated[list[Word], BeforeValidator(lambda each: each if isinstance(each, list) else [each])]
+
+
+class Codes(BaseModel):
+    """How answers of yes and no are written."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    yes: Annotated[Words, Field(min_length=1)]
+    no: Annotated[Words, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _each_means_one_thing(self) -> Self:
+        if {each.casefold() for each in self.yes} & {each.casefold() for each in self.no}:
+            raise ValueError("one code cannot stand for both yes and no")
+        return self
+
+
+class Contains(BaseModel):
+    """One of a cell's several answers."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    contains: Text | int | Annotated[list[Text | int | bool], Field(min_length=1)]
+
+
+Wanted = str | int | bool | list[str | int | bool] | Contains
+
+
 class FileSettings(BaseModel):
     """Where records are, and how they are spelled where the file itself leaves that open."""
 
@@ -59,7 +89,9 @@ class FileSettings(BaseModel):
     separator: Literal[",", ";", "\t", "|"] | None = None
     decimal: Literal[".", ","] | None = None
     date_format: Annotated[Text, AfterValidator(_date_format)] | None = None
-    empty: list[str] = []
+    empty: Words = []
+    codes: Codes | None = None
+    repeats: Literal["refuse", "first"] = "refuse"
     bad_rows: Literal["refuse", "skip"] = "refuse"
 
     @property
@@ -93,7 +125,7 @@ class SampleSettings(FileSettings):
 
     column: Text
     unit: str | None = None
-    where: dict[str, str | int | bool | list[str | int | bool]] = {}
+    where: dict[str, Wanted] = {}
     divide_by: Text | None = None
     divisor_unit: str | None = None
     sampling_unit: Text | None = None

@@ -1,15 +1,18 @@
-"""What became of each row of a file: used, skipped as bad, or left out as a total."""
+"""What became of each row of a sheet: used, skipped as bad, or left out as a total, a repeat or by a filter."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ...diagnostics import AlineaError, Diagnostic, listed
-from .cells import CellError
+from .cells import BadClock, CellError
 from .layout.sheets import Sheet
 
 MAX_SHOWN = 10
 
-SKIP_HINT = 'to leave such rows out, with a flag that counts them, write bad_rows = "skip"'
+SKIP_HINT = (
+    'if a logger lost its clock, bad_rows = "skip" leaves such rows out under a flag; '
+    "use it only where they hold nothing that would lower the credits"
+)
 
 
 @dataclass
@@ -19,11 +22,15 @@ class Tally:
     bad: int = 0
     totals: int = 0
     filtered: int = 0
+    repeats: int = 0
+    bad_clocks: int = 0
+    flags: list[str] = field(default_factory=list)
     first_problems: list[Diagnostic] = field(default_factory=list)
     first_totals: list[int] = field(default_factory=list)
 
     def add_bad(self, row: int, errors: Sequence[tuple[int | None, CellError]]) -> None:
         self.bad += 1
+        self.bad_clocks += any(isinstance(error, BadClock) for _, error in errors)
         for position, error in errors:
             if error.ambiguous or len(self.first_problems) < MAX_SHOWN:
                 problem = Diagnostic(error.code, error.message, place=self.sheet.place(row, position), hint=error.hint)
@@ -42,7 +49,11 @@ def refuse_bad_rows(tallies: Sequence[Tally], read_to_end: bool = True) -> None:
     if problems:
         count = sum(tally.bad for tally in tallies)
         summary = f"{'' if read_to_end else 'at least '}{rows(count)} cannot be used" if count > 1 else ""
-        last = replace(problems[-1], notes=(problems[-1].hint, summary), hint=SKIP_HINT)
+        # Rows that are bad for their answer or their amount are no random few, so skipping them is never suggested.
+        is_chance = sum(tally.bad_clocks for tally in tallies) == count <= max(3, sum(t.used for t in tallies) // 20)
+        last = replace(problems[-1], notes=(summary,))
+        if is_chance:
+            last = replace(last, notes=(last.hint, summary), hint=SKIP_HINT)
         raise AlineaError(*problems[:-1], last)
 
 
@@ -73,6 +84,11 @@ def totals_message(tallies: Sequence[Tally]) -> str:
     count = sum(tally.totals for tally in tallies)
     places = [f"({tally.sheet.place(row)})" for tally in tallies for row in tally.first_totals]
     return f"{rows(count)} left out as totals or repeated headers {listed(places[:3])}." if count else ""
+
+
+def repeats_message(count: int, named: Sequence[str]) -> str:
+    more = "; and others" * (count > len(named))
+    return f"{rows(count)} left out, as only the first with each key counts: {'; '.join(named)}{more}."
 
 
 def rows(count: int) -> str:

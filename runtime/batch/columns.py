@@ -8,7 +8,7 @@ from itertools import islice
 from ...compiler.graph import Input
 from ...compiler.types import NUMBER, Type
 from ...diagnostics import AlineaError, Diagnostic
-from ...files.tables.cells import Cell, CellError, text_of
+from ...files.tables.cells import Cell, CellError, Formatted, text_of
 from ...files.tables.layout.columns import Bound, Column, Located, Value, locate
 from ...files.tables.layout.headings import Heading
 from ...files.tables.layout.sheets import Sheet
@@ -102,8 +102,18 @@ def bare_numbers(target: Target, column: Column) -> tuple[Bound, ...]:
     return (Bound(">=", Fraction(-1), ""), Bound("<=", Fraction(1), "")) if is_share else ()
 
 
+def _is_unit(text: str) -> bool:
+    """A number's format may add any word."""
+    try:
+        return not parse_unit(text).is_count
+    except UnitError:
+        return False
+
+
 def unless_bare(value: Value, written: Cell, clear: tuple[Bound, ...]) -> Value:
-    if not clear or not isinstance(value, Fraction) or split_number(text_of(written))[1]:
+    suffix = split_number(text_of(written))[1]
+    has_unit = bool(suffix) and (not isinstance(written, Formatted) or _is_unit(suffix))
+    if not clear or not isinstance(value, Fraction) or has_unit:
         return value
     if clear is _NO_NUMBER:
         raise CellError("missing-unit", f"{text_of(written)} needs its unit, in the cell or in the heading")

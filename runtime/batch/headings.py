@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...compiler.graph import Constant, Graph, Input, Key, Node
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...files.tables.cells import CellError, folded
+from ...files.tables.layout.columns import has_name_and_unit
 from ...files.tables.layout.headings import Heading, heading_of
 from ...files.tables.layout.sheets import Sheet
 from ...units import UnitError, parse_unit
@@ -15,7 +16,7 @@ from ..projects.inputs import folded_name
 from ..projects.project import Project
 from ..projects.scalars import BadValue, read_member
 from ..scenario import Cell
-from ..tables.declared import Spellings
+from ..tables.declared import Spellings, column_for
 
 LABELS = ("id", "label", "name", "scenario", "project", "description", "note", "notes", "comment", "source")
 PARTS = {"mean": "estimate", "estimate": "estimate", "sd": "sd", "n": "n", "yes": "yes", "population": "population"}
@@ -105,7 +106,9 @@ def read_headings(sheet: Sheet, project: Project, kept: Sequence[str], wording: 
 
 
 def _target(heading: Heading, position: int, project: Project, wording: Wording) -> Target:
-    graph, found = project.graph, _HEADING.fullmatch(heading.text[:500])
+    graph = project.graph
+    heading = _with_unit_in_brackets(heading, graph, wording)
+    found = _HEADING.fullmatch(heading.text[:500])
     if not found:
         hint = f"put the name first and a unit after it, in brackets; {_how_to_keep(heading)}"
         raise BadValue("unknown-column", "the heading does not start with the name of an input", hint)
@@ -127,6 +130,16 @@ def _target(heading: Heading, position: int, project: Project, wording: Wording)
     # A row of units under the header counts where the heading itself has none.
     unit = unit or heading.bracketed * (heading.bracketed != heading_of(heading.text).bracketed)
     return Target(node, key, _part(word, node, graph), position, unit)
+
+
+def _with_unit_in_brackets(heading: Heading, graph: Graph, wording: Wording) -> Heading:
+    """`wood_kg` and `wood in kg` are `wood (kg)`, unless the methodology has a name that is spelled so."""
+    node = graph.inputs.get(wording.name(heading.stem))
+    if not node or heading.stem == heading.name or any(map(heading.is_called, graph.nodes)):
+        return heading
+    column = replace(column_for(node, heading.stem, graph, lambda _: Spellings()), heading=heading.stem)
+    unit = heading.text.removeprefix(heading.stem).strip("_ ,:")
+    return heading_of(f"{heading.stem} ({unit})") if has_name_and_unit(heading, column) else heading
 
 
 def _is_unit(text: str, graph: Graph) -> bool:

@@ -59,6 +59,7 @@ def run_batch(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]
 def _with_options(hint: str) -> str:
     """The reader speaks of a project's settings, which are options here."""
     hint = re.sub(r"\b(sheet|decimal|date_format|encoding) = ", r"--\1 ", hint).replace("date_format", "date-format")
+    hint = re.sub(r"; or if they are parts of one table.*", "", hint)
     return hint.replace("the project file", "the current folder").replace("the setting sheet", "--sheet")
 
 
@@ -68,6 +69,7 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
         message = f"{settings.file} matches {len(others) + 1} files"
         raise AlineaError(Diagnostic("several-files", message, hint="name one file"))
     read = _headings(sheet, sides, kept)
+    _refuse_second_sheet(sheet, read[0])
     engine, answers, empty = new_engine(f"running {sheet.file.name}"), [], {}
     carried = exp.Select()
     for at, (side, headings) in enumerate(zip(sides, read, strict=True)):
@@ -80,6 +82,15 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
         carried = sql.select([ROW, *labels], table.everything.copy())
     passed_over = [[sheet.header[position].text for position in headings.unknown] for headings in read]
     return Batch(engine, sheet, [sheet.header[at].text for at in read[-1].labels], carried, answers, empty, passed_over)
+
+
+def _refuse_second_sheet(sheet: Sheet, headings: Headings) -> None:
+    names = [sheet.header[target.position].name for target in headings.targets]
+    for other in sheet.passed_over:
+        if 2 * sum(any(each.is_called(name) for each in other.header) for name in names) >= max(len(names), 1):
+            message = f"the sheets {sheet.sheet_name} and {other.sheet_name} both hold scenarios"
+            hint = f'run one at a time, with sheet = "{sheet.sheet_name}"'
+            raise AlineaError(Diagnostic("ambiguous-sheet", message, place=sheet.file.name, hint=hint))
 
 
 def _headings(sheet: Sheet, sides: Sequence[Side], kept: Sequence[str]) -> list[Headings]:

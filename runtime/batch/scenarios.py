@@ -48,10 +48,11 @@ class Scenarios(Store):
         carried = [Located(Column("label", "text", "label", optional=True), position) for position in headings.labels]
         added = [Located(Column(name, "text", NO_COLUMN, optional=True), None) for name in ("problem", "digits")]
         layout = Layout(sheet, (*given, *carried, *added), settings)
+        self.offsets = {}
         self.columns = [each.column for each in layout.located]
         self.shape = Shape(unused=tuple(range(len(given), len(self.columns))))
         *self.labels, self.problem, self.digits = map(cell, self.shape.unused)
-        loading = self._loading = _EveryRow(engine, layout, self.targets)
+        loading = self.loading = _EveryRow(engine, layout, self.targets)
         loading.load()
         first = sheet.header_row + 1 - (loading.scanned[0].first_id if loading.scanned else 0)
         number = sql.choose(sql.is_in(ROW, [PLAIN]), sql.apply(exp.Add, ID, sql.literal(first)), ROW)

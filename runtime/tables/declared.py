@@ -20,7 +20,7 @@ class Spellings:
 
     def __init__(self, named: Iterable[str] = ()) -> None:
         self.named = dict.fromkeys(named)
-        self._first = {_plain(name): name for name in reversed(self.named)}
+        self._first = {plain_spelling(name): name for name in reversed(self.named)}
 
     def __call__(self, text: str) -> str:
         if "[" in text or "]" in text:
@@ -28,10 +28,10 @@ class Spellings:
         return self.first(text)
 
     def first(self, text: str) -> str:
-        return text if text in self.named else self._first.setdefault(_plain(text), text)
+        return text if text in self.named else self._first.setdefault(plain_spelling(text), text)
 
 
-def _plain(text: str) -> str:
+def plain_spelling(text: str) -> str:
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     sign = re.match(r"[-.]+(?=[0-9])", bare)  # -1 and .1 are not 1
     return (sign[0] if sign else "") + re.sub(r"[\s_-]+", " ", bare).strip(" .")
@@ -43,9 +43,8 @@ def column_for(node: Input, name: str, graph: Graph, spellings: Callable[[str], 
     column = Column(name, "text", name, dimensions=graph.dimensions)
     if kind.kind == "member":
         is_listed = kind.family in graph.lists
-        return replace(
-            column, kind="member", member=_option(kind.family, graph) if is_listed else spellings(kind.family)
-        )
+        member = _option(kind.family, graph) if is_listed else spellings(kind.family)
+        return replace(column, kind="member", member=member, identifies=not is_listed)
     if kind.kind != "quantity":
         return replace(column, kind=kind.kind)
     bounds = [

@@ -14,11 +14,12 @@ from ..findings import Finding
 from ..scenario import Evidence
 
 _ROWS_COMPARED = 10
+_MOST_FLAGS = 10
 
 
 def evidence_of(tallies: Sequence[Tally]) -> tuple[Evidence, ...]:
     def of(tally: Tally) -> Evidence:
-        file, skipped = tally.sheet.file, tally.bad + tally.totals + tally.filtered
+        file, skipped = tally.sheet.file, tally.bad + tally.totals + tally.filtered + tally.repeats
         return Evidence(file.name, file.sha256, tally.used + skipped, tally.used, skipped)
 
     return tuple(map(of, tallies))
@@ -33,15 +34,22 @@ def findings_of(name: str, citation: str, tallies: Sequence[Tally]) -> Iterator[
         yield Finding("flag", name, message, citation)
     if message := totals_message(tallies):
         yield Finding("note", name, message, citation)
+    for message in islice((message for tally in tallies for message in tally.flags), _MOST_FLAGS):
+        yield Finding("flag", name, message, citation)
+    if passed := [sheet for tally in tallies if (sheet := tally.sheet).passed_over and not tally.flags]:
+        told = [f"{listed(sheet.other_sheets, most=6)} in {sheet.file.name}" for sheet in passed[:3]]
+        yield Finding("note", name, f"Sheets not read: {'; '.join(told)}.", citation)
     guesses = [
         f"{grid.file.name} as {grid.encoding}"
         for tally in tallies
-        if isinstance(grid := tally.sheet.grid, Delimited) and grid.is_guessed
+        if isinstance(grid := tally.sheet.whole, Delimited) and grid.is_guessed
     ]
     if guesses:
         message = f"Read {listed(guesses, most=3)}, the likeliest code page. If names look wrong, set encoding."
         yield Finding("note", name, message, citation)
-    if empty := [tally.sheet.file.name for tally in tallies if not (tally.used or tally.bad or tally.filtered)]:
+    if empty := [
+        each.sheet.place() for each in tallies if not (each.used or each.bad or each.filtered or each.repeats)
+    ]:
         yield Finding("flag", name, f"No records in {listed(empty, most=3)}.", citation)
 
 

@@ -1,18 +1,22 @@
 """The members of an index, and their inputs, from the rows of a sheet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from statistics import median
 from typing import Any
 
 from ...compiler.graph import Graph, Input
 from ...compiler.types import Type
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
-from ...files.tables.layout.columns import Column, unread_headings
+from ...files.tables.checks.outliers import is_far_out, outlier_message, usual_range
+from ...files.tables.layout.columns import Column, has_name_and_unit, unread_headings
 from ...files.tables.layout.sheets import Sheet
-from ...files.tables.records import lay_out, open_sheets, read_records
+from ...files.tables.records import Record, lay_out, open_sheets, read_records
 from ...files.tables.settings import TableSettings
+from ...files.tables.tally import MAX_SHOWN, repeats_message
 from ...units import Amount
+from ...units.numbers import format_number
 from ..field_data import FileMembers
 from ..findings import Finding
 from ..projects.project_file import Document, KeyPath
@@ -29,7 +33,8 @@ def read_members(
         hint = did_you_mean(name, [index, *inputs]) or f"on the left of = goes {listed([index, *inputs], 'or')}"
         raise AlineaError(document.problem("unknown-column", f"no input {name} varies with {index}", path, hint))
     sheets = open_sheets(settings, document.folder, [settings.columns.get(index, index)])
-    headings = {name: heading for sheet in sheets for name, heading in _headings(sheet, inputs, settings)}
+    possible = {name: column_for(node, name, graph, lambda _: Spellings()) for name, node in inputs.items()}
+    headings = {name: heading for sheet in sheets for name, heading in _headings(sheet, possible, settings)}
     spellings = Spellings(beside)
     member = Input(name=index, type=Type("member", family=graph.indexes[index].family))
     columns = [column_for(member, index, graph, lambda _: spellings)]
@@ -37,7 +42,7 @@ def read_members(
     for name, heading in (headings | settings.columns).items():
         if name != index:
             unit = stated_unit(settings.units.get(name), graph, document.place((*path, "units")))
-            column = replace(column_for(inputs[name], name, graph, lambda _: Spellings()), heading=heading, named=True)
+            column = replace(possible[name], heading=heading, named=True)
             columns.append(
                 replace(column, optional=True, stated_unit=unit, unit_setting=f'units = {{{{ {name} = "{{}}" }}}}')
             )
@@ -48,12 +53,17 @@ def read_members(
     sections: dict[str, dict[str, Any]] = {}
     places: dict[KeyPath, str] = {}
     empty: list[str] = []
+    repeats: list[str] = []
     for record in records:
         sheet, name = record.layout.sheet, str(record.values[0])
+        if name in sections and settings.repeats == "first":
+            repeats.append(f"{index} {name} ({sheet.place(record.row)})")
+            continue
         if name in sections:
             message, first = f"{index} {name} is listed twice", f"it is first at {places[*path, name]}"
+            hint = 'correct its name; or if it is one member entered again, write repeats = "first"'
             raise AlineaError(
-                Diagnostic("duplicate-key", message, place=sheet.place(record.row), hint="keep one", notes=(first,))
+                Diagnostic("duplicate-key", message, place=sheet.place(record.row), hint=hint, notes=(first,))
             )
         sections[name], places[*path, name] = dict(beside.get(name, {})), sheet.place(record.row)
         for located, value in zip(record.layout.located[1:], record.values[1:], strict=True):
@@ -73,14 +83,34 @@ def read_members(
             f"{sheets[0].file.name} has no {listed(empty, 'or', 6)}: the value for all members, or the default, holds."
         )
     citation = str(graph.indexes[index].citation)
+    tallies[0].flags += [repeats_message(len(repeats), repeats[:MAX_SHOWN])] if repeats else []
+    tallies[0].flags += _outliers(records)
     findings = (*findings_of(index, citation, tallies), *(Finding("note", index, note, citation) for note in notes))
     return FileMembers({**beside, **sections}, places, digests_of(tallies), findings)
 
 
-def _headings(sheet: Sheet, inputs: Mapping[str, Input], settings: TableSettings) -> Iterator[tuple[str, str]]:
+def _outliers(records: Sequence[Record]) -> Iterator[str]:
+    """Counts are left alone: one group may well have a hundred times the stoves of another."""
+    for at, located in enumerate(records[0].layout.located):
+        unit = located.column.unit
+        if located.column.kind != "number" or unit is None or (unit.is_count and unit.powers):
+            continue
+        scale = unit.factor_to(located.unit)
+        cells = [(each, float(value * scale)) for each in records if isinstance(value := each.values[at], Fraction)]
+        values = [value for _, value in cells]
+        usual = usual_range(values, is_sample=False)
+        if far := [(record, value) for record, value in cells if is_far_out(value, usual)]:
+            named = [
+                f"{each.layout.sheet.place(each.row)} has {located.column.name} {value:.15g}" for each, value in far
+            ]
+            yield outlier_message(len(far), named[:3], format_number(median(values)))
+
+
+def _headings(sheet: Sheet, columns: Mapping[str, Column], settings: TableSettings) -> Iterator[tuple[str, str]]:
     """Each input that has a column, and its heading. Case tells names apart only where it has to."""
     for heading in sheet.header:
-        names = [heading.name] if heading.name in inputs else [name for name in inputs if heading.is_called(name)]
+        names = [heading.name] if heading.name in columns else [name for name in columns if heading.is_called(name)]
+        names = names or [name for name, column in columns.items() if has_name_and_unit(heading, column)]
         if len(names) == 1 and not any(heading.is_called(other) for other in settings.columns.values()):
             is_alone = sum(other.is_called(names[0]) for other in sheet.header) == 1
             yield names[0], names[0] if is_alone or heading.name != names[0] else heading.text

@@ -1,12 +1,16 @@
 """From the rows of a survey to one value for each sampling unit, which may have been visited several times."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ...diagnostics import AlineaError, Diagnostic, listed
+from ...files.tables.checks.copies import copies, copies_message, repeated_keys
 from ...files.tables.records import Record
 from ...files.tables.settings import SampleSettings
+from ...files.tables.tally import MAX_SHOWN, Tally, repeats_message
+from .filters import describe_wanted
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,34 @@ class Observation:
     @property
     def place(self) -> str:
         return self.record.layout.sheet.place(self.record.row)
+
+
+def settle_repeats(
+    observations: Sequence[Observation], tallies: Sequence[Tally], settings: SampleSettings
+) -> tuple[list[Observation], list[str]]:
+    """Flags rows that are there twice, and with `repeats = "first"` leaves them out."""
+    keeps_first = settings.repeats == "first"
+    counted = [each for each in observations if not each.failed]
+    entries = [(each.record.layout.sheet, each.record.row, each.record.cells) for each in counted]
+    if not settings.sampling_unit:
+        found = copies(entries, [settings.column, settings.divide_by or ""])
+    else:  # its rows become one value, so a copy does not add to the sample's size
+        keys = [(each.unit, each.occasion, each.labels) for each in counted]
+        found = repeated_keys(keys) if keeps_first else {}
+    if not found:
+        return list(observations), []
+    if not keeps_first:
+        return list(observations), [f'{copies_message(entries, found)} To count each once, write repeats = "first".']
+    repeats = Counter(id(entries[at][0]) for at in found)
+    for tally in tallies:
+        tally.repeats = repeats[id(tally.sheet)]
+        tally.used -= tally.repeats
+    later = [counted[at] for at in found]
+    named = [
+        f"{_who(each, settings)} ({each.place})" if settings.sampling_unit else each.place for each in later[:MAX_SHOWN]
+    ]
+    left_out = set(map(id, later))
+    return [each for each in observations if id(each) not in left_out], [repeats_message(len(later), named)]
 
 
 def with_absences_settled(
@@ -65,7 +97,9 @@ def _refuse_repeats(rows: Sequence[Observation], settings: SampleSettings) -> No
     for each in rows:
         if first.setdefault(each.labels, each) is not each:
             message = f"{_who(each, settings)} is listed twice"
-            hint = "remove the repeat, or say which rows count with where = { … }"
+            hint = (
+                'say which rows count with where = { … }; or if it is one record entered again, write repeats = "first"'
+            )
             notes = (f"it is first at {first[each.labels].place}",)
             raise AlineaError(Diagnostic("duplicate-key", message, place=each.place, hint=hint, notes=notes))
 
@@ -74,7 +108,7 @@ def _as_zero(
     rows: Sequence[Observation], settings: SampleSettings, settled: set[str], has_skipped_rows: bool
 ) -> Observation:
     row = next((each for each in rows if each.failed <= settled), rows[0])
-    wanted = listed(f"{name} {settings.where[name]}" for name in sorted(row.failed))
+    wanted = listed(f"{name} {describe_wanted(settings.where[name])}" for name in sorted(row.failed))
     message = f"{_who(row, settings)} has no row with {wanted}"
     if not row.failed <= settled:
         hint = 'write absent = "zero" if that means none was used, or absent = "skip" if it was not measured'

@@ -1,26 +1,31 @@
 """A sample from a column of a file: numbers, or answers of yes and no."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from pathlib import Path
+from statistics import median
 
 from ...compiler.graph import Graph, Input
-from ...diagnostics import AlineaError, Diagnostic, listed
+from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import CellError, folded, text_of
+from ...files.tables.checks.outliers import is_far_out, outlier_message, usual_range
 from ...files.tables.layout.columns import Bound, Column, Located
 from ...files.tables.layout.sheets import Sheet
+from ...files.tables.parsing.names import without_decimals
 from ...files.tables.parsing.values import NO, YES
 from ...files.tables.records import MAX_EXACT_ROWS, Layout, Record, lay_out, open_sheets, read_records
-from ...files.tables.settings import SampleSettings
-from ...files.tables.tally import Tally, refuse_bad_rows
+from ...files.tables.settings import Contains, SampleSettings
+from ...files.tables.tally import Tally, refuse_bad_rows, rows
 from ...units import ONE, Amount, Unit
+from ...units.numbers import format_number
 from ..field_data import FileSample
 from ..findings import Finding
 from .declared import Spellings, column_for, stated_unit
 from .evidence import digests_of, evidence_of, findings_of
-from .observations import Observation, value_of_each_unit, with_absences_settled
+from .filters import Filter, describe_wanted, read_filter
+from .observations import Observation, settle_repeats, value_of_each_unit, with_absences_settled
 
 _MEASURE, _DIVISOR, _UNIT, _OCCASION, _FILTERS = range(5)
 
@@ -29,9 +34,11 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     """`place` is the key of the project that names the file."""
     headings = [settings.column, settings.divide_by, settings.sampling_unit, settings.occasion, *settings.where]
     sheets = open_sheets(settings, folder, [heading for heading in headings if heading])
-    is_share = (
-        node.type.is_fraction and settings.unit is None and not settings.divide_by and _holds_answers(sheets, settings)
-    )
+    if settings.codes and (not node.type.is_fraction or settings.unit is not None or settings.divide_by):
+        message = f"codes are for a share of answers, and {node.name} is read here as a mean"
+        raise AlineaError(Diagnostic("bad-value", message, place=place, hint="remove codes, or unit and divide_by"))
+    may_be_share = node.type.is_fraction and settings.unit is None and not settings.divide_by
+    is_share = may_be_share and (settings.codes is not None or _holds_answers(sheets, settings))
     measure = (
         Column(settings.column, "boolean", settings.column) if is_share else _measure(node, graph, settings, place)
     )
@@ -39,35 +46,47 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     divisor = replace(
         divisor, stated_unit=stated_unit(settings.divisor_unit, graph, place), dimensions=graph.dimensions
     )
-    labels = [Column(heading or "", "member", "", member=Spellings().first) for heading in headings[_UNIT:]]
+    labels = [Column(heading or "", "member", "", member=_label_reader()) for heading in headings[_UNIT:]]
+    labels[0] = replace(labels[0], identifies=True)
     labels[1] = replace(labels[1], kind="text", member=None)
+    # A row that `where` leaves out need not have a value, and of several answers none may be ticked.
+    optional = (
+        [bool(settings.where)] * 2 + [False] * 2 + [isinstance(each, Contains) for each in settings.where.values()]
+    )
     columns = [
-        # A row that `where` leaves out need not have a value.
-        replace(
-            column,
-            heading=heading or "<none>",
-            named=True,
-            optional=not heading or (at < _UNIT and bool(settings.where)),
-        )
-        for at, (column, heading) in enumerate(zip([measure, divisor, *labels], headings, strict=True))
+        replace(column, heading=heading or "<none>", named=True, optional=not heading or may_be_empty)
+        for column, heading, may_be_empty in zip([measure, divisor, *labels], headings, optional, strict=True)
     ]
     layouts = lay_out(sheets, columns, settings)
     records, tallies = read_records(layouts)
-    observations, notes = _observations(records, tallies, settings)
+    filters = _filters(records, settings)
+    observations = _observations(records, tallies, filters, settings)
     if settings.bad_rows == "refuse":
         refuse_bad_rows(tallies)
+    elif is_share:
+        _refuse_only_yes(observations, tallies, settings)
+    observations, flags = settle_repeats(observations, tallies, settings)
     observations = with_absences_settled(observations, settings, any(tally.bad for tally in tallies), place)
     values = value_of_each_unit(observations)
     _count_left_out(observations, tallies)
 
     name, citation = node.name, str(node.citation)
-    findings = [*findings_of(name, citation, tallies), *(Finding("note", name, note, citation) for note in notes)]
-    findings += [Finding("flag", name, told, citation) for told in _gaps(records)]
+    flags += [*(each.flag for each in filters), *_gaps(records), "" if is_share else _outliers(observations)]
+    notes = [
+        each.note
+        for each, wanted in zip(filters, settings.where.values(), strict=True)
+        if settings.sampling_unit or isinstance(wanted, Contains)
+    ]
+    findings = [
+        *findings_of(name, citation, tallies),
+        *(Finding("note", name, note, citation) for note in notes if note),
+    ]
+    findings += [Finding("flag", name, told, citation) for told in flags if told]
     first = next(layout for layout in layouts if layout.sheet.header)
-    where = first.sheet.place(position=first.located[_MEASURE].position) + f" and {len(layouts) - 1} more" * (
-        len(layouts) > 1
-    )
-    where += "".join(f", {name} {_wanted(wanted)}" for name, wanted in settings.where.items())
+    where = first.sheet.place(position=first.located[_MEASURE].position)
+    where += f", range {settings.range}" if settings.range else ""
+    where += f" and {len(layouts) - 1} more" if len(layouts) > 1 else ""
+    where += "".join(f", {name} {describe_wanted(wanted)}" for name, wanted in settings.where.items())
     if is_share and set(values) <= {0, 1}:
         sample = [bool(value) for value in values]
     else:
@@ -76,22 +95,64 @@ def read_sample(node: Input, graph: Graph, settings: SampleSettings, folder: Pat
     return FileSample(sample, f"{where} ({place})", evidence_of(tallies), digests_of(tallies), tuple(findings))
 
 
-def _wanted(wanted: object) -> str:
-    return listed(map(str, wanted), "or") if isinstance(wanted, list) else str(wanted)
+def _label_reader() -> Callable[[str], str]:
+    spellings = Spellings()
+    return lambda text: spellings.first(without_decimals(text))
+
+
+def _refuse_only_yes(observations: Sequence[Observation], tallies: Sequence[Tally], settings: SampleSettings) -> None:
+    """Skipped rows may be all the noes, under another word or as boxes left empty."""
+    counted = [each for each in observations if not each.failed]
+    problems = [
+        each for tally in tallies for each in tally.first_problems if each.code in ("bad-boolean", "empty-cell")
+    ]
+    skipped = sum(tally.bad for tally in tallies)
+    unread = [each for each in problems if each.code == "bad-boolean"]
+    if problems and all(each.value for each in counted) and (unread or 10 * skipped > len(counted)):
+        first = (unread or problems)[0]
+        message = f"with {rows(skipped)} skipped, every answer under {settings.column} would be yes"
+        hint = "say how no is written with codes = { yes = …, no = … }, or list the words for no answer in empty"
+        raise AlineaError(Diagnostic("ambiguous-sample", message, place=first.place, hint=hint, notes=(first.message,)))
+
+
+def _outliers(observations: Sequence[Observation]) -> str:
+    """A code such as 99 shows in the cell, and a slip in the divisor only in the ratio."""
+    counted = [each for each in observations if not each.failed]
+    if not counted:
+        return ""
+    located = counted[0].record.layout.located[_MEASURE]
+
+    def in_cell(each: Observation) -> float:
+        value = each.record.values[_MEASURE]
+        assert isinstance(value, Fraction)
+        return float(value * _held(located).factor_to(located.unit) / located.factor)
+
+    cells = [in_cell(each) for each in counted]
+    far: set[int] = set()
+    for values in (cells, [float(each.value) for each in counted]):
+        usual = usual_range(values, is_sample=True)
+        far |= {at for at, value in enumerate(values) if is_far_out(value, usual)}
+    named = [f"{counted[at].place} has {_cells_of(counted[at].record)}" for at in sorted(far)[:3]]
+    return outlier_message(len(far), named, format_number(median(cells))) if far else ""
+
+
+def _cells_of(record: Record) -> str:
+    positions = [each.position for each in record.layout.located[:_UNIT]]
+    return " over ".join(text_of(record.cells[at]) for at in positions if at is not None)
 
 
 def _holds_answers(sheets: Sequence[Sheet], settings: SampleSettings) -> bool:
     """Any word for yes or no, or else whole numbers alone, among them 0 or 1."""
     cells = {
-        text_of(cells[position])
+        without_decimals(text_of(cells[position]))
         for sheet in sheets
         for position, heading in enumerate(sheet.header)
-        if heading.is_called(settings.column) and heading.bracketed != "%"
+        if heading.is_called(settings.column) and "%" not in heading.text + heading.bracketed
         for _, cells in islice(sheet.rows(), MAX_EXACT_ROWS)
     }
     has_word = any(cell.isalpha() and folded(cell) in YES + NO for cell in cells)
-    numbers = {cell for cell in cells if any(c.isdigit() for c in cell)}
-    return has_word or (bool(numbers & {"0", "1"}) and all(cell.isdigit() for cell in numbers))
+    numbers = {cell for cell in cells if any(c.isdigit() for c in cell)} - set(settings.empty)
+    return has_word or (bool(numbers & {"0", "1"}) and all(cell.lstrip("-").isdigit() for cell in numbers))
 
 
 def _measure(node: Input, graph: Graph, settings: SampleSettings, place: str) -> Column:
@@ -107,17 +168,24 @@ def _measure(node: Input, graph: Graph, settings: SampleSettings, place: str) ->
     return replace(column, bounds=tuple(bounds))
 
 
+def _filters(records: Sequence[Record], settings: SampleSettings) -> list[Filter]:
+    layout, filters = records[0].layout, []
+    for at, (name, wanted) in enumerate(settings.where.items(), _FILTERS):
+        labels = [str(record.values[at] or "") for record in records]
+        filters.append(read_filter(name, wanted, labels, layout.sheet.place(position=layout.located[at].position)))
+    return filters
+
+
 def _observations(
-    records: Sequence[Record], tallies: Sequence[Tally], settings: SampleSettings
-) -> tuple[list[Observation], list[str]]:
-    filters = [_filter(name, wanted, at, records) for at, (name, wanted) in enumerate(settings.where.items(), _FILTERS)]
+    records: Sequence[Record], tallies: Sequence[Tally], filters: Sequence[Filter], settings: SampleSettings
+) -> list[Observation]:
     tally_of = {id(tally.sheet): tally for tally in tallies}
     observations = []
     for record in records:
         values, place = record.values, record.layout.sheet.place(record.row)
-        labels = tuple(str(value) for value in values[_FILTERS:])
+        labels = tuple(str(value or "") for value in values[_FILTERS:])
         failed = frozenset(
-            name for name, label, (kept, _) in zip(settings.where, labels, filters, strict=True) if label not in kept
+            name for name, label, each in zip(settings.where, labels, filters, strict=True) if label not in each.kept
         )
         value = Fraction(0)
         if not failed:
@@ -132,21 +200,7 @@ def _observations(
         unit = str(values[_UNIT]) if settings.sampling_unit else place
         occasion = str(values[_OCCASION]).casefold() if settings.occasion else None
         observations.append(Observation(record, unit, occasion, labels, failed, value))
-    return observations, [note for _, note in filters if note and settings.sampling_unit]
-
-
-def _filter(name: str, wanted: object, at: int, records: Sequence[Record]) -> tuple[set[str], str]:
-    """The labels that pass, and a note of those that do not."""
-    located = records[0].layout.located[at]
-    assert located.column.member
-    present = dict.fromkeys(str(record.values[at]) for record in records)
-    kept = {located.column.member(text_of(each)) for each in (wanted if isinstance(wanted, list) else [wanted])}  # pyright: ignore[reportArgumentType]
-    if unseen := sorted(kept - present.keys()):
-        place = records[0].layout.sheet.place(position=located.position)
-        hint = f"check `where`: the column holds {listed(present)}"
-        raise AlineaError(Diagnostic("no-records", f"no row has {name} {listed(unseen, 'or')}", place=place, hint=hint))
-    others = [label for label in present if label not in kept]
-    return kept, f"Rows with {name} {listed(others, 'or')} do not count." if others else ""
+    return observations
 
 
 def _lacks(record: Record, settings: SampleSettings) -> list[tuple[int | None, CellError]]:

@@ -30,11 +30,12 @@ def store(folder, columns, /, shape=None, **settings):
 def read(folder, columns, /, **settings):
     """The values of each record."""
     records, tallies = read_records(layouts(folder, columns, **settings))
-    exact = [(record.layout.sheet.file.name, record.row, tuple(record.values)) for record in records]
+    exact = [(record.layout.sheet.place(record.row), tuple(record.values)) for record in records]
     stored = store(folder, columns, **settings)
-    assert sorted((row.file, row.number, row.values) for row in stored.rows_where(sql.TRUE, 10_000)) == sorted(exact)
+    held = [(row.place, row.values) for row in stored.rows_where(sql.TRUE, 10_000)]
+    assert sorted(held) == sorted(exact)
     assert [(t.used, t.bad, t.totals) for t in stored.tallies] == [(t.used, t.bad, t.totals) for t in tallies]
-    return [values for _, _, values in exact]
+    return [values for _, values in exact]
 
 
 def refusal(folder, columns, /, **settings):

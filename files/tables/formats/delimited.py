@@ -15,6 +15,7 @@ from ...text import detect_encoding
 from ..cells import Row
 from ..files import DataFile
 from ..settings import FileSettings
+from .stray_quotes import swallows_records
 
 SEPARATORS = (";", "\t", ",", "|")
 MAX_LINE_LENGTH = 1_000_000
@@ -53,6 +54,10 @@ class Delimited:
         is_split = any(line.count(b'"') % 2 or b"\r" in line for line in lines)
         return self.encoding in ("utf-8", "utf-8-sig") and not is_split
 
+    def has_quotes(self) -> bool:
+        with self.file.path.open("rb") as stream:
+            return any(b'"' in chunk for chunk in iter(lambda: stream.read(_CHUNK), b""))
+
     @cached_property
     def line_count(self) -> int:
         """Without the empty lines at the end."""
@@ -64,11 +69,14 @@ class Delimited:
 
     def _split(self, numbers: Iterable[int], lines: Iterator[str]) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-        number = 0
+        number = lines_read = 0
         try:
             for number in numbers:
                 if (cells := next(reader, None)) is None:
                     return
+                if reader.line_num > lines_read + 1 and swallows_records(cells, self.separator):
+                    raise self._swallowed(number, lines_read + 1, reader.line_num)
+                lines_read = reader.line_num
                 yield number, cells
         except csv.Error as error:
             message = (
@@ -79,6 +87,11 @@ class Delimited:
             raise AlineaError(Diagnostic("bad-quotes", message, place=place, hint=hint)) from None
         except UnicodeError:
             raise _not_text(self.file.name, f"is not text in {self.encoding}") from None
+
+    def _swallowed(self, number: int, first: int, last: int) -> AlineaError:
+        message = f"quotation marks on lines {first} and {last} make one row of what look like several records"
+        hint = "remove stray marks, such as ditto marks; a cell that holds one is itself quoted, with the mark doubled"
+        return AlineaError(Diagnostic("bad-quotes", message, place=f"{self.file.name}, row {number}", hint=hint))
 
 
 def readings(file: DataFile, settings: FileSettings) -> list[Delimited]:

@@ -80,6 +80,8 @@ class OdsSurvey:
         number, shown = float(self._cell["office:value"]), text_of("".join(self._shown))
         amount = _AMOUNT.fullmatch(shown)
         decimals = len(amount["part"] or "") if amount else None
+        if re.fullmatch("[0-9]{15,80}[1-9]0*", self._cell["office:value"]):
+            return int(self._cell["office:value"])
         if kind == "percentage":
             return Formatted(number, f"{number * 100:.15g}%", decimals)
         if amount and amount["after"] and not self._is_scaled:

@@ -34,7 +34,8 @@ class Bound:
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Literal["number", "date", "boolean", "text", "member"]
+    kind: Literal["number", "date", "boolean", "text", "member", "offset"]
+    """An offset is the minutes by which the time in the cell is ahead of UTC."""
     heading: str
     optional: bool = False
     named: bool = False
@@ -52,6 +53,8 @@ class Column:
     bounds: tuple[Bound, ...] = ()
     member: Callable[[str], str] | None = None
     """The member that a spelling means. Raises CellError if there is none."""
+    identifies: bool = False
+    """It tells records apart or puts them in order, as a key does."""
     if_absent: str = ""
     """What every row holds if the file has no such column."""
 
@@ -70,6 +73,8 @@ class Located:
     constant: str = ""
     factor: Fraction = Fraction(1)
     """What bare numbers are multiplied by, under a heading such as `stoves (thousands)`."""
+    has_offsets: bool = False
+    """Its first times say how far they are from UTC."""
 
 
 def locate(columns: Sequence[Column], sheet: Sheet) -> tuple[Located, ...]:

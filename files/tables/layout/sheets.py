@@ -65,6 +65,10 @@ class Sheet:
     sheet_name: str = ""
     has_header: bool = True
     """If not, the headings are the columns' letters, and `header_row` is the row above the first record."""
+    has_unit_row: bool = False
+    """If so, `header_row` is that row."""
+    titles: tuple[int, ...] = ()
+    """The rows above the header that hold anything."""
     day_zero: datetime = DAY_ZERO
     other_sheets: tuple[str, ...] = ()
     """Those of the workbook that are not read."""
@@ -255,14 +259,15 @@ def _with_header(grid: Grid, top: list[Row], headings: Sequence[str]) -> Sheet:
         usual = max(Counter(_filled(cells) for _, cells in top).items(), key=lambda pair: pair[::-1])[0]
         best = next(row for row in top if _filled(row[1]) >= usual)
     header = tuple(map(heading_of, best[1]))
+    titles = tuple(number for number, _ in top[: top.index(best)])
     below = top[top.index(best) + 1 :]
     if len(below) > 1 and (units := _units_in(below[0][1], below[1][1])):
         units += [""] * len(header)
         header = tuple(
             replace(each, bracketed=each.bracketed or unit) for each, unit in zip(header, units, strict=False)
         )
-        return Sheet(grid, below[0][0], header)
-    return Sheet(grid, best[0], header)
+        return Sheet(grid, below[0][0], header, has_unit_row=True, titles=titles)
+    return Sheet(grid, best[0], header, titles=titles)
 
 
 def _units_in(cells: Sequence[Cell], record: Sequence[Cell]) -> list[str]:

@@ -88,5 +88,7 @@ def stored_number(cell: Cell) -> Decimal:
     """A number that a workbook or a Parquet file holds as one."""
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
         raise CellError("bad-number", f"{quoted(cell)} is not a number", "check the cell's format")
+    if isinstance(cell, int):
+        return read_digits(str(cell), None)
     # Spreadsheets keep 15 digits; what lies past them is the noise of binary fractions.
     return read_digits(f"{cell:.15g}", None)

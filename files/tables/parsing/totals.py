@@ -6,21 +6,21 @@ from collections.abc import Sequence
 from ..cells import Cell, CellError, quoted, text_of
 from .numerals import split_number
 
-_STATISTICS = (
-    "mean|average|avg|moyenne|promedio|mittelwert|median|minimum|maximum|variance"
+STATISTICS = (
+    "mean|average|avg|moyenne|promedio|mittelwert|durchschnitt|gemiddelde|wastani|median|minimum|maximum|variance"
     "|std?[. ]*dev(?:iation)?|standard (?:deviation|error)"
 )
 """Words that start no name, unlike Max or SD."""
 _WORDS = (
     "(?:(?:grand|sub|sous)[- ]?)?tota(?:ls?|les?|ux|is)|sum|somme|summe|suma|soma|gesamt(?:summe|ergebnis)?|jumla"
-    f"|{_STATISTICS}|m[eé]dia|count|sd|min|max"
+    f"|{STATISTICS}|m[eé]dia|count|sd|min|max"
 )
 LABEL = rf"(?i)^(?:{_WORDS})(?:[ :(]|\.?$)| total:?$"
 """Also valid in RE2 and Java, so that SQL can look for it."""
 
 _LABEL = re.compile(LABEL)
 _WHOLE_LABEL = re.compile(rf"(?i)(?:{_WORDS})(?: g[eé]n[eé]rale?| geral)?\.? ?:?")
-_STATISTIC = re.compile(rf"(?i){_STATISTICS}|(?:count|sd|min|max) ?\(")
+_STATISTIC = re.compile(rf"(?i){STATISTICS}|(?:count|sd|min|max) ?\(")
 _NAME = re.compile(r"(?i)s[ou]ma (?!d(?:e|el|[oa]s?) |total)[^\W\d]")
 """Soma and Suma are sums in Portuguese and Spanish, and women's names in India."""
 _SUM_LABEL = re.compile(r"(?i)tota|^(?:sum|som|gesamt|jumla)")

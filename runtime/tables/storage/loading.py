@@ -1,5 +1,6 @@
 """Bringing a table's files into an engine: straight where rows are plain, through the full reader where not."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -21,6 +22,8 @@ from .progress import showing
 
 LOADED = "loaded"
 MAX_ROWS_PICKED = 200_000
+ROWS_INSPECTED = 20_000
+"""How many rows of a table are looked at one by one for signs of copies, summaries and what is usual."""
 
 FILE, ROW = sql.column("file"), sql.column("row")
 PLAIN, MARKED = 0, -1
@@ -68,7 +71,7 @@ class Loading:
         plain = [tally.used for tally in self.tallies]
         self._read(left)
         self._has_read_rows = plain != [tally.used for tally in self.tallies]
-        conclude(self.tallies, self._layouts[0].settings)
+        conclude(self.tallies, self._layouts)
 
     def row_number(self, row_id: int, index: int, row: int) -> int:
         """The true number of a loaded row."""
@@ -169,12 +172,19 @@ class Loading:
         layout = self._layouts[index]
         if index not in self.scanned:
             return layout.sheet.rows()
+        self._refuse_stray_quotes(index)
         picked = self._marked_rows(index) if 0 < marked <= MAX_ROWS_PICKED else []
         if (marked and not picked) or bears_on_plain_cells(layout, picked):
             self._mark(sql.apply(exp.EQ, FILE, sql.literal(index)))
             return layout.sheet.rows()
         self.tallies[index].used = self.scanned[index].count - marked
         return layout.sheet.padded(picked)
+
+    def _refuse_stray_quotes(self, index: int) -> None:
+        """The engine takes whatever stands between two quotes for one cell. The full reader looks at such cells."""
+        grid = self._layouts[index].sheet.grid
+        if isinstance(grid, Delimited) and grid.has_quotes() and not self._has_a_line_for_each_row(index):
+            deque(grid.rows(), maxlen=0)
 
     def _marked_rows(self, index: int) -> list[Row]:
         """Nothing if they cannot be found without reading every row."""

@@ -56,7 +56,7 @@ def test_what_is_no_number_is_never_zero(tmp_path, cell):
     write(tmp_path, ["1", cell, "3"])
     message = refusal(tmp_path, [ID, NUMBER])
     assert "data.csv, row 3, column B (x)" in message
-    assert 'bad_rows = "skip"' in message
+    assert "bad_rows" not in message
     assert read(tmp_path, [ID, NUMBER], bad_rows="skip") == [("K0", 1), ("K2", 3)]
 
 
