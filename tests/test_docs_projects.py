@@ -7,6 +7,7 @@ import shutil
 
 import alinea
 import pytest
+import records
 import xlsxwriter
 from manual import PAGES, ROOT, fenced
 
@@ -144,6 +145,7 @@ def test_commands_run_and_print_what_is_shown(page, cli, folder, write):
     write("2024.toml", project_of("ams-ii-g").replace("83%", "81%"))
     write("draft.alinea", 'methodology "AMS-II.G" version "06"\n  revises "AMS-II.G@05"\n')
     write("saving.alinea" if page.stem == "mutation" else "stoves.alinea", fenced(MUTATION, "alinea")[0])
+    records.save_key(folder / "my-key")
     for command, printed in commands_of(page):
         done = cli(*shlex.split(command.partition(" > ")[0], comments=True))
         assert done.code == int("differs" in printed), f"{command}\n{done.out}{done.err}"

@@ -4,6 +4,9 @@ import hashlib
 import json
 import zipfile
 
+from cryptography.hazmat.primitives import serialization as ssh
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
 METHODOLOGY = """\
 methodology "Kilns" version "1"
   headline ER
@@ -85,3 +88,12 @@ def rewrite(path, changes, rehash=False):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in entries.items():
             archive.writestr(name, data)
+
+
+def save_key(path, key=None):
+    """A new pair of keys, as ssh-keygen would write them."""
+    key = key or Ed25519PrivateKey.generate()
+    path.write_bytes(key.private_bytes(ssh.Encoding.PEM, ssh.PrivateFormat.OpenSSH, ssh.NoEncryption()))
+    path.chmod(0o600)
+    public = key.public_key().public_bytes(ssh.Encoding.OpenSSH, ssh.PublicFormat.OpenSSH)
+    path.with_suffix(".pub").write_text(f"{public.decode()} the {path.name}\n")

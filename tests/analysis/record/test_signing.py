@@ -4,10 +4,9 @@ import subprocess
 
 import pytest
 from alinea.analysis.record.signing import signed_by
-from cryptography.hazmat.primitives import serialization as ssh
-from cryptography.hazmat.primitives.asymmetric import ec, ed25519
+from cryptography.hazmat.primitives.asymmetric import ec
 from outside import require
-from records import contents, rewrite
+from records import contents, rewrite, save_key
 
 SIGNATURE = "SHA256SUMS.sig"
 
@@ -18,7 +17,7 @@ def project(write, tmp_path, monkeypatch):
     monkeypatch.delenv("ALINEA_PASSPHRASE", raising=False)
     write("m.alinea", 'methodology "M" version "1"\ninput a: t  @ para 1\nresult r: t  @ para 2\n  = 2 * a')
     for name in ("auditor", "stranger"):
-        save(tmp_path / name, ed25519.Ed25519PrivateKey.generate())
+        save_key(tmp_path / name)
     return write("p.toml", 'methodology = "m.alinea"\nname = "First"\n[inputs]\na = "4 t"')
 
 
@@ -32,13 +31,6 @@ def signed(project, cli, tmp_path):
 def keygen():
     program = require(shutil.which("ssh-keygen"), "needs OpenSSH's ssh-keygen")
     return lambda *arguments, given=b"": subprocess.run([program, *arguments], input=given, capture_output=True)
-
-
-def save(path, key):
-    path.write_bytes(key.private_bytes(ssh.Encoding.PEM, ssh.PrivateFormat.OpenSSH, ssh.NoEncryption()))
-    path.chmod(0o600)
-    public = key.public_key().public_bytes(ssh.Encoding.OpenSSH, ssh.PublicFormat.OpenSSH)
-    path.with_suffix(".pub").write_text(f"{public.decode()} the {path.name}\n")
 
 
 def verified(cli, *options):
@@ -137,6 +129,6 @@ def test_keys_as_windows_saves_them(project, cli, tmp_path, encoding):
     ],
 )
 def test_the_wrong_key_or_use_is_refused(signed, cli, tmp_path, command, words):
-    save(tmp_path / "curve", ec.generate_private_key(ec.SECP256R1()))
+    save_key(tmp_path / "curve", ec.generate_private_key(ec.SECP256R1()))
     answer = cli(*command.split())
     assert (answer.code, words in answer.err, list(tmp_path.glob("n.*"))) == (2, True, [])
