@@ -313,3 +313,39 @@ def test_without_an_address_or_the_extra(cli, monkeypatch, options, told):
     assert (found.code, found.out) == (2, "")
     assert told in found.err
     assert "hush" not in found.err
+
+
+def test_an_untidy_log(on_both, project):
+    declarations = """
+        table t  @ para 1
+          column id: text
+          column time: date
+          column on: boolean
+          optional column x: number
+          series id ordered by time
+        equation wait[t]: hour  @ para 1
+          when given(previous(t.time)) and t.on and given(t.x): t.x * (t.time - previous(t.time))
+          otherwise: 0 hour
+        result R: hour = sum(wait over t)  @ para 1
+    """
+    rows = [
+        "id,time,on,x",
+        "007,2023-11-05T01:30:00-04:00,1,1",
+        "007,2023-11-05T01:00:00-05:00,1,2",
+        "007,2023-11-05T02:00:00-04:00,1,50",
+        "007,2023-11-05T07:00:00Z,1,4",
+        "007,2023-11-05T03:00:00-05:00,2,8",
+        "007,2023-11-05T04:00:00-05:00,1,9999.0",
+        "7.0,2023-11-05T04:00:00-05:00,1,1",
+    ]
+    path = project(declarations, "\n".join(rows))
+    path.write_text(path.read_text() + 'repeats = "first"\nempty = [9999]\ncodes = { yes = 1, no = 2 }\n')
+    data = json.loads(on_both("run", path, "--json").out)
+    assert data["results"]["R"]["value"] == 2 * 0.5 + 4 * 1
+    assert all(words in str(data["findings"]) for words in ("t.csv, row 4", "leading zeros"))
+    for row, said in (
+        ("8.67959E+14,2023-11-06T00:00:00Z,1,1", "lost"),
+        ('"a,2024-01-01,1,1\nb",2024-01-02,1,1', "marks"),
+    ):
+        path.with_name("t.csv").write_text("\n".join([*rows, row]))
+        assert said in on_both("run", path).err
