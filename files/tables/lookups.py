@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...diagnostics import AlineaError, Diagnostic, Source, Span, listed
 from .cells import CellError, text_of
 from .files import DataFile
-from .layout.columns import Column, Located, Value, locate
+from .layout.columns import Column, Located, Value, has_name_and_unit, locate
 from .layout.sheets import Sheet, open_sheet
 from .parsing.numerals import split_number
 from .parsing.values import CellReaders
@@ -84,7 +84,7 @@ def _spans(sheet: Sheet, source: Source) -> dict[int, Span]:
 
 
 def _located(column: Column, sheet: Sheet, declared_at: Span, header: Span) -> Located:
-    if not any(heading.is_called(column.heading) for heading in sheet.header):
+    if not any(heading.is_called(column.heading) or has_name_and_unit(heading, column) for heading in sheet.header):
         hint = f"its columns are {listed(heading.text for heading in sheet.header if heading.text)}"
         raise _refusal(f"{sheet.file.name} has no column {column.heading}", declared_at, hint)
     try:

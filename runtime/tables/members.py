@@ -108,7 +108,7 @@ def _outliers(records: Sequence[Record]) -> Iterator[str]:
 
 def _headings(sheet: Sheet, columns: Mapping[str, Column], settings: TableSettings) -> Iterator[tuple[str, str]]:
     """Each input that has a column, and its heading. Case tells names apart only where it has to."""
-    for heading in sheet.header:
+    for heading in sheet.header if sheet.has_header else ():
         names = [heading.name] if heading.name in columns else [name for name in columns if heading.is_called(name)]
         names = names or [name for name, column in columns.items() if has_name_and_unit(heading, column)]
         if len(names) == 1 and not any(heading.is_called(other) for other in settings.columns.values()):
@@ -118,7 +118,7 @@ def _headings(sheet: Sheet, columns: Mapping[str, Column], settings: TableSettin
 
 def _unread(sheet: Sheet, columns: list[Column], graph: Graph) -> Iterator[str]:
     """Under a misspelt heading, a default would quietly take the place of what the sheet says."""
-    unread = unread_headings(columns, sheet)
+    unread = unread_headings(columns, sheet) if sheet.has_header else []
     for position, heading in enumerate(sheet.header):
         if heading.text in unread and (hint := did_you_mean(heading.name, graph.inputs)):
             message = f"{heading.text} is not an input that varies with {columns[0].name}"

@@ -147,7 +147,7 @@ def _holds_answers(sheets: Sequence[Sheet], settings: SampleSettings) -> bool:
         without_decimals(text_of(cells[position]))
         for sheet in sheets
         for position, heading in enumerate(sheet.header)
-        if heading.is_called(settings.column) and "%" not in heading.text + heading.bracketed
+        if heading.is_called(settings.column) and heading.bracketed != "%"
         for _, cells in islice(sheet.rows(), MAX_EXACT_ROWS)
     }
     has_word = any(cell.isalpha() and folded(cell) in YES + NO for cell in cells)

@@ -19,7 +19,7 @@ def values(graph, name):
 
 
 def test_dates_and_a_heading_in_another_unit(compiled, write):
-    write("plants.csv", "plant,built,Output (GWh)\nWeir,14/03/1912,1.5\nPeak,02/01/2011,20 MWh\n")
+    write("plants.csv", "plant,built,output_GWh\nWeir,14/03/1912,1.5\nPeak,02/01/2011,20 MWh\n")
     graph = compiled(PLANTS)
     assert [each.value for each in values(graph, "built")] == [datetime(1912, 3, 14), datetime(2011, 1, 2)]
     assert [each.magnitude for each in values(graph, "output")] == [Fraction(1500), Fraction(20)]

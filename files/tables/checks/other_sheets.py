@@ -1,6 +1,7 @@
 """Sheets that were passed over, though they might hold more of the table."""
 
 from collections.abc import Sequence
+from datetime import date, datetime
 from itertools import islice
 
 from ....diagnostics import did_you_mean, listed
@@ -9,7 +10,7 @@ from ..layout.sheets import Sheet, sheet_list
 
 
 def rival_sheets(sheet: Sheet, columns: Sequence[Column]) -> list[Sheet]:
-    """Those with rows under every heading that is required, or that go on in the same columns without a header."""
+    """Those with rows under every heading that is required, or with the same kinds of cell under other headings."""
     required = [
         each for each in columns if each.is_in_file and not each.if_absent and (each.named or not each.optional)
     ]
@@ -21,7 +22,7 @@ def rival_sheets(sheet: Sheet, columns: Sequence[Column]) -> list[Sheet]:
     def goes_on(other: Sheet) -> bool:
         kinds = [[type(cell) for cell in cells] for each in (sheet, other) for _, cells in islice(each.rows(), 1)]
         is_headed = not any(heading.text[:1].isdigit() for heading in other.header)
-        return not is_headed and kinds[0] == kinds[-1] and len(kinds) == 2
+        return len(kinds) == 2 and kinds[0] == kinds[1] and (not is_headed or not {date, datetime}.isdisjoint(kinds[0]))
 
     return [
         other

@@ -37,7 +37,8 @@ class Summaries:
 
     def __init__(self, sheet: Sheet, rows: Sequence[Row], amounts: Sequence[int]) -> None:
         self._sheet, width = sheet, len(sheet.header)
-        self._labels = [at for at in range(max(amounts, default=0)) if at not in amounts]
+        others = [at for at in range(width) if at not in amounts]
+        self._labels = [at for at in others if at < max(amounts)] or others
         self._rows = [
             _Row(number, [text_of(cell) for cell in cells[:width]], [_amount(cells[at]) for at in amounts])
             for number, cells in rows
@@ -86,11 +87,12 @@ class Summaries:
             all_unlike = all(each or found for each, found in zip(signs, matched, strict=True))
             mean_and_spread = len(matched) > 1 and "mean" in matched[0] and matched[1] == {"sd"}
             if all_unlike and (mean_and_spread or after_gap + signs[0] + is_computed >= 2):
-                return self._refusal(above[-1], rows[start], rows[-1])
+                top = max((at for at in gaps if max(first, start - 3) <= at <= start), default=start)
+                return self._refusal(rows[top - 1], rows[top], rows[-1])
         return None
 
     def _habits(self, records: Sequence[_Row]) -> tuple[set[int], set[int]]:
-        """The columns before the amounts in which every record has a digit, and those in which each has anything."""
+        """The columns of labels in which every record has a digit, and those in which each has anything."""
         numbered = {at for at in self._labels if all(_has_digit(row.texts[at]) for row in records)}
         return numbered, {at for at in self._labels if all(row.texts[at] for row in records)}
 

@@ -20,7 +20,7 @@ Value = Fraction | datetime | bool | str | None
 NO_COLUMN = "<none>"
 _USUAL_MEASURES = [parse_unit(each) for each in ("kg/day", "kWh/day", "L/day")]
 """For a column that is divided by another, and so may be in any unit."""
-_FROM_PATH = re.compile(r"<(?:folder|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
+_FROM_PATH = re.compile(r"<(?:folder|sheet|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ def unread_headings(columns: Sequence[Column], sheet: Sheet) -> list[str]:
 
 
 def _positions(column: Column, sheet: Sheet) -> list[int]:
+    if not (sheet.has_header or column.named):  # a column of the methodology may be called B
+        return []
     called = [at for at, heading in enumerate(sheet.header) if heading.is_called(column.heading)]
     return called or [at for at, heading in enumerate(sheet.header) if has_name_and_unit(heading, column)]
 
@@ -118,7 +120,8 @@ def _loose_scale(column: Column, heading: Heading) -> tuple[Scale, bool] | None:
 
 def _located(column: Column, sheet: Sheet, columns: Sequence[Column]) -> Located:
     if from_path := _FROM_PATH.fullmatch(column.heading):
-        name = sheet.file.path.parent.name if column.heading == "<folder>" else PurePosixPath(sheet.file.name).stem
+        names = {"<folder>": sheet.file.path.parent.name, "<sheet>": sheet.sheet_name}
+        name = names.get(column.heading, PurePosixPath(sheet.file.name).stem)
         return Located(column, None, constant=name[: int(from_path["length"] or len(name))])
     if column.heading == NO_COLUMN and (column.optional or column.if_absent):
         return Located(column, None, constant=column.if_absent)
@@ -149,7 +152,7 @@ def _confirm_absent(column: Column, sheet: Sheet, unread: list[str]) -> None:
     may_be_absent = column.optional or bool(column.if_absent)
     if may_be_absent and not column.named and not similar:
         return
-    hint = "check the heading"
+    hint = "check the heading" if sheet.has_header else "with header = false, give the column's letter"
     if not column.named:
         heading = similar.removeprefix("did you mean ").removesuffix("?") or "…"
         hint = f'name its heading with columns = {{ {column.name} = "{heading}" }}'

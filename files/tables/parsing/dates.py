@@ -11,7 +11,7 @@ from ..settings import SECONDS_SINCE_1970
 YEARS = range(1900, 2200)
 ORDERS = ("dmy", "mdy", "ymd")
 
-_SERIAL_DAYS = (20_000, 80_000)
+_SERIAL_DAYS = (10_000, 80_000)
 _MONTH_NAMES = (
     "january janvier enero janeiro januar",
     "february fevrier febrero fevereiro februar",

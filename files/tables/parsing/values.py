@@ -35,6 +35,7 @@ _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operato
 _CODES_HINT = "if the answers are in a code or another language, say which is which with codes = { yes = …, no = … }"
 _TICK_HINT = 'fill it in; or if an empty cell means no, write codes = { yes = …, no = "" }'
 _NO_VALUE = ("na", "none", "nil", "nat", "null", "nan", ".", "–", "—")
+_UP_TO_ONE = re.compile(r"0?[.,][0-9]+|0|1(?:[.,]0+)?|-.*|.*[eE]-.*")
 _PLAIN = re.compile(r"([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
@@ -120,21 +121,24 @@ class CellReaders:
             number, suffix = Fraction(numerals.stored_number(cell)), _unit_in_format(cell, located)
             if suffix == "%":  # the format multiplies by a hundred, unless its sign is mere text
                 number = Fraction(numerals.stored_number(float(numerals.split_number(text)[0])))
-            elif (
-                unit == PERCENT != located.column.stated_unit
-                and self._sheet.sheet_name
-                and self._small(located.position)
-            ):
-                message = f"{text} could be {text}% or {float(number * 100):g}%"
-                setting = located.column.unit_setting
-                hint = f"write {setting.format('%')} for the first, or {setting.format(1)} for the second"
-                raise CellError("ambiguous-number", message, hint, ambiguous=True)
+        if not suffix and unit == PERCENT and self._may_be_fractions(located):
+            message = f"{text} could be {text}% or {float(number * 100):g}%"
+            setting = located.column.unit_setting
+            hint = f"write {setting.format('%')} for the first, or {setting.format(1)} for the second"
+            raise CellError("ambiguous-number", message, hint if setting else "give it a % sign", ambiguous=True)
         if suffix:
             unit = _unit_in_cell(text, suffix, located)
         elif located.factor != 1:
             number *= located.factor
         wanted = located.column.unit
         return number if wanted is None or unit == wanted else Amount(number, unit).to(wanted)
+
+    def _may_be_fractions(self, located: Located) -> bool:
+        """A workbook's percentages may have lost their format, and a heading such as share_pct is loosely meant."""
+        if located.column.stated_unit == PERCENT or located.column.assumed_unit == PERCENT or located.position is None:
+            return False
+        heading = self._sheet.header[located.position]
+        return bool(self._sheet.sheet_name or not heading.bracketed) and self._small(located.position)
 
     def _digits(self, digits: str, position: int | None) -> Fraction:
         decimal = self._settings.decimal
@@ -250,7 +254,8 @@ def _broken_formula(name: str, text: str) -> CellError:
 
 def _mostly_up_to_one(cells: Iterable[Cell]) -> bool:
     """Not all of them: a count may stand under the shares, or one may have been typed without its sign."""
-    small = [cell <= 1 for cell in cells if isinstance(cell, int | float) and not text_of(cell).endswith("%")]
+    bare = (digits for digits, suffix in map(numerals.split_number, map(text_of, cells)) if digits and not suffix)
+    small = [_UP_TO_ONE.fullmatch(digits) is not None for digits in bare]
     return 2 * sum(small) > len(small)
 
 

@@ -50,6 +50,11 @@ def test_other_words_in_a_heading_contradict_nothing(tmp_path, heading):
     assert read(tmp_path, [replace(WOOD, heading=heading, named=True, stated_unit=WOOD.unit)]) == [(2,)]
 
 
+def test_fractions_under_a_heading_that_only_hints_at_percent(tmp_path):
+    (tmp_path / "data.csv").write_text("id,share_pct\na,0.3\nb,0.4\n")
+    assert "could be 0.3% or 30%" in refusal(tmp_path, [SHARE])
+
+
 @pytest.fixture
 def regions(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "data.xlsx") as book:
@@ -66,20 +71,26 @@ def test_a_range_on_several_sheets(regions):
     assert sorted(read(regions, [STOVES], **settings)) == [(1,), (2,), (3,), (4,)]
 
 
+def test_a_column_from_the_names_of_the_sheets(regions):
+    columns = [Column("region", "text", "<sheet>"), STOVES]
+    found = read(regions, columns, file="data.xlsx", sheet=["North", "2024"], range="C2:C3")
+    assert found == [("North", 1), ("2024", 3)]
+
+
 def test_columns_keep_their_letters_in_a_range(regions):
     settings = {"file": "data.xlsx", "sheet": "North", "range": "C3:C", "header": False}
-    assert read(regions, [replace(STOVES, heading="C")], **settings) == [(1,), (2,), (50,)]
+    assert read(regions, [replace(STOVES, heading="C", named=True)], **settings) == [(1,), (2,), (50,)]
 
 
 @pytest.mark.parametrize("text", ["A,1.5\nB,2\n", "A;1,5\nB;2,0\n", "\nA\t1.5\nB\t2\n"])
 def test_no_header(tmp_path, text):
     (tmp_path / "data.csv").write_text(text)
-    columns = [Column("id", "text", "A"), replace(SHARE, heading="B")]
+    columns = [Column("id", "text", "A", named=True), replace(SHARE, heading="B", named=True)]
     assert read(tmp_path, columns, header=False) == [("A", Fraction("1.5")), ("B", 2)]
 
 
 def test_without_a_header_a_comma_may_be_a_decimal_mark(tmp_path):
     (tmp_path / "data.csv").write_text("8,5\n9,25\n")
-    columns = [replace(SHARE, heading="A")]
+    columns = [replace(SHARE, heading="A", named=True)]
     assert "8,5 could be one number or two" in refusal(tmp_path, columns, header=False)
     assert read(tmp_path, columns, header=False, decimal=",") == [(Fraction("8.5"),), (Fraction("9.25"),)]
