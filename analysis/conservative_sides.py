@@ -9,12 +9,12 @@ from ..compiler.passes.samples import SAMPLING_FUNCTION
 from ..diagnostics import AlineaError, Diagnostic
 from ..grammar import expressions as x
 from ..runtime.display import show_step, show_value
-from ..runtime.evaluation.evaluator import Evaluator, headline_of
+from ..runtime.evaluation.evaluator import Evaluator
+from ..runtime.evaluation.period import PeriodEvaluator
 from ..runtime.evaluation.ranges import out_of_range
 from ..runtime.examples import INEXACT_TOLERANCE, example_project
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step, upstream
-from .what_if import Baseline
 
 SHIFTS = (Fraction(1, 10), Fraction(1, 100))
 """How far a bound is put from the estimate: the first of these that stays within the input's range."""
@@ -37,32 +37,32 @@ def wrong_sides(graph: Graph, is_wanted: Callable[[], bool] = lambda: True) -> l
 
 def _try_example(example: Example, graph: Graph, unreported: set[str], tried: set[object]) -> Iterator[Diagnostic]:
     project = example_project(example, graph)
-    base = Evaluator(project.scenarios[0])
-    if project.problems or not isinstance(before := headline_of([base]), Fraction):
+    evaluator = Evaluator.of(project.scenarios)
+    if project.problems or not isinstance(before := evaluator.headline(), Fraction):
         return
+    base = evaluator.periods[0]
     steps = upstream(base.settled, base.scenario.cells(graph.headline))
-    baseline = Baseline(base.scenario, steps)
     for cell, step in steps.items():
         if cell.name not in unreported or not (side := _side(step, base)) or not (bound := _bound(step, side)):
             continue
         estimate = Cell(f"{cell.name}.estimate", cell.key)
-        moved = baseline.downstream([cell], held=estimate)
+        held = {(0, estimate): own} if isinstance(own := base.step(estimate), Step) else {}
+        at_bound = evaluator.what_if(pinned={(0, cell): bound, **held})
+        moved = at_bound.periods[0].reached & steps.keys()
         # Many examples differ only in what does not meet this input on its way to the result.
         met = steps.keys() & moved.union(*(steps[each].uses for each in moved))
         trial = cell, bound.value, frozenset((each, steps[each].value) for each in met)
         if trial in tried:
             continue
         tried.add(trial)
-        evaluator = baseline.with_values({cell: bound.value}, held=estimate)
-        evaluator.settled[estimate] = base.step(estimate)  # for a branch that only the trial takes
-        after = headline_of([evaluator])
+        after = at_bound.headline()
         # A loss that shrinks earns nothing.
         if isinstance(after, Fraction) and after > 0 and after - before > abs(before) * INEXACT_TOLERANCE:
             unreported.remove(cell.name)
             yield _warning(example, graph, side, (step, bound), (before, after))
 
 
-def _side(step: Step, base: Evaluator) -> str:
+def _side(step: Step, base: PeriodEvaluator) -> str:
     """The bound that an imprecise sample would take here. Empty if that is unknown, or a reading has flipped it."""
     node = step.node
     assert isinstance(node, Input) and node.sampling

@@ -10,8 +10,8 @@ from typing import Literal
 from ..compiler.graph import Equation
 from ..grammar import expressions as x
 from ..runtime.display import cell_at
-from ..runtime.evaluation.evaluator import Evaluator
-from ..runtime.evaluation.grounding import Fold, ground_at
+from ..runtime.evaluation.period import PeriodEvaluator
+from ..runtime.grounding import ground_at
 from ..runtime.run import Run
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step, Trace
@@ -24,7 +24,7 @@ MAX_DEPTH = 100
 class Term:
     """One term of a sum, in one period."""
 
-    expr: x.Expr
+    expr: x.Grounded
     at: Cell
     """The cell in whose equation it stands."""
     scale: Fraction
@@ -71,9 +71,10 @@ class Contribution:
 def contributions(run: Run) -> list[Contribution]:
     """The first sum behind the headline that has several terms, or else the headline alone."""
     headline = run.project.graph.headline
+    first = 0 if all(result.is_summed for result in run.project.graph.results[:1]) else -1
     found = _merged(
         (splitter, Term(cell.ref(), cell, 1 / splitter.trace.steps[cell].unit.scale, ", ".join(cell.key)))
-        for splitter in map(_Splitter, run.traces)
+        for splitter in map(_Splitter, run.traces[first:], run.evaluator.periods[first:])
         for cell in splitter.trace.results
         if cell.name == headline
     )
@@ -93,11 +94,9 @@ def _merged(terms: Iterable[tuple["_Splitter", Term]]) -> list[Contribution]:
 class _Splitter:
     """Works in base units, so that a term and its scale multiply as plain numbers."""
 
-    def __init__(self, trace: Trace) -> None:
-        self.trace = trace
-        self._evaluator = Evaluator(trace.scenario)
-        self._evaluator.settled.update(trace.steps)
-        self._values: dict[tuple[x.Expr, Cell], object] = {}
+    def __init__(self, trace: Trace, evaluator: PeriodEvaluator) -> None:
+        self.trace, self._evaluator = trace, evaluator
+        self._values: dict[tuple[x.Grounded, Cell], object] = {}
         self._whole: set[Cell] = set()
 
     def amount(self, term: Term) -> Fraction:
@@ -122,7 +121,7 @@ class _Splitter:
             case x.Call("min" | "max", arguments):
                 taken = next(each for each in arguments if self._value(each, at) == self._value(expr, at))
                 return self.parts(replace(term, expr=taken), depth + 1)
-            case Fold("sum", members, terms, conditions):
+            case x.Fold("sum", members, terms, conditions):
                 is_counted = [self._value(each, at) for each in conditions] or [True] * len(terms)
                 counted = zip(members, terms, is_counted, strict=True)
                 return [Term(each, at, term.scale, member) for member, each, keep in counted if keep]
@@ -137,7 +136,7 @@ class _Splitter:
         cut = Term(x.Arithmetic((step.cell.ref(), before.expr), ("-",)), step.cell, scale, adjustment="cap")
         return [*(self.parts(before, depth) or [before]), cut]
 
-    def _of_product(self, term: Term, product: x.Arithmetic, depth: int) -> list[Term]:
+    def _of_product(self, term: Term, product: x.Arithmetic[x.Grounded], depth: int) -> list[Term]:
         factors = list(zip(("*", *product.operators), product.operands, strict=True))
         values = [self._number(each, term.at) ** (1 if operator == "*" else -1) for operator, each in factors]
         adjusting = [at for at, (operator, each) in enumerate(factors) if operator == "*" and _is_adjustment(each)]
@@ -157,36 +156,28 @@ class _Splitter:
                 return found
         return []
 
-    def _likeliest(self, factors: list[tuple[str, x.Expr]]) -> Iterator[int]:
+    def _likeliest(self, factors: list[tuple[str, x.Grounded]]) -> Iterator[int]:
         """A sum written in the product itself says more than one behind a name."""
         for named in (False, True):
             for at, (operator, each) in enumerate(factors):
                 if operator == "*" and isinstance(each, x.Ref) == named:
                     yield at
 
-    def _number(self, expr: x.Expr, at: Cell) -> Fraction:
+    def _number(self, expr: x.Grounded, at: Cell) -> Fraction:
         value = self._value(expr, at)
         assert isinstance(value, Fraction)
         return value
 
-    def _value(self, expr: x.Expr, at: Cell) -> object:
+    def _value(self, expr: x.Grounded, at: Cell) -> object:
         if (expr, at) not in self._values:
-            value, _ = self._evaluator.expression(self._answered(expr, at), at)
+            value, _ = self._evaluator.expression(expr, at)
             if hasattr(value, "magnitude"):
                 value = magnitude_in(value, unit_of(value).base)
             self._values[expr, at] = value
         return self._values[expr, at]
 
-    def _answered(self, expr: x.Expr, at: Cell) -> x.Expr:
-        """With the table engine's answers put in, so that no file is read again."""
-        aggregates = self.trace.steps[at].aggregates
-        for aggregate, answer in aggregates:
-            if aggregate == expr and isinstance(answer.value, Fraction):
-                return x.Literal(answer.value, answer.unit)
-        return x.map_children(expr, lambda child: self._answered(child, at)) if aggregates else expr
 
-
-def _is_adjustment(factor: x.Expr) -> bool:
+def _is_adjustment(factor: x.Grounded) -> bool:
     match factor:
         case x.Arithmetic((x.Literal(magnitude, unit), *_), ("+" | "-", *_)):
             return unit.is_dimensionless and magnitude * unit.scale == 1

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..compiler.graph import Equation, Input, Node, Rule
+from ..compiler.graph import Equation, Graph, Input, Node, Rule
 from ..diagnostics import AlineaError, Diagnostic, listed
 from ..runtime.display import show_step, show_value
-from ..runtime.evaluation.evaluator import Evaluator, headline_of
+from ..runtime.evaluation.evaluator import Place
+from ..runtime.evaluation.period import PeriodEvaluator
 from ..runtime.evaluation.ranges import out_of_range
 from ..runtime.findings.samples import summarise_sample
 from ..runtime.run import Run
 from ..runtime.scenario import Cell, Value
-from ..runtime.trace import RuleOutcome, Step, Trace, Unknown, upstream
-from .what_if import Baseline, demand_headline, headline_in
+from ..runtime.trace import RuleOutcome, Step, Trace, Unknown, upstream, upstream_in_periods
 
 STEP = Fraction(1, 10)
 MAX_MOVED_ALONE = 500
@@ -58,26 +58,19 @@ class _Trial:
     """One period with one input moved."""
 
     trace: Trace
-    evaluator: Evaluator
-    affected: set[Cell]
+    evaluator: PeriodEvaluator
 
     def steps(self) -> Iterator[tuple[Step, Step]]:
         """Before and after, for what the move reached."""
         for cell, before in self.trace.steps.items():
-            if cell in self.affected and isinstance(after := self.evaluator.settled.get(cell), Step):
+            if cell in self.evaluator.reached and isinstance(after := self.evaluator.settled.get(cell), Step):
                 yield before, after
 
     def outcomes(self) -> Iterator[RuleOutcome]:
         """Of the rules that the move can have reached."""
-        graph, names = self.trace.scenario.graph, {cell.name for cell in self.affected}
-        # An open outcome has not looked at all that it needs.
-        kept = {each.cell for each in self.trace.rules if each.status != "open" and self.affected.isdisjoint(each.uses)}
-        for rule in (each for each in graph.rules if names & graph.upstream([each.name])):
-            if graph.table_of(rule):
-                yield from self.evaluator.outcomes(rule)
-            else:
-                cells = self.trace.scenario.cells(rule.name)
-                yield from (self.evaluator.rule(rule, cell) for cell in cells if cell not in kept)
+        names = {cell.name for cell in self.evaluator.reached}
+        for rule in (each for each in self.trace.scenario.graph.rules if each.name in names):
+            yield from self.evaluator.outcomes(rule)
 
     def has_moved(self, cell: Cell) -> bool:
         before, after = self.trace.steps.get(cell), self.evaluator.settled.get(cell)
@@ -88,18 +81,23 @@ class _Trial:
         return after.value != before.value
 
 
+def demand_headline(graph: Graph) -> None:
+    if not graph.headline:
+        hint = "declare one of its equations with `result`"
+        raise AlineaError(Diagnostic("no-result", f"{graph.id} has no result for inputs to move", hint=hint))
+
+
 def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> list[Sensitivity]:
     """The greatest first. An input moves by `step` of its value in all periods, and all members unless `by_member`."""
     graph = run.project.graph
     demand_headline(graph)
-    baselines = [Baseline(trace.scenario, trace.steps) for trace in run.traces]
     found, by_name = [], _levers(run, by_member)
     if by_member and len(by_name) > MAX_MOVED_ALONE:
         message = f"{len(by_name):,} values are more than the limit of {MAX_MOVED_ALONE} to move one by one"
         raise AlineaError(Diagnostic("limit", message, hint="leave out --by-member"))
     for name, levers in by_name.items():
         steps = [each for in_period in levers for each in in_period]
-        (down, lowered), (up, raised) = (_shift(run, baselines, levers, by) for by in (-step, step))
+        (down, lowered), (up, raised) = (_shift(run, levers, by) for by in (-step, step))
         note = ""
         if not any(each.value for each in steps):
             note = "It is zero, so a step in percent does not move it."
@@ -112,9 +110,10 @@ def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> l
 def _levers(run: Run, by_member: bool) -> dict[str, list[list[Step]]]:
     """The steps to move together, for each period. A sample moves by its estimate, so that its bound follows."""
     levers: dict[str, list[list[Step]]] = {}
+    behind = upstream_in_periods([each.steps for each in run.traces], run.evaluator.places(run.project.graph.headline))
     for at, trace in enumerate(run.traces):
         headline = trace.scenario.cells(run.project.graph.headline)
-        for cell, step in upstream(trace.steps, headline).items():
+        for cell, step in behind[at].items():
             node, name = step.node, cell.name
             if isinstance(node, Input) and node.role == "statistic":
                 name = node.owner
@@ -135,22 +134,22 @@ def _values(steps: Sequence[Step]) -> str:
     return greatest if least == greatest else f"{least.removesuffix(f' {ordered[-1].unit}')} to {greatest}"
 
 
-def _shift(run: Run, baselines: list[Baseline], levers: list[list[Step]], by: Fraction) -> tuple[Shift, list[_Trial]]:
-    trials, stops, is_stuck = [], [], True
-    for trace, baseline, steps in zip(run.traces, baselines, levers, strict=True):
-        values: dict[Cell, Value] = {}
+def _shift(run: Run, levers: list[list[Step]], by: Fraction) -> tuple[Shift, list[_Trial]]:
+    values: dict[Place, Value] = {}
+    stops, is_stuck = [], True
+    for at, steps in enumerate(levers):
         for step in steps:
             assert isinstance(step.value, Fraction)
             wanted = step.value + by * abs(step.value)
-            values[step.cell] = value = _within_range(wanted, step)
+            values[at, step.cell] = value = _within_range(wanted, step)
             if fault := out_of_range(value, step.unit, step.node):
                 return Shift(None, f"its range forbids the step: {fault}"), []
             stops += [show_value(value, step.unit, step.node.type)] * (value != wanted)
             is_stuck &= value == step.value
-        trials.append(_Trial(trace, baseline.with_values(values), baseline.downstream(values)))
     if stops and is_stuck:
         return Shift(None, f"its range forbids the step: it ends at {stops[0]}"), []
-    after = headline_of(trial.evaluator for trial in trials)
+    moved = run.evaluator.with_values(values)
+    after, trials = moved.headline(), list(map(_Trial, run.traces, moved.periods))
     if isinstance(after, Unknown):
         needs = listed(dict.fromkeys(lack.cell.name for lack in after.lacks))
         return Shift(None, after.faults[0].message if after.faults else f"the result would need {needs}"), []
@@ -162,7 +161,7 @@ def _shift(run: Run, baselines: list[Baseline], levers: list[list[Step]], by: Fr
     is_moved = any(trial.has_moved(cell) for trial in trials for cell in _headline_cells(trial))
     if is_moved:
         notes += (note for trial in trials for note in _limits_met(trial))
-    return Shift(after - headline_in(run) if is_moved else Fraction(0), "; ".join(dict.fromkeys(notes))), trials
+    return Shift(after - run.headline if is_moved else Fraction(0), "; ".join(dict.fromkeys(notes))), trials
 
 
 def _headline_cells(trial: _Trial) -> list[Cell]:
@@ -170,13 +169,9 @@ def _headline_cells(trial: _Trial) -> list[Cell]:
 
 
 def _within_range(value: Fraction, step: Step) -> Fraction:
-    if step.node.type.is_fraction:
-        value = min(max(value, Fraction(0)), Fraction(1))
-    for bound in step.node.bounds if isinstance(step.node, Input) else ():
-        limit = bound.limit.magnitude and bound.limit.magnitude * bound.limit.unit.factor_to(step.unit)
-        value = (
-            max(value, limit) if bound.word == "at least" else min(value, limit) if bound.word == "at most" else value
-        )
+    for bound in step.node.limits:
+        if not (bound.is_strict or bound.admits(value, step.unit)):
+            value = bound.limit_in(step.unit)
     return value
 
 

@@ -73,7 +73,7 @@ def _bare_numbers(graph: Graph) -> Iterator[Diagnostic]:
                     yield Diagnostic("bare-number", message, number.span, hint, severity="warning")
 
 
-def _numbers(expr: x.Expr) -> Iterator[x.Number]:
+def _numbers(expr: x.Syntax) -> Iterator[x.Number]:
     """All but those in an exponent that is nothing but numbers."""
     if isinstance(expr, x.Number):
         yield expr

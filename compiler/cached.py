@@ -46,16 +46,15 @@ def load_cached(methodology: str | os.PathLike[str], folder: Path = Path(), bund
     path = find_bundled(methodology)
     name, key = f"{path.parent.name}-{path.stem}", _KEY_OF_COMPILER + _key_of_files("methodologies/*/**/*")
     if (saved := recall(name, key)) is None:
-        sources: dict[Source, int] = {NOWHERE.source: 0}
-        encoded = _encoded(replace(compiled(), examples=(), declarations=()), sources)
-        remember(name, key, [[[each.name, each.text, _encoded(each.path, sources)] for each in sources], encoded])
+        shared: dict[object, int] = {}
+        encoded = _encoded(replace(compiled(), examples=(), declarations=()), shared)
+        remember(name, key, encoded)
         return compiled()
-    read = [NOWHERE.source, *(Source(name, text, _decoded(path, [])) for name, text, path in saved[0][1:])]
     deferred = {
         "examples": _Deferred(lambda: compiled().examples),
         "declarations": _Deferred(lambda: compiled().declarations),
     }
-    return replace(_decoded(saved[1], read), **deferred)
+    return replace(_decoded(saved, []), **deferred)
 
 
 def _key_of_files(*patterns: str) -> str:
@@ -85,13 +84,26 @@ class _Deferred(Sequence[Any]):
         return len(self._items)
 
 
-def _encoded(value: Any, sources: dict[Source, int]) -> Any:
-    """Plain values stand for themselves. Anything else is a list that starts with its kind."""
+def _encoded(value: Any, shared: dict[object, int]) -> Any:
+    """Plain values stand for themselves. Anything else is a list that starts with its kind.
+
+    What many nodes have in common is written once, and after that by its number.
+    """
+    if isinstance(value, Source | Type | Unit):
+        if value in shared:
+            return ["again", shared[value]]
+        encoded = _parts_encoded(value, shared)
+        shared[value] = len(shared)
+        return ["shared", encoded]
+    return _parts_encoded(value, shared)
+
+
+def _parts_encoded(value: Any, shared: dict[object, int]) -> Any:
     match value:
         case None | bool() | int() | str():
             return value
         case Span(source, start, end):
-            return ["span", sources.setdefault(source, len(sources)), start, end]
+            return ["span", _encoded(source, shared), start, end] if value != NOWHERE else ["nowhere"]
         case Fraction():
             return ["fraction", hex(value.numerator), hex(value.denominator)]
         case Path() | datetime():
@@ -102,7 +114,7 @@ def _encoded(value: Any, sources: dict[Source, int]) -> Any:
             parts = (type(value).__name__, *value)
         case _:
             parts = (type(value).__name__, *(getattr(value, name) for name in _field_names(type(value))))
-    return [_encoded(part, sources) for part in parts]
+    return [_encoded(part, shared) for part in parts]
 
 
 @cache
@@ -111,6 +123,7 @@ def _field_names(kind: Any) -> tuple[str, ...]:
 
 
 _PLAIN: dict[str, Callable[[list[Any]], Any]] = {
+    "nowhere": lambda parts: NOWHERE,
     "tuple": tuple,
     "frozenset": frozenset,
     "dict": dict,
@@ -121,11 +134,16 @@ _PLAIN: dict[str, Callable[[list[Any]], Any]] = {
 }
 
 
-def _decoded(data: list[Any], sources: list[Source]) -> Any:
+def _decoded(data: list[Any], shared: list[Any]) -> Any:
     kind = data[0]
+    if kind == "again":
+        return shared[data[1]]
     if kind == "span":
-        return Span(sources[data[1]], data[2], data[3]) if data[1] else NOWHERE
-    parts = [_decoded(part, sources) if type(part) is list else part for part in data[1:]]
+        return Span(_decoded(data[1], shared), data[2], data[3])
+    parts = [_decoded(part, shared) if type(part) is list else part for part in data[1:]]
+    if kind == "shared":
+        shared += parts
+        return parts[0]
     if kind in _PLAIN:
         return _PLAIN[kind](parts)
     return _CLASSES[kind](**dict(zip(_field_names(_CLASSES[kind]), parts, strict=True)))

@@ -2,33 +2,39 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self
+from typing import Generic, Literal, Self
 
 from ..diagnostics import NOWHERE, Diagnostic, Span
 from ..grammar import expressions as x
-from ..grammar.citations import CONVENTION, Citation
+from ..grammar.citations import CONVENTION, Citation, Provision
+from ..grammar.printer import show
 from ..grammar.syntax import Declaration
+from ..units import ONE, Unit
+from .operations.arithmetic import COMPARISONS
 from .types import UNKNOWN, Type
 
 Key = tuple[str, ...]
 """One member for each of a value's indexes."""
-Change = Callable[[x.Expr], x.Expr]
+Change = Callable[[x.Checked], x.Checked]
 
 STATISTICS = ("estimate", "sd", "n", "yes", "population")
+PERIOD = "period"
 PERIOD_DAYS, PERIOD_START, PERIOD_END = "period.days", "period.start", "period.end"
 
 
 @dataclass(frozen=True, slots=True)
-class Branch:
-    condition: x.Expr | None
-    value: x.Expr
+class Branch(Generic[x.E]):
+    condition: x.E | None
+    value: x.E
     citation: Citation
     description: str = ""
 
-    def mapped(self, change: Change) -> "Branch":
-        return replace(self, condition=self.condition and change(self.condition), value=change(self.value))
+    def mapped(self, change: Callable[[x.E], x.Tree]) -> "Branch[x.Tree]":
+        condition = None if self.condition is None else change(self.condition)
+        return Branch(condition, change(self.value), self.citation, self.description)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,15 +56,34 @@ class Bound:
     def operator(self) -> str:
         return {"at least": ">=", "at most": "<=", "above": ">", "below": "<"}[self.word]
 
+    @property
+    def is_lower(self) -> bool:
+        return self.word in ("at least", "above")
+
+    @property
+    def is_strict(self) -> bool:
+        return self.word in ("above", "below")
+
+    def limit_in(self, unit: Unit) -> Fraction:
+        """Zero is zero in any unit, which is how it can bound an input that has several."""
+        magnitude, own = self.limit.magnitude, self.limit.unit
+        return magnitude if not magnitude or own == unit else magnitude * own.factor_to(unit)
+
+    def admits(self, magnitude: Fraction, unit: Unit) -> bool:
+        return COMPARISONS[self.operator](magnitude, self.limit_in(unit))
+
+
+FRACTION_ENDS = (Bound("at least", x.Literal(Fraction(0), ONE)), Bound("at most", x.Literal(Fraction(1), ONE)))
+
 
 @dataclass(frozen=True, slots=True)
 class Sampling:
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch[x.Checked], ...]
     """The input's value when the project gives a sample."""
     side: str = ""
     """`lower` or `upper`; empty when the estimate is always taken."""
-    confidence: x.Expr | None = None
-    precision: x.Expr | None = None
+    confidence: x.Checked | None = None
+    precision: x.Checked | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,27 +97,54 @@ class Node:
     """For a node that the compiler derived (a function's step, a sample's statistic): the declared value it serves."""
     span: Span = field(default=NOWHERE, compare=False, repr=False)
     """Where its name is declared."""
+    aliases: tuple[str, ...] = ()
+    """Set for a function's step that has a value for each `x` of `over x in y`: the variable of each index."""
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """What its expressions call the member of each index."""
+        return self.aliases or self.indexes
+
+    def binding(self, key: Key) -> dict[str, str]:
+        return dict(zip(self.aliases or self.indexes, key, strict=True))
+
+    @property
+    def limits(self) -> tuple[Bound, ...]:
+        """All that its value must keep within."""
+        return FRACTION_ENDS if self.type.is_fraction else ()
 
     def mapped(self, change: Change) -> Self:
         """The same node with `change` applied to each of its expressions."""
         return self
 
-    def expressions(self) -> list[x.Expr]:
-        found: list[x.Expr] = []
+    def expressions(self) -> list[x.Checked]:
+        found: list[x.Checked] = []
         self.mapped(lambda expr: found.append(expr) or expr)
         return found
 
 
 @dataclass(frozen=True, kw_only=True)
 class Input(Node):
-    role: Literal["input", "statistic", "column", "period"] = "input"
-    """Statistics (`x.n`) come from a sample of their owner, columns from a table, and `period.days` from the period."""
-    default: Branch | None = None
+    role: Literal["input", "statistic", "column", "period", "previous"] = "input"
+    """Where its value comes from: a statistic (`x.n`) from a sample of its owner, a column from a table, `period.days`
+    from the period, and `x.previous` from `x` in the period before."""
+    default: Branch[x.Checked] | None = None
     bounds: tuple[Bound, ...] = ()
     timing: Literal["", "fixed", "monitored"] = ""
-    frequency: x.Expr | None = None
+    frequency: x.Checked | None = None
     sampling: Sampling | None = None
     is_optional: bool = False
+    is_total: bool = False
+    """An amount for one period, so that no two periods can share one value."""
+
+    @property
+    def limits(self) -> tuple[Bound, ...]:
+        return (*super().limits, *self.bounds)
+
+    @property
+    def carries(self) -> str:
+        """For `x.previous`, the name of `x`. Otherwise empty."""
+        return self.name.rpartition(".")[0] if self.role == "previous" else ""
 
     def mapped(self, change: Change) -> Self:
         sampling = self.sampling and replace(
@@ -107,16 +159,18 @@ class Input(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Constant(Node):
-    values: Mapping[Key, x.Expr]
+    values: Mapping[Key, x.Value]
     """Literals in the type's unit, booleans, dates or members. A plain constant has the one key `()`."""
     lookup: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equation(Node):
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch[x.Checked], ...]
     """A cap has two: the limit, taken when it binds, and then the value before the cap."""
     kind: Literal["equation", "result", "cap"] = "equation"
+    is_summed: bool = True
+    """Whether a result is added up over periods."""
     called_at: Span | None = field(default=None, compare=False, repr=False)
 
     def mapped(self, change: Change) -> Self:
@@ -126,8 +180,8 @@ class Equation(Node):
 @dataclass(frozen=True, kw_only=True)
 class Rule(Node):
     kind: Literal["require", "flag", "check"]
-    branches: tuple[Branch, ...]
-    applies: x.Expr | None = None
+    branches: tuple[Branch[x.Checked], ...]
+    applies: x.Checked | None = None
 
     @property
     def label(self) -> str:
@@ -144,7 +198,7 @@ class Misprint:
     """A printed equation whose units do not check, and the compiler's proof of it."""
 
     type: Type
-    value: x.Expr
+    value: x.Checked
     citation: Citation
     description: str = ""
     faults: tuple[Diagnostic, ...] = field(default=(), compare=False)
@@ -158,7 +212,7 @@ class Reading(Node):
     options: tuple[Option, ...] = ()
     """The first is the adopted one."""
     bears_on: tuple[str, ...] = ()
-    applies: x.Expr | None = None
+    applies: x.Checked | None = None
     misprints: tuple[Misprint, ...] = ()
 
     def mapped(self, change: Change) -> Self:
@@ -182,17 +236,12 @@ class Index:
     is_fixed: bool = False
     default: str = ""
     may_be_empty: bool = False
+    is_numbered: bool = False
+    """Its members are consecutive whole numbers."""
     table: Table | None = None
     description: str = ""
     citation: Citation = CONVENTION
     span: Span = field(default=NOWHERE, compare=False, repr=False)
-
-
-@dataclass(frozen=True, slots=True)
-class Provision:
-    citation: Citation
-    text: str
-    is_narrative: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -201,7 +250,7 @@ class Statement:
 
     name: str
     key: Key
-    value: x.Expr
+    value: x.Value
     tolerance: x.Literal | None = None
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
@@ -274,9 +323,14 @@ class Graph:
 
     @cached_property
     def uses(self) -> dict[str, tuple[str, ...]]:
-        """The names in each node's expressions, on any branch. Naming a statistic counts as naming its input too."""
+        """The names in each node's expressions, on any branch. Naming a statistic counts as naming its input too.
+
+        `x.previous` uses `x`, so unlike `order` this can have cycles.
+        """
 
         def named(node: Node) -> Iterator[str]:
+            if isinstance(node, Input) and node.carries:
+                yield node.carries
             for ref in references(node.expressions()):
                 yield ref.name
                 used = self.nodes.get(ref.name)
@@ -284,6 +338,19 @@ class Graph:
                     yield used.owner
 
         return {name: tuple(dict.fromkeys(named(node))) for name, node in self.nodes.items()}
+
+    @cached_property
+    def carried(self) -> dict[str, list[str]]:
+        """For each value that `previous` names, the nodes that take it into the next period."""
+        found: dict[str, list[str]] = {}
+        for node in self.nodes.values():
+            if isinstance(node, Input) and node.carries:
+                found.setdefault(node.carries, []).append(node.name)
+        return found
+
+    def with_nodes(self, nodes: Iterable[Node]) -> "Graph":
+        """The same, with these in place of the nodes of their names."""
+        return replace(self, nodes={**self.nodes, **{node.name: node for node in nodes}})
 
     def upstream(self, names: Iterable[str]) -> set[str]:
         """These names, and everything that they can depend on."""
@@ -299,5 +366,27 @@ class Graph:
         return next((self.indexes[name] for name in node.indexes if self.indexes[name].table), None)
 
 
-def references(expressions: Iterable[x.Expr]) -> Iterator[x.Ref]:
+def broken_limit(magnitude: Fraction, unit: Unit, node: Node, ends_count: bool = False) -> str:
+    """The first limit that a number is outside, in words. With `ends_count`, `above` and `below` admit their ends."""
+    for bound in node.limits:
+        if not bound.admits(magnitude, unit) and not (ends_count and magnitude == bound.limit_in(unit)):
+            is_fraction = node.type.is_fraction and bound in FRACTION_ENDS
+            return "a fraction between 0 and 1" if is_fraction else f"{bound.word} {show(bound.limit)}"
+    return ""
+
+
+def references(expressions: Iterable[x.Expr]) -> Iterator[x.Ref[x.Checked]]:
     return (node for expr in expressions for node in x.walk(expr) if isinstance(node, x.Ref))
+
+
+def free_variables(expr: x.Checked, nodes: Mapping[str, Node]) -> dict[str, x.Checked]:
+    """The variables that an expression varies with, each with a part that brings it in."""
+    if isinstance(expr, x.Position):
+        return {expr.variable: expr}
+    if isinstance(expr, x.Ref) and not expr.subscripts:
+        return dict.fromkeys(nodes[expr.name].variables if expr.name in nodes else (), expr)
+    found: dict[str, x.Checked] = {}
+    for child in reversed(x.children(expr)):
+        found |= free_variables(child, nodes)
+    reduced = expr.variables if isinstance(expr, x.Reduce) else ()
+    return {variable: part for variable, part in found.items() if variable not in reduced}

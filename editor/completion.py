@@ -10,7 +10,7 @@ from pathlib import Path
 from lsprotocol import types as lsp
 
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Graph
-from ..compiler.operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
+from ..compiler.operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
 from ..compiler.passes.clauses import ALLOWED_CLAUSES
 from ..compiler.passes.curves import CURVE_FUNCTIONS
 from ..compiler.passes.examples import STATUSES, VERDICT
@@ -204,7 +204,7 @@ class _Completer:
 
     def values(self) -> list[Offer]:
         built_in = [
-            Offer(name, _Kind.Function, f"{name}({', '.join(each.parameters)})") for name, each in BUILTINS.items()
+            Offer(name, _Kind.Function, f"{name}({', '.join(each.parameters)})") for name, each in FUNCTIONS.items()
         ]
         built_in += [Offer(name, _Kind.Function, f"{name}({each})") for name, each in CURVE_FUNCTIONS.items()]
         others = _words((*REDUCTIONS, *SPECIAL_FORMS), _Kind.Function)

@@ -138,14 +138,14 @@ class _Finder:
         for value in (*values, *(x.Ref(word.text, span=word.span) for word in clause.names)):
             yield from self.member(value, self.scope.list_of(target.name))
 
-    def member(self, expr: x.Expr, family: str) -> Iterator[Occurrence]:
+    def member(self, expr: x.Syntax, family: str) -> Iterator[Occurrence]:
         if not isinstance(expr, x.Ref | x.Member):
             yield from self.expression(expr)
         elif family and NAME.fullmatch(expr.name):
             span = _inside_quotes(expr.span) if isinstance(expr, x.Member) else next(_words(expr.span))
             yield Occurrence(span, Symbol("option", expr.name, family))
 
-    def expression(self, expr: x.Expr, family: str | None = None) -> Iterator[Occurrence]:
+    def expression(self, expr: x.Syntax, family: str | None = None) -> Iterator[Occurrence]:
         """`family` is set where an option is expected: to its list, or empty if that is unknown."""
         children = [(child, None) for child in x.children(expr)]
         match expr:
@@ -172,7 +172,7 @@ class _Finder:
         for child, expected in children:
             yield from self.expression(child, expected)
 
-    def list_of(self, expr: x.Expr) -> str:
+    def list_of(self, expr: x.Syntax) -> str:
         match expr:
             case x.Ref(name) if not self.is_local(name):
                 return self.scope.list_of(name)

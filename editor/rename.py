@@ -4,14 +4,14 @@ import unicodedata
 from collections import Counter
 from pathlib import Path
 
-from ..compiler.operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
+from ..compiler.operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
 from ..diagnostics import AlineaError, Diagnostic, Span
 from .navigation import named_at, references
 from .occurrences import Occurrence, occurrences
 from .scope import NAME, Symbol
 from .snapshot import Snapshot, is_bundled
 
-_BUILT_IN = (*BUILTINS, *REDUCTIONS, *SPECIAL_FORMS)
+_BUILT_IN = (*FUNCTIONS, *REDUCTIONS, *SPECIAL_FORMS)
 
 
 def _refusal(message: str, hint: str) -> AlineaError:

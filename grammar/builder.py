@@ -45,7 +45,7 @@ def _quoted(token: Token) -> Word:
     return Word(re.sub(r'\\(["\\])', r"\1", token[1:-1]), _span(token))
 
 
-def _exprs(parts: list[Any]) -> tuple[x.Expr, ...]:
+def _exprs(parts: list[Any]) -> tuple[Any, ...]:
     return tuple(part for part in parts if isinstance(part, x.Expr))
 
 
@@ -195,31 +195,31 @@ class Builder(Transformer[Token, Any]):
     def expect_status(self, parts: list[Any]) -> Clause:
         return _clause(parts, names=(_word(parts[-1]),))
 
-    def logic(self, parts: list[Any]) -> x.Expr:
+    def logic(self, parts: list[Any]) -> x.Syntax:
         return x.Logic(str(parts[1]), tuple(parts[::2]), span=_span(parts[0], parts[-1]))
 
-    def negation(self, parts: list[Any]) -> x.Expr:
+    def negation(self, parts: list[Any]) -> x.Syntax:
         return x.Not(parts[1], span=_span(*parts))
 
-    def compare(self, parts: list[Any]) -> x.Expr:
+    def compare(self, parts: list[Any]) -> x.Syntax:
         return x.Compare(_sign(parts[1]), parts[0], parts[2], span=_span(parts[0], parts[2]))
 
-    def is_one_of(self, parts: list[Any]) -> x.Expr:
+    def is_one_of(self, parts: list[Any]) -> x.Syntax:
         return x.Is(parts[0], _exprs(parts[1:]), parts[2] == "not", span=_span(parts[0], parts[-1]))
 
-    def is_in(self, parts: list[Any]) -> x.Expr:
+    def is_in(self, parts: list[Any]) -> x.Syntax:
         return x.In(parts[0], str(parts[-1]), parts[1] == "not", span=_span(parts[0], parts[-1]))
 
-    def arithmetic(self, parts: list[Any]) -> x.Expr:
+    def arithmetic(self, parts: list[Any]) -> x.Syntax:
         return x.Arithmetic(tuple(parts[::2]), tuple(map(_sign, parts[1::2])), span=_span(parts[0], parts[-1]))
 
-    def negate(self, parts: list[Any]) -> x.Expr:
+    def negate(self, parts: list[Any]) -> x.Syntax:
         return x.Negate(parts[1], span=_span(*parts))
 
-    def power(self, parts: list[Any]) -> x.Expr:
+    def power(self, parts: list[Any]) -> x.Syntax:
         return x.Power(parts[0], parts[2], span=_span(parts[0], parts[2]))
 
-    def number(self, parts: list[Token]) -> x.Expr:
+    def number(self, parts: list[Token]) -> x.Syntax:
         digits, unit = NUMBER_PARTS.findall(parts[0])[0]
         span = _span(parts[0])
         if "," in digits:
@@ -227,32 +227,36 @@ class Builder(Transformer[Token, Any]):
             raise AlineaError(Diagnostic("ambiguous-number", f"the comma in {digits} is ambiguous", span, hint))
         return x.Number(digits, " ".join(unit.split()), span=span)
 
-    def date(self, parts: list[Token]) -> x.Expr:
+    def date(self, parts: list[Token]) -> x.Syntax:
         try:
             return x.Date(datetime.fromisoformat(parts[0]), span=_span(parts[0]))
         except ValueError:
             problem = Diagnostic("bad-date", f"{parts[0]} is not a date", _span(parts[0]), "write year-month-day")
             raise AlineaError(problem) from None
 
-    def boolean(self, parts: list[Token]) -> x.Expr:
+    def boolean(self, parts: list[Token]) -> x.Syntax:
         return x.Boolean(parts[0] == "true", span=_span(parts[0]))
 
-    def text(self, parts: list[Token]) -> x.Expr:
+    def text(self, parts: list[Token]) -> x.Syntax:
         return x.Member(_quoted(parts[0]).text if parts[0].type == "STRING" else str(parts[0]), span=_span(parts[0]))
 
-    def reference(self, parts: list[Any]) -> x.Expr:
+    def reference(self, parts: list[Any]) -> x.Syntax:
         subscripts = parts[1] if parts[1:] else [parts[0]]
         return x.Ref(str(parts[0]), _exprs(subscripts), span=_span(parts[0], subscripts[-1]))
 
     def subscripts(self, parts: list[Any]) -> list[Any]:
         return parts
 
-    def call(self, parts: list[Any]) -> x.Expr:
+    def call(self, parts: list[Any]) -> x.Syntax:
         return x.Call(str(parts[0]), _exprs(parts), span=_span(parts[0], parts[-1]))
 
-    def reduce(self, parts: list[Any]) -> x.Expr:
-        indexes = tuple(word.text for word in parts[4])
-        return x.Reduce(str(parts[0]), parts[2], indexes, *parts[6:-1], span=_span(parts[0], parts[-1]))
+    def reduce(self, parts: list[Any]) -> x.Syntax:
+        variables, indexes = zip(*(part for part in parts if isinstance(part, tuple)), strict=True)
+        body, *condition = _exprs(parts)
+        return x.Reduce(str(parts[0]), body, indexes, variables, *condition, span=_span(parts[0], parts[-1]))
 
-    def bracketed(self, parts: list[Any]) -> x.Expr:
+    def over(self, parts: list[Token]) -> tuple[str, str]:
+        return str(parts[0]), str(parts[-1])
+
+    def bracketed(self, parts: list[Any]) -> x.Syntax:
         return replace(parts[1], span=_span(parts[0], parts[2]))

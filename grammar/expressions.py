@@ -1,18 +1,31 @@
-"""Expression trees. Two trees are equal when they mean the same, wherever and however they were written."""
+"""Expression trees, and which nodes each stage of the compiler allows.
+
+Each stage is a closed union, at the end of this file. A `match` over one ends in `assert_never`, so the type checker
+lists every place that a new node still needs. Two trees are equal when they mean the same, wherever they were written.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from ..diagnostics import NOWHERE, Span
+from ..units import Unit
+from .types import UNKNOWN, Type
+
+E = TypeVar("E", covariant=True)
+"""The stage of a node's children."""
+
+_CHILDREN = {"holds": "children"}
 
 
 @dataclass(frozen=True, slots=True)
 class Expr:
     span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
+    type: Type = field(default=UNKNOWN, compare=False, repr=False, kw_only=True)
+    """Set by the type checker, and kept by grounding."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,8 +39,7 @@ class Number(Expr):
 @dataclass(frozen=True, slots=True)
 class Literal(Expr):
     magnitude: Fraction
-    unit: Any
-    """A `units.Unit`. This folder imports no other."""
+    unit: Unit
     text: str = field(default="", compare=False)
 
 
@@ -49,95 +61,248 @@ class Member(Expr):
 
 
 @dataclass(frozen=True, slots=True)
-class Current(Expr):
-    """The member that an index stands at."""
+class Position(Expr):
+    """Stands for the member that a variable has reached. The variable is the index itself, or the `x` of `x in y`."""
 
     index: str
+    variable: str
 
 
 @dataclass(frozen=True, slots=True)
-class Ref(Expr):
-    """A named value. Once compiled it has no subscripts, or one for each of the value's indexes."""
+class Current(Position):
+    """That member."""
+
+
+@dataclass(frozen=True, slots=True)
+class CurrentNumber(Position):
+    """That member of a `numbered` index, as a number."""
+
+
+@dataclass(frozen=True, slots=True)
+class RowBefore(Position):
+    """The row before that one in its series: `previous(table.column)` is the column with this subscript."""
+
+
+@dataclass(frozen=True, slots=True)
+class Ref(Expr, Generic[E]):
+    """A named value. Once checked it has no subscripts, or one for each of the value's indexes."""
 
     name: str
-    subscripts: tuple[Expr, ...] = ()
+    subscripts: tuple[E, ...] = field(default=(), metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Arithmetic(Expr):
+class IsGiven(Expr, Generic[E]):
+    """`given(x)`, which does not need the value of `x`."""
+
+    subject: Ref[E] = field(metadata=_CHILDREN)
+
+
+@dataclass(frozen=True, slots=True)
+class HasRows(Expr):
+    """`given(table)`."""
+
+    table: str
+
+
+@dataclass(frozen=True, slots=True)
+class Previous(Expr, Generic[E]):
+    """`previous(X, FIRST)` outside a table."""
+
+    carried: Ref[E] = field(metadata=_CHILDREN)
+    """`X.previous`, the node that holds what X was in the period before."""
+    first: E | None = field(default=None, metadata=_CHILDREN)
+
+
+@dataclass(frozen=True, slots=True)
+class Arithmetic(Expr, Generic[E]):
     """A run of `+ -` or of `* /`, left to right, with one operator fewer than operands."""
 
-    operands: tuple[Expr, ...]
+    operands: tuple[E, ...] = field(metadata=_CHILDREN)
     operators: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Power(Expr):
-    base: Expr
-    exponent: Expr
+class Power(Expr, Generic[E]):
+    base: E = field(metadata=_CHILDREN)
+    exponent: E = field(metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Negate(Expr):
-    operand: Expr
+class Negate(Expr, Generic[E]):
+    operand: E = field(metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Compare(Expr):
+class Compare(Expr, Generic[E]):
     operator: str
-    left: Expr
-    right: Expr
+    left: E = field(metadata=_CHILDREN)
+    right: E = field(metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Logic(Expr):
+class Not(Expr, Generic[E]):
+    operand: E = field(metadata=_CHILDREN)
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Expr, Generic[E]):
+    """Once checked, only built-in functions are left."""
+
+    function: str
+    arguments: tuple[E, ...] = field(metadata=_CHILDREN)
+
+    @property
+    def is_implicit(self) -> bool:
+        """Whether the compiler put it round its first argument. No author can write a name with a space in it."""
+        return " " in self.function
+
+
+@dataclass(frozen=True, slots=True)
+class Logic(Expr, Generic[E]):
     operator: str
-    operands: tuple[Expr, ...]
+    operands: tuple[E, ...] = field(metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Not(Expr):
-    operand: Expr
-
-
-@dataclass(frozen=True, slots=True)
-class Is(Expr):
-    subject: Expr
-    options: tuple[Expr, ...]
+class Is(Expr, Generic[E]):
+    subject: E = field(metadata=_CHILDREN)
+    options: tuple[E, ...] = field(metadata=_CHILDREN)
     negated: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-class In(Expr):
-    subject: Expr
+class In(Expr, Generic[E]):
+    subject: E = field(metadata=_CHILDREN)
     index: str
     negated: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-class Call(Expr):
-    """Once compiled, only built-in functions, `given` and `previous` are left."""
-
+class Reduce(Expr, Generic[E]):
     function: str
-    arguments: tuple[Expr, ...]
+    body: E = field(metadata=_CHILDREN)
+    indexes: tuple[str, ...]
+    variables: tuple[str, ...]
+    """One for each index: its own name, or the `x` of `over x in y`."""
+    condition: E | None = field(default=None, metadata=_CHILDREN)
 
 
 @dataclass(frozen=True, slots=True)
-class Reduce(Expr):
+class Fold(Expr, Generic[E]):
+    """A reduction written out, with a term for each member, and a condition for each if it has `where`."""
+
     function: str
-    body: Expr
-    indexes: tuple[str, ...]
-    condition: Expr | None = None
+    members: tuple[str, ...]
+    terms: tuple[E, ...] = field(metadata=_CHILDREN)
+    conditions: tuple[E, ...] = field(metadata=_CHILDREN)
+    reduction: "Reduce[Checked]" = field(compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Aggregate(Expr):
+    """A reduction over the rows of a data file, which is left to the table engine."""
+
+    reduction: "Reduce[Checked]"
+    binding: tuple[tuple[str, str], ...]
+    """The members that the other variables stand at."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cases(Expr, Generic[E]):
+    """The value of the first condition that is true. There is none if a condition before it has none."""
+
+    conditions: tuple[E, ...] = field(metadata=_CHILDREN)
+    values: tuple[E, ...] = field(metadata=_CHILDREN)
+    otherwise: E = field(metadata=_CHILDREN)
+
+
+@dataclass(frozen=True, slots=True)
+class Missing(Expr):
+    """Unknown for want of a table, of an index's members, or of a place in a lookup."""
+
+    name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Fault(Expr):
+    """An error, such as the mean of nothing."""
+
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Statistic(Expr, Generic[E]):
+    """A reduction that plain arithmetic cannot spell out, such as a median: of the terms whose conditions hold."""
+
+    function: str
+    conditions: tuple[E, ...] = field(metadata=_CHILDREN)
+    terms: tuple[E, ...] = field(metadata=_CHILDREN)
+
+
+@dataclass(frozen=True, slots=True)
+class Written(Expr):
+    """A part of a spreadsheet's formula that is text already, such as a name or an address."""
+
+    text: str
+    value: Any
+    """What it comes to as the project stands."""
+    is_computed: bool = False
+    """A number that floating point may have put a hair off."""
+
+
+Value: TypeAlias = Literal | Boolean | Date | Member
+Operation: TypeAlias = Arithmetic[E] | Power[E] | Negate[E] | Compare[E] | Not[E] | Call[E]
+"""Those that apply entries of the table in `compiler.operations` to the values of all their children."""
+Common: TypeAlias = Boolean | Date | Member | Ref[E] | Operation[E] | Logic[E] | Is[E]
+"""In every stage."""
+
+Syntax: TypeAlias = Common["Syntax"] | Number | In["Syntax"] | Reduce["Syntax"]
+"""As parsed. A name may still be an index, an option or a function's parameter."""
+
+Checked: TypeAlias = (
+    Common["Checked"] | Literal | In["Checked"] | IsGiven["Checked"] | HasRows
+    | Current | CurrentNumber | RowBefore | Previous["Checked"] | Reduce["Checked"]
+)  # fmt: skip
+"""In the graph: names are resolved, functions expanded, and types known."""
+
+Grounded: TypeAlias = (
+    Common["Grounded"] | Literal | In["Grounded"] | IsGiven["Grounded"] | HasRows | Fold["Grounded"] | Aggregate
+)  # fmt: skip
+"""For one cell in one period: members stand in the place of indexes."""
+
+Plain: TypeAlias = (
+    Common["Plain"] | Literal | IsGiven["Plain"]
+    | Aggregate | Cases["Plain"] | Missing | Fault | Statistic["Plain"] | Written
+)  # fmt: skip
+"""Grounded, without units, and partially evaluated: for spreadsheets and arrays of draws."""
+
+Runnable: TypeAlias = (
+    Common["Runnable"] | Literal | In["Runnable"] | IsGiven["Runnable"] | HasRows
+    | Current | CurrentNumber | RowBefore | Previous["Runnable"] | Reduce["Checked"]
+    | Fold["Runnable"] | Aggregate
+)  # fmt: skip
+"""Checked or grounded: what the exact evaluator takes."""
+
+Printable: TypeAlias = (
+    Common["Printable"] | Number | Literal | In["Printable"] | IsGiven["Printable"] | HasRows
+    | Current | CurrentNumber | RowBefore | Previous["Printable"] | Reduce["Printable"]
+    | Fold["Printable"] | Aggregate
+)  # fmt: skip
+"""Any stage that has the language's own notation."""
+
+Tree = TypeVar("Tree", bound=Expr)
 
 
 @cache
-def _branching_fields(kind: type[Expr]) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind) if "Expr" in str(each.type))
+def _child_fields(kind: type[Expr]) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if each.metadata == _CHILDREN)
 
 
-def children(expr: Expr) -> list[Expr]:
+def children(expr: Expr) -> list[Any]:
+    """They are of the same stage as `expr`."""
     found: list[Expr] = []
-    for name in _branching_fields(type(expr)):
+    for name in _child_fields(type(expr)):
         value = getattr(expr, name)
         if isinstance(value, tuple):
             found += value
@@ -146,16 +311,17 @@ def children(expr: Expr) -> list[Expr]:
     return found
 
 
-def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    """The same node with `change` applied to each child."""
+def map_children(expr: Expr, change: Callable[[Any], Tree]) -> Tree:
+    """The same kind of node with `change` applied to each child. The stage that `change` gives must allow that kind."""
     changes: dict[str, Any] = {}
-    for name in _branching_fields(type(expr)):
+    for name in _child_fields(type(expr)):
         if value := getattr(expr, name):
             changes[name] = tuple(map(change, value)) if isinstance(value, tuple) else change(value)
-    return replace(expr, **changes) if changes else expr
+    changed: Any = replace(expr, **changes) if changes else expr
+    return changed
 
 
-def walk(expr: Expr) -> Iterator[Expr]:
+def walk(expr: Expr) -> Iterator[Any]:
     """A node and everything under it, in reading order."""
     pending = [expr]
     while pending:

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, time
+from typing import assert_never
 
 from . import expressions as x
 
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
 
-Override = Callable[[x.Expr], tuple[str, int] | None]
+Override = Callable[[x.Printable], tuple[str, int] | None]
 """Gives the text and precedence of a node that the caller wants shown its own way."""
 
-_TYPESET = {"*": "×", "-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
+TYPESET = {"*": "×", "-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
 _NAME = re.compile(r"[^\W\d]\w*")
 
 
-def precedence(expr: x.Expr) -> int:
+def precedence(expr: x.Printable) -> int:
     match expr:
         case x.Logic(operator):
             return OR if operator == "or" else AND
@@ -31,7 +32,36 @@ def precedence(expr: x.Expr) -> int:
             return POWER
         case x.Number(_, unit) | x.Literal(_, unit) if str(unit):
             return POWER  # so that (2 m)^2 keeps its brackets
-    return ATOM
+        case x.Call(_, arguments):
+            return precedence(arguments[0]) if expr.is_implicit else ATOM
+        case x.Number() | x.Literal() | x.Boolean() | x.Date() | x.Member() | x.Ref():
+            return ATOM
+        case x.Current() | x.CurrentNumber() | x.RowBefore():
+            return ATOM
+        case x.IsGiven() | x.HasRows() | x.Previous() | x.Reduce() | x.Fold() | x.Aggregate():
+            return ATOM
+        case _:
+            assert_never(expr)
+
+
+def as_call(expr: x.IsGiven[x.Printable] | x.HasRows | x.Previous[x.Printable]) -> x.Call[x.Printable]:
+    """The call that the author wrote for it."""
+    match expr:
+        case x.IsGiven(subject):
+            return x.Call("given", (subject,))
+        case x.HasRows(table):
+            return x.Call("given", (x.Ref(table),))
+        case x.Previous(carried, first):
+            value = x.Ref(carried.name.rpartition(".")[0], carried.subscripts)
+            return x.Call("previous", (value, first) if first else (value,))
+        case _:
+            assert_never(expr)
+
+
+def show_over(reduction: x.Reduce[x.Printable]) -> str:
+    """What follows `over`."""
+    pairs = zip(reduction.variables, reduction.indexes, strict=True)
+    return ", ".join(index if variable == index else f"{variable} in {index}" for variable, index in pairs)
 
 
 def quote(text: str) -> str:
@@ -48,20 +78,22 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number}{unit}" if unit.startswith("%") or not unit else f"{number} {unit}"
 
 
-def show(expr: x.Expr, *, typeset: bool = False, override: Override | None = None) -> str:
+def show(expr: x.Printable, *, typeset: bool = False, override: Override | None = None) -> str:
     """Source text that parses back to `expr`, or with `typeset`, the same with mathematical signs."""
 
     def sign(operator: str) -> str:
-        return _TYPESET.get(operator, operator) if typeset else operator
+        return TYPESET.get(operator, operator) if typeset else operator
 
-    def part(node: x.Expr, at_least: int = OR) -> str:
+    def part(node: x.Printable, at_least: int = OR) -> str:
+        if isinstance(node, x.Call) and node.is_implicit:
+            return part(node.arguments[0], at_least)
         text, binds = (override and override(node)) or (bare(node), precedence(node))
         return text if binds >= at_least else f"({text})"
 
-    def each(nodes: tuple[x.Expr, ...]) -> str:
+    def each(nodes: tuple[x.Printable, ...]) -> str:
         return ", ".join(map(part, nodes))
 
-    def bare(node: x.Expr) -> str:
+    def bare(node: x.Printable) -> str:
         inner = precedence(node) + 1
         match node:
             case x.Number(digits, unit):
@@ -75,11 +107,14 @@ def show(expr: x.Expr, *, typeset: bool = False, override: Override | None = Non
             case x.Member(name):
                 was_quoted = node.span.text.startswith('"')
                 return name if (_NAME.fullmatch(name) or name.isdigit()) and not was_quoted else quote(name)
-            case x.Current(index):
-                return index
+            case x.Current() | x.CurrentNumber() | x.RowBefore():
+                return node.variable
+            case x.Ref(name, (x.RowBefore(),)):
+                return f"previous({name})"
             case x.Ref(name, subscripts):
                 return f"{name}[{each(subscripts)}]" if subscripts else name
-            case x.Arithmetic((first, *rest), operators):
+            case x.Arithmetic(operands, operators):
+                first, *rest = operands
                 terms = (f" {sign(op)} {part(term, inner)}" for op, term in zip(operators, rest, strict=True))
                 return part(first, inner) + "".join(terms)
             case x.Power(base, exponent):
@@ -95,14 +130,19 @@ def show(expr: x.Expr, *, typeset: bool = False, override: Override | None = Non
                 return f"not {part(operand, SUM)}"
             case x.Is(subject, options, negated):
                 which = f"one of ({each(options)})" if len(options) > 1 else each(options)
-                return f"{part(subject, inner)} is {'not ' * negated}{which}"
+                return f"{part(subject, inner)} {'is not' if negated else 'is'} {which}"
             case x.In(subject, index, negated):
-                return f"{part(subject, inner)} {'not ' * negated}in {index}"
+                return f"{part(subject, inner)} {'not in' if negated else 'in'} {index}"
             case x.Call(function, arguments):
                 return f"{function}({each(arguments)})"
-            case x.Reduce(function, body, indexes, condition):
+            case x.IsGiven() | x.HasRows() | x.Previous():
+                return bare(as_call(node))
+            case x.Reduce(function, body, condition=condition):
                 where = f" where {part(condition)}" if condition else ""
-                return f"{function}({part(body)} over {', '.join(indexes)}{where})"
-        raise TypeError(f"cannot show {node!r}")
+                return f"{function}({part(body)} over {show_over(node)}{where})"
+            case x.Fold() | x.Aggregate():
+                return show(node.reduction, typeset=typeset)
+            case _:
+                assert_never(node)
 
     return part(expr)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..diagnostics import NOWHERE, Source, Span
 from .citations import Citation, Place
-from .expressions import Expr
+from .expressions import Syntax
 
 RATE_UNITS = ("year", "yr", "a", "month", "week", "day", "hour", "h")
 """What may follow a number and a slash directly, as in `0.1 /year`, unless the methodology has a value of that name."""
@@ -38,7 +38,7 @@ class Clause:
     """
 
     keyword: str
-    values: tuple[Expr, ...] = ()
+    values: tuple[Syntax, ...] = ()
     names: tuple[Word, ...] = ()
     qualifiers: tuple[Word, ...] = ()
     type: Word | None = None

@@ -8,7 +8,6 @@ from ..compiler.types import NUMBER, Type
 from ..grammar import expressions as x
 from ..grammar import printer
 from ..units import Unit, format_number
-from .evaluation.grounding import Aggregate, Fold
 from .scenario import Cell, Value
 from .trace import Aggregated, Step, Unknown
 
@@ -34,7 +33,7 @@ def show_step(step: Step, digits: int = 6) -> str:
     return show_value(step.value, step.unit, step.node.type, digits)
 
 
-def cell_at(ref: x.Ref, steps: Steps) -> Cell | None:
+def cell_at(ref: x.Ref[x.Printable], steps: Steps) -> Cell | None:
     """The cell that a grounded reference came to mean, if its subscripts were evaluated."""
     key = []
     for subscript in ref.subscripts:
@@ -45,12 +44,10 @@ def cell_at(ref: x.Ref, steps: Steps) -> Cell | None:
     return Cell(ref.name, tuple(key))
 
 
-def show_symbols(expr: x.Expr, at: Cell) -> str:
+def show_symbols(expr: x.Printable, at: Cell) -> str:
     """A grounded expression as the methodology wrote it: the cell's own members are left off."""
 
-    def override(part: x.Expr) -> tuple[str, int] | None:
-        if isinstance(part, Fold | Aggregate):
-            return printer.show(part.reduction, typeset=True), printer.ATOM
+    def override(part: x.Printable) -> tuple[str, int] | None:
         if isinstance(part, x.Ref) and all(
             isinstance(each, x.Member) and each.name in at.key for each in part.subscripts
         ):
@@ -60,21 +57,21 @@ def show_symbols(expr: x.Expr, at: Cell) -> str:
     return printer.show(expr, typeset=True, override=override)
 
 
-def show_numbers(expr: x.Expr, steps: Steps, aggregates: Mapping[Aggregate, Aggregated] | None = None) -> str:
+def show_numbers(expr: x.Printable, steps: Steps, aggregates: Mapping[x.Aggregate, Aggregated] | None = None) -> str:
     """A grounded expression with the values put in. What was not evaluated keeps its name."""
 
-    def shown(part: x.Expr) -> str:
+    def shown(part: x.Printable) -> str:
         return printer.show(part, typeset=True, override=override)
 
     def value(text: str) -> tuple[str, int]:
         binds = printer.SUM if text.startswith("-") else printer.POWER if " " in text else printer.ATOM
         return text, binds
 
-    def override(part: x.Expr) -> tuple[str, int] | None:
+    def override(part: x.Printable) -> tuple[str, int] | None:
         match part:
             case x.Ref() if (cell := cell_at(part, steps)) and isinstance(step := steps.get(cell), Step):
                 return value(show_step(step))
-            case x.Call("given"):
+            case x.IsGiven() | x.HasRows():
                 return printer.show(part), printer.ATOM
             case x.Arithmetic((first, *rest), operators) if "/" in operators:
                 # Without brackets, 1 t/day / 2 t/day would not show where one value ends.
@@ -85,23 +82,23 @@ def show_numbers(expr: x.Expr, steps: Steps, aggregates: Mapping[Aggregate, Aggr
                 return operand(first) + "".join(
                     f" {'×' if op == '*' else op} {text}" for op, text in divisors
                 ), printer.PRODUCT
-            case Aggregate() if answer := (aggregates or {}).get(part):
+            case x.Aggregate() if answer := (aggregates or {}).get(part):
                 return value(show_value(answer.value, answer.unit))
-            case Aggregate():
+            case x.Aggregate():
                 return printer.show(part.reduction, typeset=True), printer.ATOM
-            case Fold():
+            case x.Fold():
                 return folded(part)
         return None
 
-    def operand(part: x.Expr) -> str:
+    def operand(part: x.Printable) -> str:
         text, binds = override(part) or (shown(part), printer.precedence(part))
         return text if binds > printer.PRODUCT else f"({text})"
 
-    def bracketed(part: x.Expr) -> str:
+    def bracketed(part: x.Printable) -> str:
         text = operand(part)
         return f"({text})" if "/" in text and not text.endswith(")") else text
 
-    def folded(fold: Fold) -> tuple[str, int]:
+    def folded(fold: x.Fold[x.Printable]) -> tuple[str, int]:
         terms = [shown(term) for term in fold.terms[:MAX_TERMS_SHOWN]]
         if fold.conditions:
             terms = [

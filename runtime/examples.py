@@ -12,8 +12,9 @@ from ..grammar import expressions as x
 from ..grammar.printer import show
 from ..units import Amount
 from .display import show_step
-from .evaluation.evaluator import Evaluator
-from .evaluation.grounding import value_of_literal
+from .evaluation.evaluator import evaluator_of
+from .evaluation.period import PeriodEvaluator
+from .grounding import value_of_literal
 from .projects.project import Project, bind
 from .projects.project_file import Document
 from .projects.scalars import BadValue, read_member, read_scalar
@@ -45,7 +46,7 @@ def run_example(example: Example, graph: Graph) -> ExampleResult:
             return ExampleResult(example, (_failure(example, "the project was not refused"),))
         if project.problems:
             raise AlineaError(*project.problems)
-        examiner = _Examiner(Evaluator(project.scenarios[0]), [], [])
+        examiner = _Examiner(evaluator_of(project.scenarios[0]), [], [])
         failures = tuple(
             _failure(example, fault, each) for each in example.expectations for fault in examiner.faults(each)
         )
@@ -63,7 +64,7 @@ def _refused(example: Example, error: AlineaError, project: Project | None) -> E
         return ExampleResult(example, (_failure(example, fault),))
     if not (project and any(each.code == "failed-check" for each in error.diagnostics)):
         return ExampleResult(example, ())
-    evaluator = Evaluator(project.scenarios[0])
+    evaluator = evaluator_of(project.scenarios[0])
     outcomes = (each for rule in project.graph.rules if rule.kind == "check" for each in evaluator.outcomes(rule))
     return ExampleResult(example, (), rules=tuple(each for each in outcomes if each.status == "failed"))
 
@@ -73,7 +74,7 @@ def _failure(example: Example, fault: str, statement: Statement | None = None) -
     return Diagnostic("failed-example", f'"{example.title}": {fault}', (statement or example).span, hint)
 
 
-def _written(value: x.Expr) -> Any:
+def _written(value: x.Value) -> Any:
     if isinstance(value, x.Literal):
         return (
             f"{value.text}"
@@ -137,7 +138,7 @@ def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> P
 
 @dataclass
 class _Examiner:
-    evaluator: Evaluator
+    evaluator: PeriodEvaluator
     roots: list[Cell]
     rules: list[RuleOutcome]
 

@@ -3,44 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from pydantic import BaseModel, ValidationError
 
-from ..compiler.graph import Graph, Input, Rule
+from ..compiler.graph import Graph, Input
 from ..diagnostics import AlineaError
 from ..units import Amount
-from .evaluation.grounding import Aggregate
 from .findings import Finding
 from .projects.project_file import Document, KeyPath, shape_problems
-from .scenario import Cell, Evidence, Scenario
-from .trace import Aggregated, RuleOutcome, Unknown
-
-if TYPE_CHECKING:
-    from .evaluation.evaluator import Evaluator
+from .scenario import Evidence, FieldData
+from .trace import Trace
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
 
-class FieldData(Protocol):
-    """The tables of one project. `evaluator.step(cell)` gives the other values that a row's equations use."""
-
-    def has(self, table: str) -> bool: ...
-
-    def aggregate(self, aggregate: Aggregate, evaluator: "Evaluator") -> Aggregated | Unknown: ...
-
-    def rule(self, rule: Rule, evaluator: "Evaluator") -> list[RuleOutcome]: ...
-
-    def with_row(self, scenario: Scenario, cell: Cell) -> tuple[Scenario, Cell]:
-        """A scenario that holds the row which `cell` names, given cell by cell, for exact evaluation."""
-        ...
-
-    def findings(self, scenarios: Sequence[Scenario]) -> list[Finding]:
-        """Asked after the run: skipped rows, for instance."""
-        ...
-
-    def files(self) -> Mapping[Path, str]:
-        """The SHA-256 of each file read."""
+@runtime_checkable
+class TableFindings(Protocol):
+    def findings(self, traces: Sequence[Trace]) -> list[Finding]:
+        """Asked of a project's tables after the run: skipped rows, for instance."""
         ...
 
 

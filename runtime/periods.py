@@ -11,6 +11,7 @@ from ..units import DAY
 from ..units.registry import magnitude_in, unit_of
 from .display import show_value
 from .evaluation.evaluator import Evaluator
+from .evaluation.period import PeriodEvaluator
 from .findings import Finding
 from .projects.project_file import Document, Sections
 from .scenario import Cell, Given, Origin, Period, Scenario
@@ -58,6 +59,7 @@ def period_givens(period: Period, document: Document) -> dict[Cell, Given]:
 
 
 def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
+    evaluators = dict(zip(scenarios, Evaluator.of(scenarios).periods, strict=True))
     for node in scenarios[0].graph.inputs.values() if len(scenarios) > 1 else ():
         if node.timing != "fixed":
             continue
@@ -68,7 +70,9 @@ def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
             is_refused = cell in scenario.refused or cell in earlier.refused
             # A default that neither period overrules follows from other inputs, and those answer for themselves.
             origin = next((given.origin for given in (*parts, *earlier_parts) if given), None)
-            if origin and not is_refused and _stated(parts, cell, scenario) != _stated(earlier_parts, cell, earlier):
+            if not origin or is_refused or parts == earlier_parts:
+                continue
+            if _stated(parts, cell, evaluators[scenario]) != _stated(earlier_parts, cell, evaluators[earlier]):
                 periods = f"{earlier.period.name} and {scenario.period.name}"
                 message = f"{cell} is fixed ex ante, but differs between periods {periods}"
                 hint = "give it once, under [inputs], for all periods"
@@ -80,18 +84,18 @@ def _parts(node: Input) -> list[str]:
     return [node.name, *(f"{node.name}.{statistic}" for statistic in STATISTICS if node.sampling)]
 
 
-def _stated(parts: list[Given | None], cell: Cell, scenario: Scenario) -> list[object]:
+def _stated(parts: list[Given | None], cell: Cell, evaluator: PeriodEvaluator) -> list[object]:
     """What the project states, where stating nothing is the same as stating the default."""
     if not any(parts):
-        step = Evaluator(scenario).step(cell)
+        step = evaluator.step(cell)
         return [None if isinstance(step, Unknown) else (step.value, step.unit), *parts[1:]]
     return [given and (given.value, given.unit) for given in parts]
 
 
-def stale_values(traces: Sequence[Trace], evaluators: Sequence[Evaluator]) -> Iterator[Finding]:
+def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
     """A monitored value is as old as its date says or, without one, as the periods that it has served."""
     served: dict[tuple[Cell, str], tuple[Period, int]] = {}
-    for trace, evaluator in zip(traces, evaluators, strict=True):
+    for trace, in_period in zip(traces, evaluator.periods, strict=True):
         period = trace.scenario.period
         reported: set[tuple[str, str]] = set()
         for cell, step in trace.steps.items():
@@ -105,7 +109,7 @@ def stale_values(traces: Sequence[Trace], evaluators: Sequence[Evaluator]) -> It
             if origin.measured and period.end:
                 age = (period.end - origin.measured).days
                 told = f"Measured on {origin.measured}, {age:,} days before the period ends"
-            frequency, _ = evaluator.expression(node.frequency, cell)
+            frequency, _ = in_period.expression(node.frequency, cell)
             if isinstance(frequency, Unknown) or (node.name, origin.place) in reported:
                 continue
             allowed = magnitude_in(frequency, DAY)

@@ -1,21 +1,19 @@
 """What a project states for one period: the members of its indexes, and the values that it gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from pathlib import Path
+from typing import Literal, NamedTuple, Protocol
 
 from ..compiler.graph import Graph, Key
 from ..diagnostics import AlineaError, Diagnostic, Span
 from ..grammar import expressions as x
 from ..units import ONE, Unit
-
-if TYPE_CHECKING:
-    from .field_data import FieldData
 
 Value = Fraction | bool | str | datetime
 """A magnitude, a truth, a member or text, or a moment."""
@@ -33,7 +31,7 @@ class Cell(NamedTuple):
     def __str__(self) -> str:
         return f"{self.name}[{', '.join(self.key)}]" if self.key else self.name
 
-    def ref(self) -> x.Ref:
+    def ref(self) -> x.Ref[x.Member]:
         return x.Ref(self.name, tuple(map(x.Member, self.key)))
 
     @staticmethod
@@ -60,7 +58,7 @@ class Evidence:
 
 @dataclass(frozen=True, slots=True)
 class Origin:
-    kind: Literal["project", "default", "constant", "deviation", "period", "reading"]
+    kind: Literal["project", "default", "constant", "deviation", "period", "previous", "reading"]
     place: str = ""
     """The file and the key or cell."""
     source: str = ""
@@ -93,6 +91,20 @@ class Period:
         return (self.end - self.start).days + 1 if self.start and self.end else DAYS_WITHOUT_DATES
 
 
+class FieldData(Protocol):
+    """The tables that a project gives in files."""
+
+    def has(self, table: str) -> bool: ...
+
+    def with_row(self, scenario: "Scenario", cell: Cell) -> tuple["Scenario", Cell]:
+        """A scenario that holds the row which `cell` names, given cell by cell, for exact evaluation."""
+        ...
+
+    def files(self) -> Mapping[Path, str]:
+        """The SHA-256 of each file read."""
+        ...
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     graph: Graph
@@ -103,7 +115,9 @@ class Scenario:
     """Inputs, statistics, deviations and selected readings. A sampled input has its statistics in its place."""
     refused: frozenset[Cell] = frozenset()
     """Given, but reported as bad: not to be reported as missing too."""
-    field_data: "FieldData | None" = None
+    field_data: FieldData | None = None
+    members_before: Mapping[str, frozenset[str]] | None = None
+    """Those of the period before, whose values `previous` names. None in the first period."""
 
     def keys(self, indexes: tuple[str, ...]) -> Iterator[Key]:
         lists = [self.members.get(index, ()) for index in indexes]
@@ -119,6 +133,21 @@ class Scenario:
     def lists(self, index: str, member: str) -> bool:
         return member in self._member_sets.get(index, ())
 
+    def listed_before(self, cell: Cell) -> bool:
+        """Whether there is a period before this one, and it has the cell's members."""
+        before, indexes = self.members_before, self.graph.nodes[cell.name].indexes
+        return before is not None and all(m in before.get(i, ()) for i, m in zip(indexes, cell.key, strict=True))
+
+    def has_file(self, table: str) -> bool:
+        return bool(self.field_data and self.field_data.has(table))
+
+    def has_rows(self, table: str) -> bool:
+        return bool(self.members.get(table)) or self.has_file(table)
+
+    def lacking(self, indexes: Iterable[str]) -> list[str]:
+        """Those that have no members or rows, and must have some."""
+        return [name for name in indexes if not (self.has_rows(name) or self.graph.indexes[name].may_be_empty)]
+
     def unnamed_indexes(self) -> list[str]:
         """Those without which a result would be absent, or a requirement would hold for want of anything to test."""
         return [name for name in self.graph.indexes_to_name if not self.members[name]]
@@ -132,3 +161,12 @@ class Scenario:
     def changed(self, givens: Mapping[Cell, Given]) -> "Scenario":
         """The same, with these values in place of the project's."""
         return replace(self, givens={**self.givens, **givens})
+
+
+def in_sequence(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
+    """The same, each knowing of the one before it."""
+    linked: list[Scenario] = []
+    for scenario in scenarios:
+        before = linked[-1]._member_sets if linked else None
+        linked.append(scenario if scenario.members_before == before else replace(scenario, members_before=before))
+    return tuple(linked)

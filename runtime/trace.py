@@ -1,15 +1,15 @@
 """The trace: every value of one period, with how it came about."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
-from ..compiler.graph import Branch, Equation, Node, Rule
+from ..compiler.graph import Branch, Equation, Input, Node, Rule
 from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
 from ..units import ONE, Unit
-from .evaluation.grounding import Aggregate
+from .grounding import Kept, ground
 from .scenario import Cell, Evidence, Origin, Scenario, Value
 
 Status = Literal["holding", "failed", "open", "raised", "clear", "inapplicable"]
@@ -24,10 +24,24 @@ class Aggregated:
     is_exact: bool = False
     uses: tuple[Cell, ...] = ()
     evidence: tuple[Evidence, ...] = ()
+    caps: tuple[tuple[str, int], ...] = ()
+    """Each cap on a row, and in how many of the rows it binds."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
+class Derivation:
+    """What it takes to write a step's formula out for its members. That is slow, so it waits until it is shown."""
+
+    branches: tuple[Branch[x.Checked], ...]
+    scenario: Scenario
+    kept: Kept | None
+    grounded: Branch[x.Grounded] | None = None
+
+
+@dataclass(slots=True, eq=False)
 class Step:
+    """Never changed, since periods and trials share steps. It is not frozen only because that is slower to make."""
+
     cell: Cell
     node: Node
     value: Value
@@ -37,21 +51,43 @@ class Step:
     origin: Origin | None = None
     """Set for inputs, constants and readings."""
     written: str = ""
-    branch: Branch | None = None
-    """The branch taken, with its expressions grounded."""
+    derivation: Derivation | None = field(default=None, repr=False)
+    """None for a value that is given."""
     position: int = 0
-    """Which of the node's branches that is."""
-    passed_over: tuple[x.Expr, ...] = ()
-    """The conditions of the branches before it, all false."""
+    """Which of the node's branches was taken."""
     uses: tuple[Cell, ...] = ()
     """What the value was computed from, and then what chose its branch."""
-    aggregates: tuple[tuple[Aggregate, Aggregated], ...] = ()
+    aggregates: tuple[tuple[x.Aggregate, Aggregated], ...] = ()
     operands: int = 0
     """How many of `uses` the value was computed from."""
 
     @property
     def is_binding_cap(self) -> bool:
-        return isinstance(self.node, Equation) and self.node.kind == "cap" and self.position == 0 and bool(self.branch)
+        return (
+            isinstance(self.node, Equation) and self.node.kind == "cap" and self.position == 0 and bool(self.derivation)
+        )
+
+    @property
+    def carried(self) -> Cell | None:
+        """The cell of the period before whose value it has."""
+        name = self.node.carries if isinstance(self.node, Input) else ""
+        return Cell(name, self.cell.key) if name else None
+
+    @property
+    def branch(self) -> Branch[x.Grounded] | None:
+        """The branch taken, with only the terms that counted."""
+        if (how := self.derivation) and how.grounded is None:
+            binding = self.node.binding(self.cell.key)
+            how.grounded = how.branches[self.position].mapped(lambda e: ground(e, binding, how.scenario, how.kept))
+        return how.grounded if how else None
+
+    @property
+    def passed_over(self) -> tuple[x.Grounded, ...]:
+        """The conditions of the branches before it, all false."""
+        if (how := self.derivation) is None:
+            return ()
+        conditions = (each.condition for each in how.branches[: self.position] if each.condition)
+        return tuple(ground(each, self.node.binding(self.cell.key), how.scenario) for each in conditions)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +97,8 @@ class Lack:
     cell: Cell
     instead: tuple[str, ...] = ()
     """Inputs from which its default would follow."""
+    period: str | None = None
+    """Set if it is an earlier period that lacks it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,3 +154,21 @@ def upstream(
             uses = step.uses[: step.operands] if operands_only else step.uses
             pending += [(cell, True), *((used, False) for used in reversed(uses))]
     return found
+
+
+def upstream_in_periods(
+    periods: Sequence[Mapping[Cell, Step | Unknown]], roots: Iterable[tuple[int, Cell]]
+) -> list[dict[Cell, Step]]:
+    """For each period, the steps behind `roots` and behind whatever a later period takes from it."""
+    wanted: list[list[Cell]] = [[] for _ in periods]
+    for at, cell in roots:
+        wanted[at].append(cell)
+    found: list[dict[Cell, Step]] = []
+    for steps, own in zip(reversed(periods), reversed(wanted), strict=True):
+        carried = (
+            (step.carried for step in found[-1].values() if step.origin and step.origin.kind == "previous")
+            if found
+            else ()
+        )
+        found.append(upstream(steps, [*own, *filter(None, carried)]))
+    return found[::-1]

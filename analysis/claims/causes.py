@@ -32,15 +32,15 @@ def causes_of(claim: Claim, computed: Value, holding: Sequence[Claim], search: S
         if not claim.unit.is_count and agrees(claim, computed * factor)
     ]
     gap, near_misses, matches = abs(claimed - computed), set(), set()
-    for slip in () if found or search.is_spent else slips_behind(claim, search.baselines):
+    for slip in () if found or search.is_spent else slips_behind(claim, search.baseline):
         if search.is_spent:
             break
-        evaluators = slip.evaluators(search.baselines)
-        outcome = search.outcome(claim, evaluators)
+        trial = slip.made_in(search.baseline)
+        outcome = search.outcome(claim, trial)
         if not agrees(claim, outcome):
             if isinstance(outcome, Fraction) and abs(outcome - claimed) < gap:
                 near_misses.add(outcome)
-        elif all(agrees(other, other.computed_by(evaluators), search.tolerance) for other in holding):
+        elif all(agrees(other, other.computed_by(trial), search.tolerance) for other in holding):
             found.append(slip)
             matches.add(outcome)
     # Were the outcomes near the claim scattered at random, this is how often one would fall within its last digit.

@@ -10,7 +10,8 @@ from ...compiler.graph import Equation, Graph, Node, Reading, Rule
 from ...compiler.types import quantity
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import with_unit
-from ...runtime.evaluation.evaluator import Evaluator, added_up
+from ...runtime.evaluation.evaluator import Evaluator, Place
+from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.projects.cell_forms import with_cells_read
 from ...runtime.projects.cited_files import CellValue, CitedFiles
 from ...runtime.projects.project import Project
@@ -25,9 +26,6 @@ from ...units.parsing import split_amount
 DIGITS_OF_A_CELL = 7
 """Past so many significant digits, two right calculations can differ by the rounding of their constants."""
 _OWN_KEYS = {"value", "source", "file", "cell", "evidence"}
-
-Place = tuple[int, Cell]
-"""A period's position, and a cell in it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,25 +54,24 @@ class Claim:
     def is_total(self) -> bool:
         return _is_result(self.node)
 
-    def computed_by(self, evaluators: Sequence[Evaluator]) -> Value | Unknown:
+    def computed_by(self, evaluator: Evaluator) -> Value | Unknown:
         if self.is_total:
-            return added_up((evaluators[at], cell) for at, cell in self.places)
-        at, cell = self.places[0]
-        step = evaluators[at].step(cell)
+            return evaluator.added_up(self.places)
+        step = evaluator.step(self.places[0])
         return step.value if isinstance(step, Step) else step
 
 
 def _is_result(node: Node) -> bool:
-    return isinstance(node, Equation) and node.kind == "result"
+    return isinstance(node, Equation) and node.kind == "result" and node.is_summed
 
 
-def read_claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim]:
+def read_claims(project: Project, evaluators: Sequence[PeriodEvaluator]) -> list[Claim]:
     """Raises `AlineaError` with every claim that is wrongly written, or if there is none."""
     with project.document.hints_in_own_terms():
         return _claims(project, evaluators)
 
 
-def _claims(project: Project, evaluators: Sequence[Evaluator]) -> list[Claim]:
+def _claims(project: Project, evaluators: Sequence[PeriodEvaluator]) -> list[Claim]:
     graph, document, cited = project.graph, project.document, CitedFiles(project.document.folder)
     claims: dict[str, Claim] = {}
     problems: list[Diagnostic] = []
@@ -119,7 +116,7 @@ def _claim(
     name: str,
     period: str | None,
     written: Any,
-    evaluators: Sequence[Evaluator],
+    evaluators: Sequence[PeriodEvaluator],
     cited: CitedFiles,
     document: Document,
     path: KeyPath,
@@ -173,7 +170,7 @@ def _measured_in(node: Node, unit: Unit) -> Node:
     return node if unit == node.type.unit else Node(name=node.name, type=quantity(unit))
 
 
-def _node(name: str, graph: Graph, evaluators: Sequence[Evaluator]) -> Node:
+def _node(name: str, graph: Graph, evaluators: Sequence[PeriodEvaluator]) -> Node:
     node = graph.nodes.get(name)
     if node is None:
         periods = [str(each.scenario.period.name) for each in evaluators if each.scenario.period.name]
@@ -193,7 +190,7 @@ def _node(name: str, graph: Graph, evaluators: Sequence[Evaluator]) -> Node:
     return node
 
 
-def _places(asked: Cell, node: Node, period: str | None, evaluators: Sequence[Evaluator]) -> tuple[Place, ...]:
+def _places(asked: Cell, node: Node, period: str | None, evaluators: Sequence[PeriodEvaluator]) -> tuple[Place, ...]:
     graph, key = evaluators[0].scenario.graph, asked.key
     if key and len(key) != len(node.indexes):
         raise BadValue("index-mismatch", "the members do not fit", f'write "{Cell(node.name, node.indexes)}"')
@@ -216,7 +213,7 @@ def _folded(key: Sequence[str]) -> str:
     return "".join(",".join(key).casefold().split())
 
 
-def _step(evaluator: Evaluator, cell: Cell) -> Step:
+def _step(evaluator: PeriodEvaluator, cell: Cell) -> Step:
     step = evaluator.step(cell)
     if isinstance(step, Unknown):
         needs = listed(dict.fromkeys(lack.cell.name for lack in step.lacks))
@@ -225,7 +222,7 @@ def _step(evaluator: Evaluator, cell: Cell) -> Step:
     return step
 
 
-def _demand_one_value(places: Sequence[Place], steps: list[Step], evaluators: Sequence[Evaluator]) -> None:
+def _demand_one_value(places: Sequence[Place], steps: list[Step], evaluators: Sequence[PeriodEvaluator]) -> None:
     for (at, cell), step in zip(places, steps, strict=True):
         if step.value == steps[0].value:
             continue

@@ -1,13 +1,11 @@
 """The trials that look for the cause of a difference, and the limit on their work."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.scenario import Value
 from ...runtime.trace import Step, Unknown
-from ..what_if import Baseline
 from .reading import Claim
 
 MAX_WORK = 30_000
@@ -19,7 +17,7 @@ _OPERANDS, _VALUES_KEPT, _ROWS = 5, 100, 2000
 
 @dataclass
 class Search:
-    baselines: Sequence[Baseline]
+    baseline: Evaluator
     tolerance: Fraction
     work: float = 0
 
@@ -27,12 +25,12 @@ class Search:
     def is_spent(self) -> bool:
         return self.work >= MAX_WORK
 
-    def outcome(self, claim: Claim, evaluators: Sequence[Evaluator]) -> Value | Unknown:
-        outcome = claim.computed_by(evaluators)
-        for baseline, evaluator in zip(self.baselines, evaluators, strict=True):
-            self.work += len(baseline.steps) / _VALUES_KEPT
-            for cell, step in evaluator.settled.items():
-                if isinstance(step, Step) and step is not baseline.steps.get(cell):
+    def outcome(self, claim: Claim, trial: Evaluator) -> Value | Unknown:
+        outcome = claim.computed_by(trial)
+        for period in trial.periods:
+            self.work += len(period.settled) / _VALUES_KEPT
+            for step in map(period.step, period.computed):
+                if isinstance(step, Step):
                     files = {each for _, answer in step.aggregates for each in answer.evidence}
                     self.work += 1 + len(step.uses) / _OPERANDS + sum(each.rows_read for each in files) / _ROWS
         return outcome

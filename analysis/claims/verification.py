@@ -4,15 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ...runtime.evaluation.evaluator import headline_of
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.run import Run
 from ...runtime.scenario import Value
-from ...runtime.trace import Unknown, upstream
-from ..what_if import Baseline
+from ...runtime.trace import Unknown, upstream, upstream_in_periods
 from .causes import agrees, causes_of
 from .reading import Claim, Place, read_claims
 from .search import Search
-from .slips import Slip, with_values
+from .slips import Slip
 
 MAX_TRIED_ALONE = 5
 
@@ -62,18 +61,17 @@ class Verification:
 
 def verify_claims(run: Run, tolerance: Fraction = Fraction(0)) -> Verification:
     """`tolerance` is a share of the recomputed value. Raises `AlineaError` for claims that are wrongly written."""
-    evaluators = [Baseline(trace.scenario, trace.steps).with_values({}) for trace in run.traces]
-    claims = read_claims(run.project, evaluators)
-    baselines = [Baseline.of(each) for each in evaluators]
-    depths = _depths(baselines)
+    baseline = run.evaluator
+    claims = read_claims(run.project, baseline.periods)
+    depths = _depths(baseline)
     claims.sort(key=lambda claim: (max(depths[place] for place in claim.places), len(claim.places), claim.places[0][0]))
     comparisons = []
     for claim in claims:
-        computed = claim.computed_by(evaluators)
+        computed = claim.computed_by(baseline)
         assert not isinstance(computed, Unknown)
         comparisons.append(Comparison(claim, computed, agrees(claim, computed, tolerance)))
-    traced = _traced(comparisons, Search(baselines, tolerance))
-    return Verification(run, tolerance, tuple(traced), _excess(comparisons, baselines))
+    traced = _traced(comparisons, Search(baseline, tolerance))
+    return Verification(run, tolerance, tuple(traced), _excess(comparisons, baseline))
 
 
 def _traced(comparisons: Sequence[Comparison], search: Search) -> Iterator[Comparison]:
@@ -90,12 +88,13 @@ def _traced(comparisons: Sequence[Comparison], search: Search) -> Iterator[Compa
         differing.update(dict.fromkeys(() if each.holds else _claimed_values([each.claim]), each.claim))
 
 
-def _depths(baselines: Sequence[Baseline]) -> dict[Place, int]:
+def _depths(baseline: Evaluator) -> dict[Place, int]:
     """The longest way from a given value to each."""
     depths: dict[Place, int] = {}
-    for at, baseline in enumerate(baselines):
-        for cell, step in upstream(baseline.steps, baseline.steps).items():
-            depths[at, cell] = max((depths[at, used] + 1 for used in step.uses), default=0)
+    for at, period in enumerate(baseline.periods):
+        for cell, step in upstream(period.settled, period.settled).items():
+            before = depths[at - 1, step.carried] + 1 if step.carried else 0
+            depths[at, cell] = max((depths[at, used] + 1 for used in step.uses), default=before)
     return depths
 
 
@@ -110,11 +109,9 @@ def _claimed_values(claims: Sequence[Claim], nudge: int = 0) -> dict[Place, Valu
 
 
 def _explaining(claim: Claim, differing: Mapping[Place, Claim], search: Search) -> tuple[Claim, ...]:
-    behind = (
-        (at, cell)
-        for at, baseline in enumerate(search.baselines if differing and not search.is_spent else ())
-        for cell in upstream(baseline.steps, [each for period, each in claim.places if period == at])
-    )
+    roots = claim.places if differing and not search.is_spent else ()
+    by_period = upstream_in_periods([each.settled for each in search.baseline.periods], roots)
+    behind = ((at, cell) for at, steps in enumerate(by_period) for cell in steps)
     earlier = list(dict.fromkeys(differing[place] for place in behind if place in differing))
     choices = [*((each,) for each in reversed(earlier[-MAX_TRIED_ALONE:])), *([tuple(earlier)] if earlier[1:] else [])]
     return next((choice for choice in choices if not search.is_spent and _follows(claim, choice, search)), ())
@@ -122,17 +119,17 @@ def _explaining(claim: Claim, differing: Mapping[Place, Claim], search: Search) 
 
 def _follows(claim: Claim, earlier: Sequence[Claim], search: Search) -> bool:
     """A report works with more digits than it prints, so the earlier claims may be off by their rounding."""
-    trials = (with_values(search.baselines, _claimed_values(earlier, nudge)) for nudge in (0, -1, 1))
-    outcomes = [search.outcome(claim, evaluators) for evaluators in trials]
+    trials = (search.baseline.with_values(_claimed_values(earlier, nudge)) for nudge in (0, -1, 1))
+    outcomes = [search.outcome(claim, trial) for trial in trials]
     numbers = [each for each in outcomes if isinstance(each, Fraction)]
     if numbers and isinstance(claim.value, Fraction) and min(numbers) <= claim.value <= max(numbers):
         return True
     return any(agrees(claim, each, search.tolerance) for each in outcomes)
 
 
-def _excess(comparisons: Sequence[Comparison], baselines: Sequence[Baseline]) -> Excess | None:
+def _excess(comparisons: Sequence[Comparison], baseline: Evaluator) -> Excess | None:
     """From the claims of the headline or of a result that follows from it, and failing those, from what leads to it."""
-    graph = baselines[0].scenario.graph
+    graph = baseline.graph
     final = [node.name for node in graph.results if graph.headline in graph.upstream([node.name])]
     for name in final:
         counted: set[Place] = set()
@@ -149,7 +146,7 @@ def _excess(comparisons: Sequence[Comparison], baselines: Sequence[Baseline]) ->
     values = {place: value for place, value in values.items() if place[0] not in covered}
     if not (graph.headline and values):
         return None
-    implied, computed = (headline_of(with_values(baselines, each)) for each in (values, {}))
+    implied, computed = baseline.with_values(values).headline(), baseline.headline()
     if isinstance(implied, Fraction) and isinstance(computed, Fraction) and implied != computed:
         return Excess(graph.headline, implied - computed, is_implied=True)
     return None

@@ -72,7 +72,7 @@ def _meaning(question: Question) -> Iterator[Detail]:
         yield decide(question)
 
 
-def value_details(name: str, old: x.Expr, new: x.Expr) -> Iterator[Detail]:
+def value_details(name: str, old: x.Checked, new: x.Checked) -> Iterator[Detail]:
     """For a constant, or one cell of a lookup."""
     if old == new:
         return

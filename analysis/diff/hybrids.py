@@ -5,21 +5,20 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
-from ...compiler.graph import Graph, Input, Node
+from ...compiler.graph import PERIOD, Graph, Input, Node
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...runtime.evaluation.evaluator import Evaluator
-from ...runtime.field_data import FieldData
 from ...runtime.projects.project import bind
 from ...runtime.projects.project_file import Document
-from ...runtime.scenario import Cell, Given, Scenario
-from ...runtime.trace import Step, Unknown
+from ...runtime.scenario import Cell, FieldData, Given, Scenario
 from ...units import Unit
-from ..equivalence.structure import PERIOD, SIDES, Pair, Side, declared, owner_of, parts_of, reachable
+from ..equivalence.structure import SIDES, Pair, Side, declared, owner_of, parts_of, reachable
 from .binding import translated
 from .statements import Stage, Statements
 
 Names = frozenset[str]
+MIXTURES_KEPT = 32
 
 
 @dataclass(eq=False)
@@ -29,7 +28,7 @@ class Hybrids:
     statements: Statements
     result: str
     unit: Unit
-    _settled: dict[tuple[Stage, str, Names], dict[Cell, Step | Unknown]] = field(default_factory=dict)
+    _tried: dict[Names, Evaluator] = field(default_factory=dict)
     _tables: dict[Names, FieldData | None] = field(default_factory=dict)
 
     @property
@@ -97,28 +96,27 @@ class Hybrids:
 
     def total(self, made: Names) -> Fraction | None:
         """Over the periods that both sides have. None if these changes do not work without others."""
-        graph, total = self._graph(made), Fraction(0)
+        if not self.statements.stages:
+            return Fraction(0)
+        graph = self._graph(made)
         try:
             tables = self._field_data(made, graph)
-            for stage in self.statements.stages:
-                for step in self._results(stage, made, replace(self._scenario(stage, made, graph), field_data=tables)):
-                    if not (isinstance(step, Step) and isinstance(step.value, Fraction)):
-                        return None
-                    total += step.value * step.unit.factor_to(self.unit)
+            scenarios = [
+                replace(self._scenario(each, made, graph), field_data=tables) for each in self.statements.stages
+            ]
+            total = self._evaluator(made, scenarios).total(self.result)
         except AlineaError:
             return None
-        return total
+        return total * graph.nodes[self.result].type.unit.factor_to(self.unit) if isinstance(total, Fraction) else None
 
-    def _results(self, stage: Stage, made: Names, scenario: Scenario) -> list[Step | Unknown]:
-        """A value is computed once for each mixture of the changes behind it."""
-        known = {name: self._settled.setdefault((stage, name, made & each), {}) for name, each in self._behind.items()}
-        evaluator = Evaluator(scenario)
-        for steps in known.values():
-            evaluator.settled |= steps
-        results = [evaluator.step(cell) for cell in scenario.cells(self.result)]
-        for cell, step in evaluator.settled.items():
-            known.get(owner_of(scenario.graph.nodes[cell.name]), {})[cell] = step
-        return results
+    def _evaluator(self, made: Names, scenarios: list[Scenario]) -> Evaluator:
+        """It starts from the likest mixture tried lately, and computes only what their differences reach."""
+        likest = min(self._tried, key=lambda other: len(other ^ made), default=None)
+        evaluator = Evaluator.of(scenarios) if likest is None else self._tried[likest].what_if(scenarios)
+        if len(self._tried) >= MIXTURES_KEPT:
+            del self._tried[next(iter(self._tried))]
+        self._tried[made] = evaluator
+        return evaluator
 
     def _side(self, name: str, made: Names) -> Side:
         return "new" if name in made or name not in self.pair.needs["old"] else "old"
@@ -138,8 +136,8 @@ class Hybrids:
     @cached_property
     def _tested(self) -> set[str]:
         nodes = [node for side in SIDES for node in self.pair.graph(side).nodes.values()]
-        calls = (part for part in parts_of(e for node in nodes for e in node.expressions()) if isinstance(part, x.Call))
-        return {getattr(call.arguments[0], "name", "") for call in calls if call.function == "given"}
+        parts = parts_of(expr for node in nodes for expr in node.expressions())
+        return {part.subject.name for part in parts if isinstance(part, x.IsGiven)}
 
     def _scenario(self, stage: Stage, made: Names, graph: Graph) -> Scenario:
         members = {

@@ -6,8 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from ...compiler.graph import Equation
-from ...runtime.evaluation.evaluator import total
-from ...runtime.scenario import Scenario
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.trace import Unknown, upstream
 from ...units import ONE, Unit
 from ..equivalence.structure import SIDES, Side, owner_of
@@ -84,7 +83,9 @@ def _common_result(revision: Revision) -> str:
 def _total(outcome: Outcome, name: str, unit: Unit) -> Fraction | None:
     if not (outcome.run and name):
         return None
-    return sum((each.to(unit) for cell, each in outcome.run.results.items() if cell.name == name), Fraction(0))
+    total = outcome.run.evaluator.total(name)
+    assert isinstance(total, Fraction)
+    return total * outcome.graph.nodes[name].type.unit.factor_to(unit)
 
 
 def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Iterator[Step]:
@@ -92,8 +93,9 @@ def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Itera
         project = statements.projects[side]
         name = statements.revision.renames.reversed().name(result) if side == "old" else result
         unmatched = {each.period for each in statements.unmatched(side)}
-        for scenario in (each for each in project.scenarios if each.period in unmatched):
-            found = total(name, [scenario])
+        evaluator = Evaluator.of(project.scenarios)
+        for at, scenario in (each for each in enumerate(project.scenarios) if each[1].period in unmatched):
+            found = evaluator.added_up((at, cell) for cell in scenario.cells(name))
             assert isinstance(found, Fraction)
             yield Step(
                 (period_name(scenario.period),), sign * found * project.graph.nodes[name].type.unit.factor_to(unit)
@@ -135,8 +137,9 @@ def _needs(revision: Revision, outcomes: Mapping[Side, Outcome]) -> Iterator[Nee
 def _inputs_used(outcome: Outcome) -> dict[str, Literal["given", "default", "missing"]]:
     graph = outcome.graph
     if outcome.run is None:
-        scenarios: tuple[Scenario, ...] = outcome.project.scenarios if outcome.project else ()
-        unknowns = [found for node in graph.results if isinstance(found := total(node.name, scenarios), Unknown)]
+        evaluator = outcome.project and Evaluator.of(outcome.project.scenarios)
+        totals = [evaluator.total(node.name) for node in graph.results] if evaluator else []
+        unknowns = [each for each in totals if isinstance(each, Unknown)]
         return {lack.cell.name: "missing" for lack in Unknown.merged(unknowns).lacks}
     used: dict[str, Literal["given", "default", "missing"]] = {}
     for trace in outcome.run.traces:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import assert_never
 
 from ...compiler.graph import Constant, Graph, Index, Key, Node, Option, Reading, Table
 from ...grammar import expressions as x
@@ -41,18 +42,27 @@ class Renames:
     def column(self, table: str, column: str) -> str:
         return self.name(f"{table}.{column}").partition(".")[2]
 
-    def expr(self, expr: x.Expr) -> x.Expr:
-        expr = x.map_children(expr, self.expr)
+    def expr(self, expr: x.Checked) -> x.Checked:
+        expr = replace(x.map_children(expr, self.expr), type=replace(expr.type, family=self.name(expr.type.family)))
         match expr:
             case x.Ref(name):
                 return replace(expr, name=self.name(name))
             case x.Member(name):
                 return replace(expr, name=self.option(name))
-            case x.Current(index) | x.In(_, index):
+            case x.Current(index, variable) | x.CurrentNumber(index, variable) | x.RowBefore(index, variable):
+                return replace(expr, index=self.name(index), variable=self.name(variable))
+            case x.In(_, index):
                 return replace(expr, index=self.name(index))
-            case x.Reduce(indexes=indexes):
-                return replace(expr, indexes=self.all(indexes))
-        return expr
+            case x.HasRows(table):
+                return replace(expr, table=self.name(table))
+            case x.Reduce(_, _, indexes, variables):
+                return replace(expr, indexes=self.all(indexes), variables=self.all(variables))
+            case x.Literal() | x.Boolean() | x.Date() | x.IsGiven() | x.Previous() | x.Logic() | x.Is():
+                return expr
+            case x.Arithmetic() | x.Power() | x.Negate() | x.Compare() | x.Not() | x.Call():
+                return expr
+            case _:
+                assert_never(expr)
 
     def graph(self, graph: Graph) -> Graph:
         if not self:
@@ -86,7 +96,7 @@ class Renames:
 
         members = {self.name(i): tuple(member(i, each) for each in listed) for i, listed in scenario.members.items()}
         givens = {Cell(self.name(cell.name), key(cell)): value(cell, each) for cell, each in scenario.givens.items()}
-        return replace(scenario, graph=graph, members=members, givens=givens)
+        return replace(scenario, graph=graph, members=members, givens=givens, members_before=None)
 
     def _option(self, option: Option) -> Option:
         return replace(option, name=self.option(option.name))
@@ -97,11 +107,15 @@ class Renames:
             name=self.name(node.name),
             owner=self.name(node.owner),
             indexes=self.all(node.indexes),
+            aliases=self.all(node.aliases),
             type=replace(node.type, family=self.name(node.type.family)),
         )
         match node:
             case Constant(values=values):
-                renamed = {tuple(map(self.option, key)): self.expr(value) for key, value in values.items()}
+                options = {
+                    key: replace(v, name=self.option(v.name)) for key, v in values.items() if isinstance(v, x.Member)
+                }
+                renamed = {tuple(map(self.option, key)): value for key, value in {**values, **options}.items()}
                 return replace(node, values=renamed)
             case Reading():
                 return replace(node, options=tuple(map(self._option, node.options)), bears_on=self.all(node.bears_on))

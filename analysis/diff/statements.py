@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from ...compiler.graph import Constant, Graph, Key, Reading
+from ...compiler.graph import PERIOD, Constant, Graph, Key, Reading
 from ...diagnostics import listed
 from ...files.tables.files import on_disk
 from ...runtime.display import show_value
 from ...runtime.projects.project import Project
 from ...runtime.scenario import Cell, Given, Period, Scenario
 from ..equivalence.changes import Change, Form, Line
-from ..equivalence.structure import PERIOD, SIDES, Side, owner_of, ranked
+from ..equivalence.structure import SIDES, Side, owner_of, ranked
 from .revision import Revision
 
 MAX_LINES = 20

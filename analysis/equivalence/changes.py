@@ -20,7 +20,7 @@ class Line:
     text: str
     citation: Citation | None = None
     keyword: str = ""
-    expressions: tuple[x.Expr, ...] = ()
+    expressions: tuple[x.Printable, ...] = ()
     """Those of `text`, where they are worth typesetting."""
     is_different: bool = False
 

@@ -1,4 +1,4 @@
-"""The inputs at which a definition turns, which chance alone would never hit: where `>=` and `>` part, say."""
+"""Boundary values to try as counterexamples, such as x = 20% for x >= 20%."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -6,56 +6,58 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
-from ...compiler.graph import Input
-from ...compiler.passes.inference import type_of
-from ...compiler.passes.typecheck import free_indexes
+from ...compiler.graph import Input, free_variables, references
 from ...grammar import expressions as x
-from ...runtime.evaluation.evaluator import Evaluator
-from ...runtime.evaluation.grounding import ground
+from ...runtime.evaluation.evaluator import evaluator_of
+from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.grounding import ground
 from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step
 from .guesses import Guess, rounded
 from .question import Question
-from .structure import Side, is_step, owner_of, parts_of
+from .structure import Side, given_with, is_step, parts_of
 
 MAX_INPUTS_SOLVED_FOR = 4
 _MAX_DAYS_MOVED = 100_000
 
 
-def edges_of(question: Question, side: Side) -> Iterator[x.Expr]:
+def edges_of(question: Question, side: Side) -> Iterator[x.Checked]:
     """Expressions at whose zeros the definition turns, or has no value."""
     graph = question.pair.graph(side)
     steps = frozenset(name for name, node in graph.nodes.items() if is_step(node))
     for part in parts_of(question.expressions(side, question.opened | steps)):
         match part:
-            case x.Compare(_, left, right) if type_of(left, graph).kind != "boolean":
+            case x.Compare(_, left, right) if left.type.kind != "boolean":
                 yield x.Arithmetic((left, right), ("-",))
             case x.Call("min" | "max", arguments):
                 yield from (x.Arithmetic(two, ("-",)) for two in combinations(arguments[:4], 2))
-            case x.Call("abs" | "sqrt" | "ln", (argument,)):
+            case x.Call("abs" | "sqrt" | "ln" | "log10", (argument,)):
                 yield argument
             case x.Arithmetic((_, *rest), operators):
                 yield from (each for sign, each in zip(operators, rest, strict=True) if sign == "/")
 
 
-def on_edge(guess: Guess, side: Side, edge: x.Expr, here: Cell) -> Iterator[Guess]:
+def on_edge(guess: Guess, side: Side, edge: x.Checked, here: Cell) -> Iterator[Guess]:
     """The guess with one input moved to where `edge` is zero, and to either side of that."""
     graph = guess.leanings.pair.graph(side)
-    members = {index: guess.members(index, graph) for index in free_indexes(edge, graph.nodes)}
+    indexes = {part.variable: part.index for part in x.walk(edge) if isinstance(part, x.Position)}
+    for node in (graph.nodes[ref.name] for ref in references([edge])):
+        indexes.update(zip(node.variables, node.indexes, strict=True))
+    members = {variable: guess.members(indexes[variable], graph) for variable in free_variables(edge, graph.nodes)}
     if not all(members.values()):
         return
     binding = {index: each[0] for index, each in members.items()}
-    binding |= dict(zip(graph.nodes[here.name].indexes, here.key, strict=True))
+    binding |= graph.nodes[here.name].binding(here.key)
 
-    def gap(at: Guess) -> tuple[Fraction | None, Evaluator]:
-        evaluator = Evaluator(at.scenario(side))
+    def gap(at: Guess) -> tuple[Fraction | None, PeriodEvaluator]:
+        evaluator = evaluator_of(at.scenario(side))
         found, _ = evaluator.expression(ground(edge, binding, evaluator.scenario), here)
         return getattr(found, "magnitude", None), evaluator
 
     first, evaluator = gap(guess)
     steps = [step for step in evaluator.settled.values() if isinstance(step, Step) and _is_free(step, guess)]
     for step in Random(guess.seed).sample(steps, min(len(steps), MAX_INPUTS_SOLVED_FOR)) if first is not None else ():
-        start = guess.entry(Cell(owner_of(step.node), step.cell.key), graph)[step.cell.name].value
+        start = guess.entry(Cell(given_with(step.node), step.cell.key), graph)[step.cell.name].value
         stride = -(start or Fraction(1)) / 100 if isinstance(start, Fraction) else Fraction(1)
         shifts = [Fraction(0), stride, 2 * stride]
         gaps = [first, *(gap(guess.changed(step.cell, _moved(start, shift)))[0] for shift in shifts[1:])]
@@ -82,13 +84,15 @@ def _moved(value: Value, shift: Fraction) -> Value:
 
 def _is_free(step: Step, guess: Guess) -> bool:
     """Whether it is a number or a date of the guess that can be moved alone."""
-    entry, node = guess.entries.get(Cell(owner_of(step.node), step.cell.key), {}), step.node
-    is_free = isinstance(node, Input) and (node.role in ("input", "column") or node.name.endswith((".estimate", ".n")))
+    entry, node = guess.entries.get(Cell(given_with(step.node), step.cell.key), {}), step.node
+    is_free = isinstance(node, Input) and (
+        node.role in ("input", "column", "previous") or node.name.endswith((".estimate", ".n"))
+    )
     return is_free and node.name in entry and isinstance(step.value, Fraction | datetime)
 
 
 def _is_possible(step: Step, value: Value, guess: Guess) -> bool:
-    owner = owner_of(step.node)
+    owner = given_with(step.node)
     entry = guess.entries[Cell(owner, step.cell.key)]
     if not (isinstance(step.node, Input) and step.node.role == "statistic" and step.cell.name.endswith(".n")):
         return guess.accepts(owner, value, entry[step.cell.name].unit)

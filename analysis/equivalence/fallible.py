@@ -3,11 +3,11 @@
 It matters whether a definition looks at one of these or passes it by, even where its value would cancel.
 """
 
-from ...compiler.graph import PERIOD_DAYS, Constant, Equation, Graph, Input, Node, Rule
-from ...grammar import expressions as x
+from typing import assert_never
 
-_ALWAYS_ANSWER = ("min", "max", "abs", "given", "previous")
-_ANSWER_FOR_NO_MEMBERS = ("sum", "count", "all", "any")
+from ...compiler.graph import PERIOD_DAYS, Constant, Equation, Graph, Input, Node, Rule
+from ...compiler.operations.table import OPERATIONS, REDUCTIONS
+from ...grammar import expressions as x
 
 
 def fallible_in(graph: Graph) -> set[str]:
@@ -28,22 +28,40 @@ def _is_limited(node: Node) -> bool:
     return node.type.is_fraction or (isinstance(node, Rule) and bool(node.applies and node.branches[-1].condition))
 
 
-def _can_fail(part: x.Expr, graph: Graph, fallible: set[str]) -> bool:
+def _can_fail(part: x.Checked, graph: Graph, fallible: set[str]) -> bool:
     match part:
         case x.Ref(name, subscripts):
-            return name in fallible or bool(subscripts)  # the project may not list the member
+            may_be_unlisted = not all(isinstance(each, x.RowBefore) for each in subscripts)
+            return name in fallible or may_be_unlisted
         case x.Arithmetic((_, *rest), operators):
             return any(sign == "/" and _can_be_zero(each, graph) for sign, each in zip(operators, rest, strict=True))
-        case x.Call("round" | "round_down" | "round_up", (_, x.Literal(step))):
-            return step <= 0
+        case x.Call(function, (*_, last)) if OPERATIONS[function].takes_step and isinstance(last, x.Literal):
+            return last.magnitude <= 0
         case x.Call(function):
-            return function not in _ALWAYS_ANSWER
+            return not OPERATIONS[function].always_answers
         case x.Reduce(function):
-            return function not in _ANSWER_FOR_NO_MEMBERS
-    return isinstance(part, x.Power)
+            return REDUCTIONS[function].fewest > 0
+        case x.Power() | x.Previous():
+            return True
+        case (
+            x.Literal()
+            | x.Boolean()
+            | x.Date()
+            | x.Member()
+            | x.Current()
+            | x.CurrentNumber()
+            | x.RowBefore()
+            | x.IsGiven()
+            | x.HasRows()
+        ):
+            return False
+        case x.Arithmetic() | x.Negate() | x.Compare() | x.Not() | x.Logic() | x.Is() | x.In():
+            return False
+        case _:
+            assert_never(part)
 
 
-def _can_be_zero(divisor: x.Expr, graph: Graph) -> bool:
+def _can_be_zero(divisor: x.Checked, graph: Graph) -> bool:
     if isinstance(divisor, x.Ref):
         match graph.nodes[divisor.name]:
             case Input(name=name, bounds=bounds):

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from ...compiler.operations.arithmetic import Undefined
-from ...compiler.operations.builtins import BUILTINS
+from ...compiler.operations.forms import Signature
+from ...compiler.operations.table import OPERATIONS
+from ...compiler.types import NUMBER
 from .algebra import Ratio
 from .terms import Terms
 
@@ -17,7 +19,10 @@ Opaque = Callable[[str, Sequence[Ratio]], Ratio]
 def call(function: str, arguments: Sequence[Ratio], terms: Terms, opaque: Opaque) -> Ratio:
     algebra, case, first = terms.algebra, terms.case, arguments[0]
     constants = [each.constant for each in arguments]
-    if None not in constants and isinstance(answer := BUILTINS[function].compute(*constants), Fraction):
+    operation = OPERATIONS[function]
+    # Here a date or a time counts in seconds, which is not how the exact forms take them.
+    can_compute = not isinstance(operation.units, Signature) or set(operation.units.takes) == {NUMBER}
+    if can_compute and None not in constants and isinstance(answer := operation.exact(*constants), Fraction):
         return algebra.number(answer)
     negated = algebra.subtract(algebra.number(0), first)
     match function:
@@ -37,7 +42,8 @@ def call(function: str, arguments: Sequence[Ratio], terms: Terms, opaque: Opaque
             if function == "round_up":
                 return algebra.subtract(algebra.number(0), call("round_down", (negated, step), terms, opaque))
             return algebra.multiply(opaque(function, [algebra.divide(first, step)]), step)
-    return _where_defined(opaque(function, arguments), terms)
+    symbol = opaque(function, arguments)
+    return symbol if operation.always_answers else _where_defined(symbol, terms)
 
 
 def power(base: Ratio, exponent: Ratio, terms: Terms, opaque: Opaque) -> Ratio:

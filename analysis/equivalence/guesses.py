@@ -6,14 +6,14 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from random import Random
 
-from ...compiler.graph import Graph, Input, Node, Reading
+from ...compiler.graph import PERIOD, Graph, Input, Node, Reading
 from ...grammar import expressions as x
 from ...runtime.evaluation.ranges import out_of_range
 from ...runtime.periods import period_givens
 from ...runtime.projects.project_file import Document
 from ...runtime.scenario import Cell, Given, Origin, Period, Scenario, Value
 from ...units import ONE, Unit
-from .structure import PERIOD, Pair, Side, owner_of
+from .structure import Pair, Side, given_with
 
 Entry = dict[str, Given]
 """What a project gives for one cell of an input, by node: its value, its statistics, or nothing."""
@@ -54,7 +54,7 @@ class Guess:
     """Whether what has not been asked for yet is not given."""
 
     def changed(self, cell: Cell, value: Value) -> "Guess":
-        owner = Cell(owner_of(self.node(cell.name)), cell.key)
+        owner = Cell(given_with(self.node(cell.name)), cell.key)
         entry = self.entries[owner] | {cell.name: replace(self.entries[owner][cell.name], value=value)}
         return replace(self, entries=self.entries | {owner: entry})
 
@@ -83,7 +83,11 @@ class Guess:
             return tuple(
                 each for each in options if each in self._random(name).sample(options, min(count, len(options)))
             )
-        return (index.default,) if index.default and count == 1 else tuple("123" if index.table else "abc")[:count]
+        return (
+            (index.default,)
+            if index.default and count == 1
+            else tuple("123" if index.table or index.is_numbered else "abc")[:count]
+        )
 
     def entry(self, cell: Cell, graph: Graph) -> Entry:
         if cell not in self.entries:
@@ -208,7 +212,7 @@ class _View(Mapping[Cell, Given]):
         node = self.graph.nodes.get(cell.name)
         if not isinstance(node, Input | Reading):
             raise KeyError(cell)
-        given = self.guess.entry(Cell(owner_of(node), cell.key), self.graph)[cell.name]
+        given = self.guess.entry(Cell(given_with(node), cell.key), self.graph)[cell.name]
         if not isinstance(given.value, Fraction) or node.type.alternatives or given.unit == node.type.unit:
             return given
         factor = given.unit.factor_to(node.type.unit) if given.unit.converts_to(node.type.unit) else 1

@@ -47,7 +47,7 @@ class Question:
     def is_written_alike(self) -> bool:
         return self.pair.signature("old", self.branches("old")) == self.pair.signature("new", self.branches("new"))
 
-    def expressions(self, side: Side, opened: frozenset[str]) -> Iterator[x.Expr]:
+    def expressions(self, side: Side, opened: frozenset[str]) -> Iterator[x.Checked]:
         """Its own, and those of the values that are opened up: the named ones, and all that are not shared."""
         graph, seen = self.pair.graph(side), set()
         pending = expressions_of(self.branches(side))

@@ -5,15 +5,18 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
+from typing import assert_never
 
 from ...compiler.operations.arithmetic import Undefined
+from ...compiler.operations.forms import Statistic
+from ...compiler.operations.table import REDUCTIONS
 from ...grammar import expressions as x
 from ...units import ONE
 from . import functions
-from .algebra import Poly, Ratio
+from .algebra import Poly, Ratio, TooHard
 from .cases import Case, Split, counter_case
 from .structure import SIDES, Side, definition
-from .terms import Binding, Rules, Someone, Term, Terms
+from .terms import Binding, Opaque, Rules, Someone, Term, Terms
 
 MAX_MEMBERS_WRITTEN_OUT = 12
 _ONE = x.Literal(Fraction(1), ONE)
@@ -22,7 +25,7 @@ _ONE = x.Literal(Fraction(1), ONE)
 @dataclass(frozen=True)
 class _Reduction:
     side: Side
-    expr: x.Reduce
+    expr: x.Reduce[x.Checked]
     binding: tuple[tuple[str, str | Someone], ...]
 
     @property
@@ -31,7 +34,9 @@ class _Reduction:
 
     def term(self, terms: Terms, members: Binding) -> Ratio | None:
         """At one member; None if `where` leaves it out. A truth counts as one or nothing."""
-        binding = dict(self.binding) | {index: members[index] for index in self.indexes}
+        binding = dict(self.binding) | {
+            name: members[index] for name, index in zip(self.expr.variables, self.expr.indexes, strict=True)
+        }
         if self.expr.condition and not terms.value(self.expr.condition, binding):
             return None
         value = terms.value(self.expr.body, binding)
@@ -166,20 +171,32 @@ class Scope:
         self.calls.append((function, arguments, algebra.whole(algebra.symbol((function, *arguments)))))
         return self.calls[-1][2]
 
-    def _operate(self, terms: Terms, expr: x.Expr, binding: Binding) -> Term:
-        if isinstance(expr, x.Reduce):
-            return self._reduce(terms, expr, binding)
-        arguments = [terms.number(child, binding) for child in x.children(expr)]
-        if isinstance(expr, x.Call):
-            return functions.call(expr.function, arguments, terms, self._opaque)
-        return functions.power(arguments[0], arguments[1], terms, self._opaque)
+    def _operate(self, terms: Terms, expr: Opaque, binding: Binding) -> Term:
+        match expr:
+            case x.Reduce():
+                return self._reduce(terms, expr, binding)
+            case x.Call(function, arguments):
+                values = [terms.value(each, binding) for each in arguments]
+                numbers = [
+                    each if isinstance(each, Ratio) else terms.algebra.number(int(bool(each))) for each in values
+                ]
+                return functions.call(function, numbers, terms, self._opaque)
+            case x.Power(base, exponent):
+                return functions.power(
+                    terms.number(base, binding), terms.number(exponent, binding), terms, self._opaque
+                )
+            case _:
+                assert_never(expr)
 
-    def _reduce(self, terms: Terms, expr: x.Reduce, binding: Binding) -> Term:
-        def total(body: x.Expr) -> Ratio:
+    def _reduce(self, terms: Terms, expr: x.Reduce[x.Checked], binding: Binding) -> Term:
+        def total(body: x.Checked) -> Ratio:
             reduction = _Reduction(terms.side, replace(expr, function="sum", body=body), tuple(binding.items()))
             return self._sum(terms, reduction)
 
-        match expr.function:
+        if len(set(expr.indexes)) < len(expr.indexes):  # a proof has one member for each index
+            raise TooHard
+        reduction = REDUCTIONS[expr.function]
+        match reduction.form:
             case "sum" | "count":
                 return total(expr.body)
             case "mean":
@@ -188,10 +205,15 @@ class Scope:
                 return self.case.compare(total(expr.body), "!=")
             case "all":
                 return self.case.compare(total(x.Not(expr.body)), "=")
-        if self.case.compare(total(_ONE), "="):
-            raise Undefined("there is nothing to choose from")
+            case "min" | "max" | "largest" | Statistic():
+                pass
+            case _:
+                assert_never(reduction.form)
+        for size in range(reduction.fewest):
+            if self.case.compare(terms.algebra.subtract(total(_ONE), terms.algebra.number(size)), "="):
+                raise Undefined("it has too few terms")
         symbol = self._symbol(terms, _Reduction(terms.side, expr, tuple(binding.items())))
-        is_member = expr.function == "largest"
+        is_member = reduction.gives == "member"
         return (
             Someone(symbol, terms.graph.indexes[expr.indexes[0]].family) if is_member else terms.algebra.whole(symbol)
         )

@@ -1,18 +1,17 @@
 """Two graphs side by side under the same names: what each declares, what needs what, and what is written alike."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ...compiler.graph import Branch, Constant, Equation, Graph, Input, Node, Reading, Rule
+from ...compiler.graph import PERIOD, Branch, Constant, Equation, Graph, Input, Node, Reading, Rule
 from ...compiler.types import Type, is_open
 from ...grammar import expressions as x
 from .fallible import fallible_in
 
 Side = Literal["old", "new"]
 SIDES: tuple[Side, Side] = ("old", "new")
-PERIOD = "period"
 INAPPLICABLE = x.Member("inapplicable")
 
 
@@ -21,15 +20,20 @@ def owner_of(node: Node) -> str:
     return PERIOD if isinstance(node, Input) and node.role == "period" else node.owner or node.name
 
 
+def given_with(node: Node) -> str:
+    """The name that a made-up project gives it under: its declaration's, unless it comes from the period before."""
+    return node.name if isinstance(node, Input) and node.carries else owner_of(node)
+
+
 def declared(graph: Graph) -> dict[str, Node]:
     return {name: node for name, node in graph.nodes.items() if owner_of(node) == name}
 
 
-def parts_of(expressions: Iterable[x.Expr]) -> Iterator[x.Expr]:
+def parts_of(expressions: Iterable[x.Checked]) -> Iterator[x.Checked]:
     return (part for expr in expressions for part in x.walk(expr))
 
 
-def expressions_of(branches: Iterable[Branch]) -> list[x.Expr]:
+def expressions_of(branches: Iterable[Branch]) -> list[x.Checked]:
     return [expr for branch in branches for expr in (branch.condition, branch.value) if expr]
 
 
@@ -53,7 +57,7 @@ def needs_in(graph: Graph) -> dict[str, set[str]]:
             match part:
                 case x.Ref(name):
                     found.add(owner_of(graph.nodes[name]))
-                case x.Current(index) | x.In(_, index):
+                case x.Position(index) | x.In(_, index) | x.HasRows(index):
                     found.add(index)
                 case x.Reduce(indexes=indexes):
                     found.update(indexes)
@@ -63,7 +67,7 @@ def needs_in(graph: Graph) -> dict[str, set[str]]:
 def ranked(graph: Graph) -> set[str]:
     """The indexes that `largest` goes over. The order of their members settles a tie."""
     parts = parts_of(expr for node in graph.nodes.values() for expr in node.expressions())
-    return {part.indexes[0] for part in parts if isinstance(part, x.Reduce) and part.function == "largest"}
+    return {part.indexes[0] for part in parts if isinstance(part, x.Reduce) and part.type.kind == "member"}
 
 
 def definition(node: Node) -> tuple[Branch, ...]:
@@ -85,14 +89,6 @@ def are_alike(old: Type, new: Type) -> bool:
     if is_open(old.unit) and is_open(new.unit) and old.alternatives and new.alternatives:
         return True
     return (old.kind, old.family) == (new.kind, new.family) and old.unit.converts_to(new.unit)
-
-
-@dataclass(frozen=True, slots=True)
-class _Step(x.Expr):
-    """Stands for a function's step by what it computes, whatever it is called."""
-
-    number: int
-    subscripts: tuple[x.Expr, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,19 +145,20 @@ class Pair:
                 steps[side][node.name] = self._numbers.setdefault(written, len(self._numbers))
         return steps
 
-    def _written(self, expr: x.Expr | None, graph: Graph, steps: Mapping[str, int]) -> x.Expr | None:
-        def written(part: x.Expr) -> x.Expr:
+    def _written(self, expr: x.Checked | None, graph: Graph, steps: Mapping[str, int]) -> x.Checked | None:
+        def written(part: x.Checked) -> x.Checked:
             part = x.map_children(part, written)
             if not isinstance(part, x.Ref):
                 return part
             # A subscript means the index in its place, so two indexes that swap places change it.
             indexes = graph.nodes[part.name].indexes if part.subscripts[1:] else ()
-            subscripts = (*part.subscripts, *map(x.Current, indexes))
-            return _Step(steps[part.name], subscripts) if part.name in steps else replace(part, subscripts=subscripts)
+            subscripts = (*part.subscripts, *map(x.Current, indexes, indexes))
+            # A function's step goes by what it computes, whatever it is called.
+            return x.Ref(f"step {steps[part.name]}" if part.name in steps else part.name, subscripts)
 
         return expr and written(expr)
 
-    def signature(self, side: Side, branches: Iterable[Branch]) -> tuple[x.Expr | None, ...]:
+    def signature(self, side: Side, branches: Iterable[Branch]) -> tuple[x.Checked | None, ...]:
         """Equal for branches that are written alike, with their functions expanded."""
         return tuple(self._written(expr, self.graph(side), self._steps[side]) for expr in _slots(branches))
 
@@ -172,7 +169,7 @@ class Pair:
     def _computation(self, side: Side, name: str) -> object:
         graph = self.graph(side)
         if index := graph.indexes.get(name):
-            return index.family, index.may_be_empty, index.table, tuple(graph.lists.get(name, ()))
+            return index.family, index.may_be_empty, index.is_numbered, index.table, tuple(graph.lists.get(name, ()))
         node = graph.nodes.get(name)
         if node is None:
             return None
@@ -202,5 +199,5 @@ def is_step(node: Node) -> bool:
     return isinstance(node, Equation) and bool(node.owner)
 
 
-def _slots(branches: Iterable[Branch]) -> list[x.Expr | None]:
+def _slots(branches: Iterable[Branch]) -> list[x.Checked | None]:
     return [expr for branch in branches for expr in (branch.condition, branch.value)]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
 
-from ...compiler.graph import Bound, Branch, Constant, Input, Node, Reading
+from ...compiler.graph import FRACTION_ENDS, Bound, Branch, Constant, Input, Node, Reading
 from ...compiler.operations.arithmetic import Undefined
 from ...diagnostics import listed
 from ...grammar import expressions as x
@@ -15,8 +15,6 @@ from .algebra import Ratio, TooHard
 from .cases import Case
 from .question import can_open
 from .structure import Pair, Side, definition
-
-_FRACTION = (Bound("at least", x.Literal(Fraction(0), ONE)), Bound("at most", x.Literal(Fraction(1), ONE)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +25,8 @@ class Someone:
     family: str
 
 
+Opaque = x.Power[x.Checked] | x.Call[x.Checked] | x.Reduce[x.Checked]
+"""What may have to stay a symbol."""
 Term = Ratio | bool | str | Someone
 Binding = Mapping[str, str | Someone]
 
@@ -49,7 +49,7 @@ class Terms:
     rules: Rules
     case: Case
     side: Side
-    operate: Callable[["Terms", x.Expr, Binding], Term]
+    operate: Callable[["Terms", Opaque, Binding], Term]
     reductions: list[Any] = field(default_factory=list)
     """Those that were evaluated, any of which can have a member with no value."""
     _values: dict[Hashable, Term] = field(default_factory=dict)
@@ -63,18 +63,18 @@ class Terms:
                 return self.value(branch.value, binding)
         raise Undefined("no branch applies")
 
-    def number(self, expr: x.Expr, binding: Binding) -> Ratio:
+    def number(self, expr: x.Checked, binding: Binding) -> Ratio:
         value = self.value(expr, binding)
         assert isinstance(value, Ratio)
         return value
 
-    def member(self, expr: x.Expr, binding: Binding) -> str | Someone:
+    def member(self, expr: x.Checked, binding: Binding) -> str | Someone:
         value = self.value(expr, binding)
         assert isinstance(value, str | Someone)
         possible = self.case.assumed.get(value, ())
         return next(iter(possible)) if len(possible) == 1 else value
 
-    def value(self, expr: x.Expr, binding: Binding) -> Term:
+    def value(self, expr: x.Checked, binding: Binding) -> Term:
         algebra = self.algebra
         algebra.spend()
         match expr:
@@ -84,8 +84,13 @@ class Terms:
                 return algebra.number(Fraction((moment - datetime.min) // timedelta(seconds=1), 86_400) * DAY.scale)
             case x.Boolean(value) | x.Member(value):
                 return value
-            case x.Current(index):
-                return binding[index]
+            case x.Current(_, variable):
+                return binding[variable]
+            case x.CurrentNumber(_, variable):
+                member = binding[variable]
+                return algebra.number(int(member)) if isinstance(member, str) else algebra.whole(algebra.symbol(member))
+            case x.RowBefore(index, variable):
+                return Someone(("row before", binding[variable]), index)
             case x.Ref(name):
                 return self._named(self.graph.nodes[name], self._members(expr, binding))
             case x.Negate(operand):
@@ -110,11 +115,16 @@ class Terms:
                 return any(self.are_one(member, other) for other in others) != negated
             case x.In(subject, index, negated):
                 return self.case.is_true(("in", self.member(subject, binding), index)) != negated
-            case x.Call("given", (asked,)):
-                return self._is_given(asked, binding)
-            case x.Call("previous", (x.Ref(name) as column,)):
-                return self._unknown(self.graph.nodes[name], ("previous", self._key(column, binding)))
-        return self.operate(self, expr, binding)
+            case x.IsGiven(subject):
+                return self._is_given(subject, binding)
+            case x.HasRows():
+                return self.case.is_true(expr)
+            case x.Previous(carried, first):
+                return self.value(first if first and not self._is_given(carried, binding) else carried, binding)
+            case x.Power() | x.Call() | x.Reduce():
+                return self.operate(self, expr, binding)
+            case _:
+                assert_never(expr)
 
     def divide(self, left: Ratio, right: Ratio) -> Ratio:
         if self.case.compare(right, "="):
@@ -136,12 +146,12 @@ class Terms:
             self.rules.assumptions[f"{first.family} is not {listed(unshared, 'or')}"] = None
         return self.case.ask(first, options, [second])
 
-    def _members(self, ref: x.Ref, binding: Binding) -> Binding:
-        indexes = self.graph.nodes[ref.name].indexes
-        subscripts = ref.subscripts or map(x.Current, indexes)
-        return {index: self.member(each, binding) for index, each in zip(indexes, subscripts, strict=True)}
+    def _members(self, ref: x.Ref[x.Checked], binding: Binding) -> Binding:
+        node = self.graph.nodes[ref.name]
+        subscripts = ref.subscripts or map(x.Current, node.indexes, node.variables)
+        return {name: self.member(each, binding) for name, each in zip(node.variables, subscripts, strict=True)}
 
-    def _key(self, ref: x.Ref, binding: Binding) -> Hashable:
+    def _key(self, ref: x.Ref[x.Checked], binding: Binding) -> Hashable:
         return self._cell(self.graph.nodes[ref.name], self._members(ref, binding))
 
     def _cell(self, node: Node, members: Binding) -> Hashable:
@@ -156,16 +166,11 @@ class Terms:
             self.rules.assumptions[f"{node.name} {how}"] = None
         return is_left_out
 
-    def _is_given(self, asked: x.Expr, binding: Binding) -> bool:
-        match asked:
-            case x.Ref(name):
-                node = self.graph.nodes[name]
-                # Each side's lookup has its own empty cells.
-                side = self.side if isinstance(node, Constant) and not self.rules.pair.computes_alike(name) else ""
-                return not self._is_left_out(node) and self.case.is_true(("given", self._key(asked, binding), side))
-            case x.Call(_, (x.Ref() as column,)):
-                return self.case.is_true(("given previous", self._key(column, binding)))
-        return self.case.is_true(asked)
+    def _is_given(self, asked: x.Ref[x.Checked], binding: Binding) -> bool:
+        node = self.graph.nodes[asked.name]
+        # Each side's lookup has its own empty cells.
+        side = self.side if isinstance(node, Constant) and not self.rules.pair.computes_alike(node.name) else ""
+        return not self._is_left_out(node) and self.case.is_true(("given", self._key(asked, binding), side))
 
     def _named(self, node: Node, members: Binding) -> Term:
         key = self._cell(node, members)
@@ -204,8 +209,8 @@ class Terms:
             nodes = [graph.nodes[node.name] for graph in (pair.old, pair.new)] if node.name in pair.shared else [node]
             self.case.known.limits[symbol] = [
                 (
-                    (symbol - self.number(bound.limit, {}).above) * (1 if bound.operator[0] == ">" else -1),
-                    "=" not in bound.operator,
+                    (symbol - self.number(bound.limit, {}).above) * (1 if bound.is_lower else -1),
+                    bound.is_strict,
                 )
                 for bound in _bounds(nodes[0])
                 if bound in _bounds(nodes[-1])
@@ -216,6 +221,6 @@ class Terms:
 def _bounds(node: Node) -> tuple[Bound, ...]:
     """Of a constant that stays a symbol, just the sign is known, and whether it is a share."""
     if isinstance(node, Constant) and isinstance(value := node.values.get(()), x.Literal) and value.magnitude:
-        sign = Bound("above" if value.magnitude > 0 else "below", _FRACTION[0].limit)
-        return (sign, _FRACTION[1]) if value.magnitude * value.unit.scale <= 1 and value.unit == ONE else (sign,)
-    return (*(node.bounds if isinstance(node, Input) else ()), *(_FRACTION if node.type.is_fraction else ()))
+        sign = Bound("above" if value.magnitude > 0 else "below", FRACTION_ENDS[0].limit)
+        return (sign, FRACTION_ENDS[1]) if value.magnitude * value.unit.scale <= 1 and value.unit == ONE else (sign,)
+    return node.limits

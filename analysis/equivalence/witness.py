@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
-from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Rule
+from ...compiler.graph import PERIOD, PERIOD_DAYS, PERIOD_END, PERIOD_START, Rule
 from ...compiler.types import NUMBER, Type
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...grammar.printer import with_unit
 from ...runtime.display import show_step, show_value
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import evaluator_of
+from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step, Unknown
 from ...units import ONE, Unit, format_number
@@ -20,7 +21,7 @@ from .changes import Example
 from .edges import edges_of, on_edge
 from .guesses import Guess, Leanings
 from .question import Question
-from .structure import PERIOD, SIDES, Side, owner_of, parts_of
+from .structure import SIDES, Side, owner_of, parts_of
 
 PLAIN_TRIES = 8
 INEXACT_TOLERANCE = Fraction(1, 10**9)
@@ -54,7 +55,7 @@ def find_example(
     `hints` come from a proof that failed.
     """
     leanings, effort = _leanings(question, uses_novelties, hints), 0
-    edges: list[tuple[Side, x.Expr]] = [
+    edges: list[tuple[Side, x.Checked]] = [
         (side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))
     ]
     for seed in seeds:
@@ -63,7 +64,7 @@ def find_example(
             example = _example(question, guess)
             if not example and edges and seed >= PLAIN_TRIES:
                 side, edge = edges[seed // 3 % len(edges)]
-                here = _cell(question, Evaluator(guess.scenario(side)), seed)
+                here = _cell(question, evaluator_of(guess.scenario(side)), seed)
                 for moved in on_edge(guess, side, edge, here) if here else ():
                     effort += len(moved.entries)
                     if example := _example(question, moved):
@@ -92,14 +93,14 @@ def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, froz
     )
 
 
-def _asked(parts: Iterable[x.Expr]) -> Iterator[str]:
+def _asked(parts: Iterable[x.Checked]) -> Iterator[str]:
     for part in parts:
         match part:
-            case x.Call("given", (x.Ref(name) | x.Current(name) | x.Call(_, (x.Ref(name),)),)):
+            case x.IsGiven(x.Ref(name)) | x.HasRows(name) | x.Previous(x.Ref(name), x.Expr()):
                 yield name
 
 
-def _cell(question: Question, evaluator: Evaluator, seed: int) -> Cell | None:
+def _cell(question: Question, evaluator: PeriodEvaluator, seed: int) -> Cell | None:
     """The same members on both sides, as far as their indexes are the same."""
     pair, key = question.pair, []
     for index in evaluator.scenario.graph.nodes[question.name].indexes:
@@ -110,7 +111,7 @@ def _cell(question: Question, evaluator: Evaluator, seed: int) -> Cell | None:
     return Cell(question.name, tuple(key))
 
 
-def _answer(question: Question, side: Side, guess: Guess, evaluator: Evaluator) -> _Answer | Unknown:
+def _answer(question: Question, side: Side, guess: Guess, evaluator: PeriodEvaluator) -> _Answer | Unknown:
     """Unknown if it lacks an input, or is past the limits of arithmetic."""
     node, cell = question.node(side), _cell(question, evaluator, guess.seed)
     if cell is None:
@@ -158,9 +159,8 @@ def _example(question: Question, guess: Guess) -> Example | None:
         return None
     # The difference must be this definition's own, not one that it inherits from the values that it is written in.
     terms = question.terms("new", question.opened) - {question.name}
-    isolated = Evaluator(new_evaluator.scenario)
     shared = {c: s for c, s in old_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
-    isolated.settled |= shared
+    isolated = evaluator_of(new_evaluator.scenario, pinned=shared)
     alone = _answer(question, "new", replace(guess, is_closed=True), isolated)
     guess = replace(guess, entries=dict(guess.entries), is_closed=True)
     if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, guess):
@@ -175,10 +175,10 @@ def _example(question: Question, guess: Guess) -> Example | None:
     return Example(str(cell), tuple(_stated(question, guess)), _shown(old, digits), _shown(new, digits), named)
 
 
-def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | Unknown, Evaluator]:
+def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | Unknown, PeriodEvaluator]:
     """The answer, once the guess has been given what it left out and this side needs."""
     while True:
-        evaluator = Evaluator(guess.scenario(side))
+        evaluator = evaluator_of(guess.scenario(side))
         answer = _answer(question, side, guess, evaluator)
         lacks = answer.lacks if isinstance(answer, Unknown) else ()
         if not sum(guess.supply(lack.cell, evaluator.scenario.graph) for lack in lacks):
@@ -188,7 +188,7 @@ def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | U
 def _is_refused(question: Question, guess: Guess) -> bool:
     """By a check that both sides make. Only a check that bears on the example's inputs can tell."""
     pair, given = question.pair, {cell.name for cell, entry in guess.entries.items() if entry}
-    evaluator = Evaluator(guess.scenario("old"))
+    evaluator = evaluator_of(guess.scenario("old"))
     checks = [rule for rule in pair.old.rules if rule.name in pair.checks and pair.upstream(rule.name) & given]
     return any(outcome.status == "failed" for check in checks for outcome in evaluator.outcomes(check))
 

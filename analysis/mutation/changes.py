@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
+from typing import assert_never
 
-from ...compiler.graph import Graph
+from ...compiler.operations.table import OPERATIONS, REDUCTIONS
 from ...grammar import expressions as x
 from ...grammar.printer import with_unit
 from ...units import format_number
@@ -13,13 +14,8 @@ from ..expression_edits import ratios, swapped
 
 FACTORS = (Fraction(9, 10), Fraction(11, 10))
 
-_OPERATORS = {"+": "-", "-": "+", "*": "/", "/": "*"}
-_COMPARISONS = {"<": ("<=", ">"), "<=": ("<", ">="), ">": (">=", "<"), ">=": (">", "<="), "=": ("!=",), "!=": ("=",)}
-_FUNCTIONS = {"min": "max", "max": "min", "round_down": "round_up", "round_up": "round_down", "round": "round_down"}
-_REDUCTIONS = {"sum": "mean", "mean": "sum", "min": "max", "max": "min", "all": "any", "any": "all"}
 
-
-def wrong_forms(expr: x.Expr, graph: Graph) -> Iterator[x.Expr]:
+def wrong_forms(expr: x.Checked) -> Iterator[x.Checked]:
     """Whether or not their units check."""
     match expr:
         case x.Literal():
@@ -30,21 +26,37 @@ def wrong_forms(expr: x.Expr, graph: Graph) -> Iterator[x.Expr]:
             yield replace(expr, value=value + timedelta(days=1 if value.year < 9999 else -1))
         case x.Arithmetic(_, operators):
             for at, operator in enumerate(operators):
-                yield replace(expr, operators=(*operators[:at], _OPERATORS[operator], *operators[at + 1 :]))
+                for other in OPERATIONS[operator].mistaken_for:
+                    yield replace(expr, operators=(*operators[:at], other, *operators[at + 1 :]))
             if operators[0] in "*/":
-                yield from (swapped(expr, above, below) for above, below in ratios(expr, graph))
+                yield from (swapped(expr, above, below) for above, below in ratios(expr))
         case x.Compare(operator):
-            yield from (replace(expr, operator=other) for other in _COMPARISONS[operator])
+            yield from (replace(expr, operator=other) for other in OPERATIONS[operator].mistaken_for)
         case x.Logic(operator):
             yield replace(expr, operator="or" if operator == "and" else "and")
         case x.Not(operand) | x.Negate(operand) | x.Call("abs", (operand,)):
             yield operand
         case x.Is(negated=negated) | x.In(negated=negated):
             yield replace(expr, negated=not negated)
-        case x.Call(function) if function in _FUNCTIONS:
-            yield replace(expr, function=_FUNCTIONS[function])
-        case x.Reduce(function) if function in _REDUCTIONS:
-            yield replace(expr, function=_REDUCTIONS[function])
+        case x.Call(function):
+            yield from (replace(expr, function=other) for other in OPERATIONS[function].mistaken_for)
+        case x.Reduce(function):
+            yield from (replace(expr, function=other) for other in REDUCTIONS[function].mistaken_for)
+        case x.Previous(carried):
+            yield x.Ref(carried.name.rpartition(".")[0], carried.subscripts, span=expr.span)
+        case (
+            x.Ref()
+            | x.Member()
+            | x.Current()
+            | x.CurrentNumber()
+            | x.RowBefore()
+            | x.IsGiven()
+            | x.HasRows()
+            | x.Power()
+        ):
+            pass  # names are not changed, and a power's exponent is changed as a number
+        case _:
+            assert_never(expr)
 
 
 def moved(number: x.Literal) -> list[x.Literal]:

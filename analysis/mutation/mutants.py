@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
-from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule
+from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule, references
 from ...compiler.passes.inference import Inference
 from ...compiler.passes.samples import SAMPLING_FUNCTION
 from ...diagnostics import NOWHERE, Span
@@ -52,7 +52,7 @@ def _is_library(span: Span) -> bool:
 
 
 def _in_expressions(graph: Graph) -> Iterator[Mutant]:
-    holders: dict[Hashable, dict[str, x.Expr]] = {}
+    holders: dict[Hashable, dict[str, x.Checked]] = {}
     for node in graph.nodes.values():
         for part in (part for expr in _open_to_examples(node) for part in x.walk(expr)):
             if site := _site(part, node):
@@ -60,27 +60,27 @@ def _in_expressions(graph: Graph) -> Iterator[Mutant]:
     for site, parts in holders.items():
         name, part = next(iter(parts.items()))
         node = graph.nodes[name]
-        for at, wrong in enumerate(wrong_forms(part, graph)):
-            nodes = tuple(_changed(graph.nodes[each], site, at, graph) for each in parts)
+        for at, wrong in enumerate(wrong_forms(part)):
+            nodes = tuple(_changed(graph.nodes[each], site, at) for each in parts)
             if wrong != part and all(_still_checks(each, graph) for each in nodes):
                 span = node.called_at if isinstance(node, Equation) and _is_argument(part, node) else None
                 yield Mutant(node.owner or name, span or part.span, show(part), show(wrong), nodes)
 
 
-def _open_to_examples(node: Node) -> list[x.Expr]:
+def _open_to_examples(node: Node) -> list[x.Checked]:
     """An example cannot expect anything of how often a value is monitored, or of when a reading is reported."""
     if isinstance(node, Input):
         return [node.default.value] if node.default else []
     return node.expressions() if isinstance(node, Equation | Rule) else []
 
 
-def _is_argument(part: x.Expr, node: Node) -> bool:
+def _is_argument(part: x.Checked, node: Node) -> bool:
     """A value passed to a function stands in the place of each mention of the parameter."""
     is_value = isinstance(part, x.Literal | x.Boolean | x.Date)
     return is_value and bool(node.owner) and part.span.text.isidentifier() and part.span.text not in ("true", "false")
 
 
-def _site(part: x.Expr, node: Node) -> Hashable | None:
+def _site(part: x.Checked, node: Node) -> Hashable | None:
     """What tells one written place from another. None for what the compiler added, such as a cap's comparison."""
     if isinstance(node, Equation) and _is_argument(part, node):
         is_side = isinstance(part, x.Boolean) and _is_library(node.span)
@@ -93,9 +93,9 @@ def _site(part: x.Expr, node: Node) -> Hashable | None:
     return (span, type(part)) if is_written else None
 
 
-def _changed(node: Node, site: Hashable, form: int, graph: Graph) -> Node:
-    def change(part: x.Expr) -> x.Expr | None:
-        forms = list(wrong_forms(part, graph)) if _site(part, node) == site else []
+def _changed(node: Node, site: Hashable, form: int) -> Node:
+    def change(part: x.Checked) -> x.Checked | None:
+        forms = list(wrong_forms(part)) if _site(part, node) == site else []
         return forms[form] if form < len(forms) else None
 
     return node.mapped(lambda expr: rewritten(expr, change))
@@ -105,8 +105,10 @@ def _still_checks(node: Node, graph: Graph) -> bool:
     inference = Inference(graph.nodes, graph.indexes, graph.lists)
     for before, after in zip(graph.nodes[node.name].expressions(), node.expressions(), strict=True):
         if before != after:
-            inference.expect(after, inference.infer(before), "")
-    return not inference.problems
+            inference.expect(after, before.type, "")
+    # `previous(x)` may have become `x` in x's own equation, or in one that x needs.
+    unlagged = {ref.name for ref in references(node.expressions())} - set(graph.uses[node.name])
+    return not inference.problems and all(graph.order.index(each) < graph.order.index(node.name) for each in unlagged)
 
 
 def _in_constant(node: Constant, graph: Graph) -> Iterator[Mutant]:
@@ -119,7 +121,7 @@ def _in_constant(node: Constant, graph: Graph) -> Iterator[Mutant]:
         return
     for key, value in node.values.items():
         name = f"{node.name}[{', '.join(key)}]" if key else node.name
-        for wrong in wrong_forms(value, graph):
+        for wrong in (each for each in wrong_forms(value) if isinstance(each, x.Value)):
             changed = replace(node, values={**node.values, key: wrong})
             span = node.span if value.span is NOWHERE else value.span
             yield Mutant(name, span, show(value), show(wrong), (changed,))

@@ -3,18 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from ...compiler.graph import Example, Graph, Input, Node, Rule
 from ...compiler.passes.examples import VERDICT
 from ...diagnostics import AlineaError
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.evaluation.ranges import out_of_range
 from ...runtime.examples import example_project, run_example
-from ...runtime.run import trace_of
-from ...runtime.scenario import Cell
+from ...runtime.run import traces_of
 from ...runtime.trace import Step, Unknown
-from ..what_if import Baseline, with_nodes
 from .mutants import Mutant
 
 
@@ -25,15 +24,14 @@ class _Witness:
     example: Example
     evaluator: Evaluator | None
     """None if it is refused for the values that it gives, whatever is computed from them."""
-    baseline: Baseline | None
-    cells: dict[str, list[Cell]]
+    places: dict[str, list[Place]]
 
 
 def judge(mutants: Sequence[Mutant], graph: Graph) -> Iterator[tuple[Mutant, bool]]:
     """Each mutant, and whether it is noticed. The examples must pass as they are."""
     witnesses = [_witness(example, graph) for example in graph.examples]
     for mutant in mutants:
-        changed = with_nodes(graph, mutant.nodes)
+        changed = graph.with_nodes(mutant.nodes)
         suspects = (each for each in _likeliest_first(witnesses, mutant) if _may_notice(each, mutant))
         yield mutant, any(run_example(each.example, changed).failures for each in suspects)
 
@@ -41,26 +39,28 @@ def judge(mutants: Sequence[Mutant], graph: Graph) -> Iterator[tuple[Mutant, boo
 def _witness(example: Example, graph: Graph) -> _Witness:
     try:
         project = example_project(example, graph)
-        evaluator = Evaluator(project.scenarios[0])
+        evaluator = Evaluator.of(project.scenarios)
         refused = str(AlineaError(*project.problems))
         if example.errors and all(words in refused for words in example.errors):
-            return _Witness(example, None, None, {})
-        judged = [outcome.cell for outcome in trace_of(evaluator).rules] if example.errors else []
-        for expected in example.expectations:
+            return _Witness(example, None, {})
+        traces = traces_of(evaluator) if example.errors else []
+        judged = [(at, outcome.cell) for at, trace in enumerate(traces) for outcome in trace.rules]
+        for expected, (at, period) in product(example.expectations, enumerate(evaluator.periods)):
             node = graph.nodes.get(expected.name)
             if node is None and expected.name == VERDICT:
                 required = (rule for rule in graph.rules if rule.kind == "require")
-                judged += [outcome.cell for rule in required for outcome in evaluator.outcomes(rule)]
+                judged += [(at, outcome.cell) for rule in required for outcome in period.outcomes(rule)]
                 continue
-            for cell in evaluator.scenario.cells(expected.name):
-                judged += [evaluator.rule(node, cell).cell] if isinstance(node, Rule) else []
-                evaluator.step(cell)
+            for cell in period.scenario.cells(expected.name):
+                judged += [(at, period.rule(node, cell).cell)] if isinstance(node, Rule) else []
+                period.step(cell)
     except AlineaError:
-        return _Witness(example, None, None, {})
-    cells: dict[str, list[Cell]] = {}
-    for cell in dict.fromkeys([*evaluator.settled, *judged]):
-        cells.setdefault(cell.name, []).append(cell)
-    return _Witness(example, evaluator, Baseline.of(evaluator), cells)
+        return _Witness(example, None, {})
+    settled = ((at, cell) for at, period in enumerate(evaluator.periods) for cell in period.settled)
+    places: dict[str, list[Place]] = {}
+    for place in dict.fromkeys([*settled, *judged]):
+        places.setdefault(place[1].name, []).append(place)
+    return _Witness(example, evaluator, places)
 
 
 def _likeliest_first(witnesses: Sequence[_Witness], mutant: Mutant) -> list[_Witness]:
@@ -76,21 +76,21 @@ def _likeliest_first(witnesses: Sequence[_Witness], mutant: Mutant) -> list[_Wit
 def _may_notice(witness: _Witness, mutant: Mutant) -> bool:
     if mutant.is_range:
         return _meets_range(witness, mutant.nodes[0])
-    reached = [(node, cell) for node in mutant.nodes for cell in witness.cells.get(node.name, ())]
-    if not (reached and witness.evaluator and witness.baseline):
+    reached = [place for node in mutant.nodes for place in witness.places.get(node.name, ())]
+    if not (reached and witness.evaluator):
         return False
-    before, after = witness.evaluator, witness.baseline.with_nodes(mutant.nodes)
+    before, after = witness.evaluator, witness.evaluator.with_nodes(mutant.nodes)
     try:
-        return any(_outcome(before, cell) != _outcome(after, cell) for _, cell in reached)
+        return any(_outcome(before, place) != _outcome(after, place) for place in reached)
     except AlineaError:
         return True
 
 
-def _outcome(evaluator: Evaluator, cell: Cell) -> Any:
-    node, step = evaluator.scenario.graph.nodes[cell.name], evaluator.step(cell)
+def _outcome(evaluator: Evaluator, place: Place) -> Any:
+    node, step = evaluator.graph.nodes[place[1].name], evaluator.step(place)
     found = (step.value, step.unit, step.is_binding_cap) if isinstance(step, Step) else step
     if isinstance(node, Rule):
-        outcome = evaluator.rule(node, cell)
+        outcome = evaluator.periods[place[0]].rule(node, place[1])
         return found, outcome.status, outcome.unknown
     return found
 
@@ -99,11 +99,11 @@ def _meets_range(witness: _Witness, node: Node) -> bool:
     """A range is met as an example's values are read, and as a default or a sample's bound is computed."""
     assert isinstance(node, Input)
     givens = [each for each in witness.example.givens if node.name in (each.name, each.name.rpartition(".")[0])]
-    steps = [witness.evaluator.settled.get(cell) for cell in witness.cells.get(node.name, ()) if witness.evaluator]
+    steps = [witness.evaluator.step(place) for place in witness.places.get(node.name, ()) if witness.evaluator]
     if witness.example.errors or any(isinstance(step, Unknown) and step.faults for step in steps):
         return bool(givens or steps)
-    scenario = witness.evaluator and witness.evaluator.scenario
-    stated = [given for cell, given in scenario.givens.items() if cell.name == node.name] if scenario else []
+    scenarios = witness.evaluator.scenarios if witness.evaluator else ()
+    stated = [given for each in scenarios for cell, given in each.givens.items() if cell.name == node.name]
     values = [*stated, *(step for step in steps if isinstance(step, Step))]
     is_outside = any(out_of_range(each.value, each.unit, node) for each in values if isinstance(each.value, Fraction))
     return is_outside or len(givens) > len(stated) or any(each.name != node.name for each in givens)

@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cache
+from typing import assert_never
 
 from ...compiler.graph import Graph, Input
 from ...grammar import expressions as x
-from ...runtime.plain.formulas import Definition
-from ...runtime.plain.settled import FALSE, Cases, Missing, cases, cell_of
-from ...runtime.plain.values import NoValue, Plain, plain, value_of
+from ...runtime.grounding import cell_of
+from ...runtime.plain.formulas import PlainFormula
+from ...runtime.plain.partial import FALSE, cases
+from ...runtime.plain.values import Leaf, NoValue, Plain, plain, value_of
 from ...runtime.scenario import Cell
 
 
@@ -47,14 +49,14 @@ def is_choice(name: str, graph: Graph) -> bool:
 
 @cache
 def _tables_asked_about(graph: Graph, name: str) -> list[str]:
-    calls = (part for expr in graph.nodes[name].expressions() for part in x.walk(expr) if isinstance(part, x.Call))
-    return [asked.index for call in calls if isinstance(asked := call.arguments[0], x.Current)]
+    parts = (part for expr in graph.nodes[name].expressions() for part in x.walk(expr))
+    return [part.table for part in parts if isinstance(part, x.HasRows)]
 
 
 @dataclass
 class Demands:
     graph: Graph
-    definitions: Mapping[Cell, Definition]
+    definitions: Mapping[Cell, PlainFormula]
     filled: Collection[Cell] = ()
     """Inputs taken to be given, with values that are not known."""
     chosen: Mapping[Cell, Plain] = field(default_factory=dict)
@@ -82,22 +84,25 @@ class Demands:
             self.values[cell] = NoValue.MISSING if cell in self.filled else self.value(expr)
             self.of[cell] = self._of_cell(cell, definition, expr)
 
-    def value(self, expr: x.Expr) -> Plain:
+    def value(self, expr: x.Plain) -> Plain:
         return value_of(expr, self._leaf)
 
     def fails(self, rule: Cell) -> bool:
         return self.values[rule] is False and self.value(self.definitions[rule].applies) is True
 
-    def _leaf(self, expr: x.Expr) -> Plain:
+    def _leaf(self, expr: Leaf) -> Plain:
         match expr:
             case x.Ref():
                 return self.values[cell_of(expr)]
-            case x.Call("given", (x.Ref() as asked,)):
+            case x.IsGiven(asked):
                 cell = cell_of(asked)
                 return cell in self.filled or cell in self.chosen or bool(self.definitions[cell].given)
-        return NoValue.MISSING
+            case x.Aggregate():
+                return NoValue.MISSING
+            case _:
+                assert_never(expr)
 
-    def _of_cell(self, cell: Cell, definition: Definition, expr: x.Expr) -> Demand:
+    def _of_cell(self, cell: Cell, definition: PlainFormula, expr: x.Plain) -> Demand:
         node = definition.node
         if not isinstance(node, Input) or (node.role != "input" and definition.branches):
             if self.value(definition.applies) is False:
@@ -118,29 +123,34 @@ class Demands:
             return at_most(Level.CONDITIONAL, default) | {cell: Level.CONDITIONAL}
         return at_most(Level.OPTIONAL, default) | {cell: Level.REQUIRED}
 
-    def _of(self, expr: x.Expr) -> Demand:
+    def _of(self, expr: x.Plain) -> Demand:
         match expr:
             case x.Ref():
                 return self.of[cell_of(expr)]
-            case x.Call("given", (x.Ref() as asked,)):
+            case x.IsGiven(asked):
                 return {} if self.definitions[cell_of(asked)].given else {cell_of(asked): Level.OPTIONAL}
-            case Missing(name):
+            case x.Missing(name):
                 return {Cell(name): Level.REQUIRED} if name else {}
-            case Cases():
+            case x.Cases():
                 return self._of_cases(expr)
             case x.Logic(operator, operands):
                 return self._of_logic(operator == "or", operands)
-        return together(map(self._of, x.children(expr)))
+            case x.Arithmetic() | x.Power() | x.Negate() | x.Compare() | x.Not() | x.Call() | x.Is() | x.Statistic():
+                return together(map(self._of, x.children(expr)))
+            case x.Literal() | x.Boolean() | x.Date() | x.Member() | x.Aggregate() | x.Fault() | x.Written():
+                return {}
+            case _:
+                assert_never(expr)
 
-    def _of_cases(self, choice: Cases) -> Demand:
-        reached: list[tuple[x.Expr, Plain, x.Expr]] = []
+    def _of_cases(self, choice: x.Cases[x.Plain]) -> Demand:
+        reached: list[tuple[x.Plain, Plain, x.Plain]] = []
         for condition, value in zip(choice.conditions, choice.values, strict=True):
             reached.append((condition, holds := self.value(condition), value))
             if holds is True:
                 break
         # Where the branches cover every option, there is no last one to reckon with.
-        rest = None if reached[-1][1] is True or isinstance(choice.otherwise, Missing) else self._of(choice.otherwise)
-        is_lookup = isinstance(choice.otherwise, Missing) and bool(choice.otherwise.name)
+        rest = None if reached[-1][1] is True or isinstance(choice.otherwise, x.Missing) else self._of(choice.otherwise)
+        is_lookup = isinstance(choice.otherwise, x.Missing) and bool(choice.otherwise.name)
         if is_lookup and all(holds is False for _, holds, _ in reached):
             rest = self._of(choice.otherwise)
         for condition, holds, value in reversed(reached):
@@ -150,7 +160,7 @@ class Demands:
             rest = together([asked, whichever(ways) if is_open else together(ways)])
         return rest or {}
 
-    def _of_logic(self, decisive: bool, operands: tuple[x.Expr, ...]) -> Demand:
+    def _of_logic(self, decisive: bool, operands: tuple[x.Plain, ...]) -> Demand:
         answers = [self.value(operand) for operand in operands]
         if decisive in answers:
             last = answers.index(decisive)

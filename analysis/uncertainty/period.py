@@ -1,36 +1,37 @@
 """One period of a project, evaluated for many draws. What no draw reaches keeps its exact value."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ...compiler.graph import Equation, Rule, references
-from ...compiler.passes.inference import type_of
+from ...compiler.operations.arithmetic import TIE
 from ...compiler.types import is_open
 from ...grammar import expressions as x
-from ...runtime.evaluation.evaluator import Evaluator
-from ...runtime.evaluation.grounding import Aggregate
+from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.grounding import cell_of
 from ...runtime.plain.formulas import formulas_of, named_in, rule_cells
-from ...runtime.plain.settled import cell_of
 from ...runtime.scenario import Cell
 from ...runtime.sql.lowering import ANY_CELL
 from ...runtime.trace import Step, Unknown
 from ...units.registry import magnitude_in, unit_of
-from .arrays import TIE, Leaf, as_number, references_used, values_of
+from .arrays import Leaf, as_number, references_used, values_of
 from .sources import limits_of
 
 Values = dict[Cell, Any]
 
 
 class Period:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: PeriodEvaluator, counts: bool, needed_later: Sequence[Cell]) -> None:
+        """The period `counts` unless the headline is not summed and a later one follows."""
         self.evaluator, scenario = evaluator, evaluator.scenario
         self._graph = graph = scenario.graph
-        self.results = scenario.cells(graph.headline)
+        self.results = scenario.cells(graph.headline) if counts else []
+        self.needed_later = needed_later
         self._rules = [cell for cell in rule_cells(scenario) if self._is_binding(cell)]
-        self.formulas = formulas_of(scenario, [*self.results, *self._rules])
+        self.formulas = formulas_of(scenario, [*self.results, *self._rules, *needed_later])
         self._expressions = {cell: each.expression for cell, each in self.formulas.items()}
         self._uses = {
             cell: [used for used, _ in (*named_in(each.applies), *named_in(self._expressions[cell]))]
@@ -43,6 +44,14 @@ class Period:
     def _is_binding(self, cell: Cell) -> bool:
         return isinstance(rule := self._graph.nodes[cell.name], Rule) and rule.kind != "flag"
 
+    def carried_from(self, before: Values) -> Values:
+        """What it takes from the draws of the period before."""
+        return {
+            cell: before[each.carried]
+            for cell, each in self.formulas.items()
+            if each.carried in before and each.carried
+        }
+
     def reached_by(self, drawn: Iterable[Cell]) -> list[Cell]:
         """The cells computed from these, each after those that it needs."""
         found, reached = set(drawn), []
@@ -53,7 +62,7 @@ class Period:
         return reached
 
     def behind_result(self) -> set[Cell]:
-        found = set(self.results)
+        found = {*self.results, *self.needed_later}
         for cell in reversed(self._uses):
             found.update(self._uses[cell] if cell in found else ())
         return found
@@ -61,7 +70,7 @@ class Period:
     def names_in_tables(self) -> set[str]:
         """Those on which a sum over a data file depends."""
         parts = (part for expr in self._expressions.values() for part in x.walk(expr))
-        reductions = [part.reduction for part in parts if isinstance(part, Aggregate)]
+        reductions = [part.reduction for part in parts if isinstance(part, x.Aggregate)]
         return self._graph.upstream(ref.name for ref in references(reductions))
 
     def evaluate(self, values: Values, cells: Iterable[Cell]) -> Values:
@@ -117,18 +126,18 @@ class Period:
                 yield cell, (values_of(self.formulas[cell].applies, self._leaf(values)) == 1) & (values[cell] == 0)
 
     def _leaf(self, values: Mapping[Cell, Any]) -> Leaf:
-        def leaf(expr: x.Expr) -> Any:
+        def leaf(expr: x.Plain) -> Any:
             found = values.get(cell_of(expr)) if isinstance(expr, x.Ref) else None
             return self._fixed(expr) if found is None else found
 
         return leaf
 
-    def _exact(self, expr: x.Expr) -> np.float64:
+    def _exact(self, expr: x.Plain) -> np.float64:
         if isinstance(expr, x.Ref):
             step = self.evaluator.step(cell_of(expr))
             return np.float64(as_number(step.value) if isinstance(step, Step) else np.nan)
-        assert isinstance(expr, Aggregate)
-        value, kind = self.evaluator.expression(expr, ANY_CELL)[0], type_of(expr.reduction, self._graph)
+        assert isinstance(expr, x.Aggregate)
+        value, kind = self.evaluator.expression(expr, ANY_CELL)[0], expr.type
         if isinstance(value, Unknown):
             return np.float64(np.nan)
         if kind.kind == "quantity":

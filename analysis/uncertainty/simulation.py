@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...compiler.graph import Node
+from ...compiler.operations.arithmetic import TIE
 from ...diagnostics import AlineaError, Diagnostic, listed
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.plain.formulas import carried_into
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
-from ..what_if import demand_headline, headline_in
-from .arrays import TIE, Array
+from ..sensitivity import demand_headline
+from .arrays import Array
 from .period import Period, Values
 from .sources import Source, sources_in
 
@@ -81,7 +82,10 @@ def uncertainty(run: Run, draws: int, seed: int) -> Uncertainty:
     if not LEAST_DRAWS <= draws <= MOST_DRAWS:
         message = f"--draws is {draws:,}, but must be from {LEAST_DRAWS} to {MOST_DRAWS:,}"
         raise AlineaError(Diagnostic("limit", message, hint="10000 is enough for most projects"))
-    periods = [Period(Evaluator(scenario)) for scenario in run.project.scenarios]
+    periods: list[Period] = []
+    for evaluator in reversed(run.evaluator.periods):
+        needed_later = carried_into(periods[0].formulas) if periods else []
+        periods.insert(0, Period(evaluator, graph.results[0].is_summed or not periods, needed_later))
     sources, notes = _sources(run, periods)
     if len(sources) * draws > MOST_NUMBERS:
         message = f"{draws:,} draws of {len(sources):,} values are past the limit of {MOST_NUMBERS:,} numbers"
@@ -98,7 +102,7 @@ def uncertainty(run: Run, draws: int, seed: int) -> Uncertainty:
         raise AlineaError(Diagnostic("limit", message, hint="check the units of the inputs and their distributions"))
     if len(results) < draws:
         notes.append(f"{draws - len(results):,} draws have no result, and are left out. {trial.describe_gaps()}")
-    reported = float(headline_in(run))
+    reported = float(run.headline)
 
     def frequencies(counts: Mapping[tuple[int, Cell], int]) -> list[Frequency]:
         names = [scenario.period.name for scenario in run.project.scenarios]
@@ -163,18 +167,23 @@ class _Trial:
         }
 
     def _run(self, part: slice) -> None:
-        firsts = []
+        firsts: list[Values] = []
+        second: Values = {}
+        mixed: dict[str, Values] = {name: {} for name in self._inputs}
         for at, period in enumerate(self._periods):
-            first, second = (self._values(at, list(self._drawn), row, part) for row in (0, 1))
+            first = self._values(at, list(self._drawn), 0, part) | period.carried_from(firsts[-1] if firsts else {})
+            second = self._values(at, list(self._drawn), 1, part) | period.carried_from(second)
             period.drawn, behind = set(first), period.behind_result()
             reached = period.reached_by(first)
             firsts.append(period.evaluate(first, reached))
             self.first[part] += period.total(first)
             self._second[part] += period.total(period.evaluate(second, (each for each in reached if each in behind)))
             for name, sources in self._inputs.items():
-                own = self._values(at, sources, 1, part)
+                own = self._values(at, sources, 1, part) | period.carried_from(mixed[name])
                 cells = [each for each in period.reached_by(own) if each in behind and each not in period.drawn]
-                self._mixed[name][part] += period.total(period.evaluate(first | own, cells))
+                values = period.evaluate(first | own, cells)
+                self._mixed[name][part] += period.total(values)
+                mixed[name] = {cell: values[cell] for cell in period.needed_later if cell in values}
         has_result = np.isfinite(self.first[part])
         for at, (period, first) in enumerate(zip(self._periods, firsts, strict=True)):
             for counts, found in ((self.caps, period.caps(first)), (self.failures, period.failures(first))):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...compiler.graph import Input, Node
 from ...diagnostics import AlineaError
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.projects.project import Project
 from ...runtime.projects.scalars import BadValue
 from ...runtime.scenario import Cell, Scenario
@@ -54,7 +54,7 @@ class Source:
 
 
 def sources_in(
-    project: Project, evaluators: Sequence[Evaluator], cells: Sequence[Sequence[Cell]]
+    project: Project, evaluators: Sequence[PeriodEvaluator], cells: Sequence[Sequence[Cell]]
 ) -> tuple[list[Source], list[str]]:
     """Those among each period's `cells`, and the names of stated distributions that reach none."""
     stated, found, used = read_stated(project), {}, set()
@@ -73,10 +73,10 @@ def sources_in(
 
 
 def limits_of(node: Node, unit: Unit) -> tuple[float, float]:
-    least, most = (0.0, 1.0) if node.type.is_fraction else (-math.inf, math.inf)
-    for bound in node.bounds if isinstance(node, Input) else ():
-        limit = float(bound.limit.magnitude and bound.limit.magnitude * bound.limit.unit.factor_to(unit))
-        least, most = (max(least, limit), most) if ">" in bound.operator else (least, min(most, limit))
+    least, most = -math.inf, math.inf
+    for bound in node.limits:
+        limit = float(bound.limit_in(unit))
+        least, most = (max(least, limit), most) if bound.is_lower else (least, min(most, limit))
     return least, most
 
 
@@ -100,7 +100,7 @@ def _statement(cell: Cell, scenario: Scenario) -> Hashable | None:
     return given and id(given)
 
 
-def _stated(entry: Stated, cell: Cell, evaluator: Evaluator, project: Project) -> tuple[Hashable, Source] | None:
+def _stated(entry: Stated, cell: Cell, evaluator: PeriodEvaluator, project: Project) -> tuple[Hashable, Source] | None:
     scenario, node = evaluator.scenario, entry.node
     step = evaluator.step(Cell(f"{cell.name}.estimate", cell.key) if scenario.is_sampled(cell) else cell)
     if not isinstance(step, Step) or not isinstance(step.value, Fraction):

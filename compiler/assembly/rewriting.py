@@ -7,12 +7,12 @@ from ...grammar import expressions as x
 from ...grammar.syntax import Declaration
 
 
-def map_expressions(declaration: Declaration, change: Callable[[x.Expr], x.Expr]) -> Declaration:
+def map_expressions(declaration: Declaration, change: Callable[[x.Syntax], x.Syntax]) -> Declaration:
     clauses = (replace(each, values=tuple(map(change, each.values))) for each in declaration.clauses)
     return replace(declaration, clauses=tuple(clauses))
 
 
-def parts_of(declaration: Declaration) -> Iterator[x.Expr]:
+def parts_of(declaration: Declaration) -> Iterator[x.Syntax]:
     return (part for clause in declaration.clauses for value in clause.values for part in x.walk(value))
 
 

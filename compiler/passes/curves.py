@@ -51,7 +51,7 @@ class _Expander:
             return declaration
         return map_expressions(declaration, self.expr)
 
-    def expr(self, expr: x.Expr) -> x.Expr:
+    def expr(self, expr: x.Syntax) -> x.Syntax:
         expr = x.map_children(expr, self.expr)
         if not (isinstance(expr, x.Call) and expr.function in self.offered):
             return expr
@@ -72,9 +72,9 @@ class _Expander:
         return replace(expr, function=name)
 
     def over(self, index: str, function: str, name: str) -> Declaration:
-        def with_index(expr: x.Expr) -> x.Expr:
+        def with_index(expr: x.Syntax) -> x.Syntax:
             expr = x.map_children(expr, with_index)
-            return replace(expr, indexes=(index,)) if isinstance(expr, x.Reduce) else expr
+            return replace(expr, indexes=(index,), variables=(index,)) if isinstance(expr, x.Reduce) else expr
 
         source = self.draft.files.read(self.draft.files.bundled / LIBRARY / _LIBRARY_FILE)
         found = next(each for each in parse(source)[0].declarations if each.name.text == function)

@@ -27,7 +27,7 @@ from ..graph import (
     Rule,
 )
 from ..types import Type
-from .literals import lacks_percent_sign, percent_sign_problem, unit_problem, written_number
+from .literals import lacks_percent_sign, percent_sign_problem, unit_problem, unresolved, written_number
 from .samples import with_sampling
 
 _PERIOD = (
@@ -116,15 +116,18 @@ def branches_of(declaration: Declaration) -> tuple[Branch, ...]:
 
 
 def _branch(clause: Clause, declaration: Declaration) -> Branch:
-    condition = clause.values[0] if clause.keyword == "when" else None
+    condition = unresolved(clause.values[0]) if clause.keyword == "when" else None
     return Branch(
-        condition, clause.values[-1], clause.citation or declaration.citation or CONVENTION, clause.description
+        condition,
+        unresolved(clause.values[-1]),
+        clause.citation or declaration.citation or CONVENTION,
+        clause.description,
     )
 
 
-def _value_of(declaration: Declaration, keyword: str) -> x.Expr | None:
+def _value_of(declaration: Declaration, keyword: str) -> x.Checked | None:
     clause = declaration.first(keyword)
-    return clause.values[0] if clause else None
+    return unresolved(clause.values[0]) if clause else None
 
 
 def _bounds(declaration: Declaration, kind: Type, draft: Draft, problems: list[Diagnostic]) -> Iterator[Bound]:
@@ -153,6 +156,7 @@ def _input(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -
         bounds=tuple(_bounds(declaration, fields["type"], draft, problems)),
         timing="" if not timing else "fixed" if timing.keyword == "fixed" else "monitored",
         frequency=_value_of(declaration, "monitored every"),
+        is_total=bool(declaration.first("total")),
     )
     sampled = declaration.first("sampled")
     return with_sampling(node, sampled) if sampled else [node]
@@ -194,12 +198,12 @@ def _equation(declaration: Declaration, draft: Draft, problems: list[Diagnostic]
     fields, branches = common_fields(declaration, draft, problems), branches_of(declaration)
     if limit := declaration.first("at most", "at least"):
         operator = ">" if limit.keyword == "at most" else "<"
-        binds: x.Expr = x.Compare(operator, branches[0].value, limit.values[0], span=limit.span)
+        binds: x.Checked = x.Compare(operator, branches[0].value, unresolved(limit.values[0]), span=limit.span)
         if applies := _value_of(declaration, "only when"):
             binds = x.Logic("and", (applies, binds), span=applies.span)
         branches = (replace(_branch(limit, declaration), condition=binds), *branches)
     fields["kind"] = declaration.keyword
-    return [Equation(**fields, branches=branches)]
+    return [Equation(**fields, branches=branches, is_summed=not declaration.first("not summed"))]
 
 
 def _rule(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -> list[Node]:
@@ -213,7 +217,7 @@ def _reading(declaration: Declaration, draft: Draft, problems: list[Diagnostic])
     misprints = tuple(
         Misprint(
             read_type(each.type, name, draft, problems),
-            each.values[0],
+            unresolved(each.values[0]),
             _branch(each, declaration).citation,
             each.description,
         )

@@ -79,7 +79,7 @@ def _statement(clause: Clause, draft: Draft, may_be_wrong: bool) -> Statement:
         return _status(clause, target, key, draft)
     written, *tolerance = clause.values[1:]
     if isinstance(written, x.Ref):
-        value: x.Expr = x.Member(written.name, span=written.span)
+        value: x.Value = x.Member(written.name, span=written.span)
     elif isinstance(written, x.Member | x.Boolean | x.Date):
         value = written
     else:

@@ -1,20 +1,19 @@
 """Pass: prove that some branch always applies, and warn of a branch that never can."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ...diagnostics import Diagnostic
 from ...grammar import expressions as x
 from ...grammar.printer import show
 from ..assembly.draft import Draft
-from ..graph import Equation, Rule
-from ..operations.builtins import COMPARISONS
-from .inference import Inference
+from ..graph import Equation, Option, Rule
+from ..operations.arithmetic import COMPARISONS
 
 MAX_STEPS = 200_000
 MAX_BRANCHES_COMPARED = 40
 
-Case = dict[x.Expr, object]
+Case = dict[x.Checked, object]
 """A value for some of the things that conditions test: an option, a truth, or the sign of a difference."""
 
 
@@ -26,25 +25,20 @@ class _TooManyCases(Exception):
 class _Open:
     """The first thing that a case leaves unsettled, and the values it can take."""
 
-    subject: x.Expr
+    subject: x.Checked
     values: tuple[object, ...]
 
 
 def prove_branches(draft: Draft) -> Iterator[Diagnostic]:
-    inference = Inference(draft.nodes, draft.indexes, draft.lists)
     for node in draft.nodes.values():
         if not isinstance(node, Equation | Rule):
             continue
         conditions = [branch.condition for branch in node.branches if branch.condition]
         assumed = [node.applies] if isinstance(node, Rule) and node.applies else []
-        known = len(inference.problems)
-        if not conditions or any(inference.infer(each).kind != "boolean" for each in conditions):
+        is_faulty = any(part.type.kind == "unknown" for each in conditions for part in x.walk(each))
+        if not conditions or is_faulty or any(each.type.kind != "boolean" for each in conditions):
             continue
-        if len(inference.problems) > known or any(
-            isinstance(p, x.Ref) and p.name not in draft.nodes for c in conditions for p in x.walk(c)
-        ):
-            continue
-        search = _Search(inference)
+        search = _Search(draft.lists)
         try:
             if (
                 len(conditions) == len(node.branches)
@@ -65,7 +59,7 @@ def prove_branches(draft: Draft) -> Iterator[Diagnostic]:
 
 
 def _uncovered(node: Equation | Rule, gap: Case) -> Diagnostic:
-    def said(subject: x.Expr, value: object) -> str:
+    def said(subject: x.Checked, value: object) -> str:
         if isinstance(value, bool):
             return show(subject if value else x.Not(subject))
         if isinstance(subject, x.Compare):
@@ -78,10 +72,10 @@ def _uncovered(node: Equation | Rule, gap: Case) -> Diagnostic:
 
 
 class _Search:
-    def __init__(self, inference: Inference) -> None:
-        self.inference, self.steps = inference, 0
+    def __init__(self, lists: Mapping[str, Mapping[str, Option]]) -> None:
+        self.lists, self.steps = lists, 0
 
-    def find(self, wanted: list[x.Expr]) -> Case | None:
+    def find(self, wanted: list[x.Checked]) -> Case | None:
         """A case in which all of `wanted` is true."""
         pending: list[Case] = [{}]
         while pending:
@@ -93,7 +87,7 @@ class _Search:
                 pending += [case | {answer.subject: value} for value in reversed(answer.values)]
         return None
 
-    def truth(self, expr: x.Expr, case: Case) -> bool | _Open:
+    def truth(self, expr: x.Checked, case: Case) -> bool | _Open:
         self.steps += 1
         if self.steps > MAX_STEPS:
             raise _TooManyCases
@@ -121,6 +115,7 @@ class _Search:
             case x.Is(subject, options) if all(isinstance(option, x.Member) for option in options):
                 if subject in case:
                     return x.Member(str(case[subject])) in options
-                if names := self.inference.lists.get(self.inference.infer(subject).family):
+                if names := self.lists.get(subject.type.family):
                     return _Open(subject, tuple(names))
+        # Any other condition may be true or false, whatever the others are. That can only add cases to cover.
         return bool(case[expr]) if expr in case else _Open(expr, (True, False))

@@ -1,9 +1,10 @@
-"""The type of an expression, and what is wrong with it."""
+"""Gives each part of an expression its type, and says what is wrong with it."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import assert_never
 
 from ...diagnostics import AlineaError, Diagnostic, Label, Span, did_you_mean, listed
 from ...grammar import expressions as x
@@ -11,20 +12,17 @@ from ...grammar.printer import show
 from ...units import DAY, ONE, Unit
 from ...units.parsing import MAX_UNIT_POWER
 from ..assembly.error_limit import add_error
-from ..graph import Constant, Graph, Index, Input, Node, Option
-from ..operations.builtins import BUILTINS, REDUCTIONS, STEP_NOT_DECIMALS
+from ..graph import Index, Node, Option
+from ..operations.forms import Signature
+from ..operations.table import OPERATIONS, REDUCTIONS, STEP_NOT_DECIMALS
 from ..types import BOOLEAN, DATE, NUMBER, UNKNOWN, Type, quantity
 from .literals import fold, raised
+from .whole_days import by_whole_days
 
 _HOW_TO_WRITE = {
     "boolean": "compare it with something, such as x > 0 t or x is wbt",
     "date": "a date is written like 2024-01-31",
 }
-
-
-def type_of(expr: x.Expr, graph: Graph) -> Type:
-    """The type of an expression of a compiled graph."""
-    return Inference(graph.nodes, graph.indexes, graph.lists).infer(expr)
 
 
 def describe(kind: Type) -> str:
@@ -45,43 +43,77 @@ class Inference:
         add_error(self.problems, Diagnostic(code, message, span, hint, labels=labels))
         return UNKNOWN
 
-    def infer(self, expr: x.Expr) -> Type:
+    def check(self, expr: x.Checked) -> x.Checked:
+        """The same expression with its types. Checking it again changes nothing."""
         match expr:
             case x.Literal(_, unit):
-                return quantity(unit)
+                return replace(expr, type=quantity(unit))
+            case x.Boolean() | x.HasRows():
+                return replace(expr, type=BOOLEAN)
             case x.Date():
-                return DATE
+                return replace(expr, type=DATE)
             case x.Member():
-                return Type("member")
-            case x.Current(index):
-                return Type("member", family=self.indexes[index].family)
+                return replace(expr, type=Type("member"))
+            case x.Current(index) | x.RowBefore(index):
+                return replace(expr, type=self.member_of(index))
+            case x.CurrentNumber():
+                return replace(expr, type=NUMBER)
             case x.Ref():
                 return self.reference(expr)
+            case x.IsGiven(subject):
+                return replace(expr, subject=self.reference(subject), type=BOOLEAN)
+            case x.Previous(carried, first):
+                carried = self.reference(carried)
+                first = first and self.expect(first, carried.type, "the value for the first period")
+                return replace(expr, carried=carried, first=first, type=carried.type)
             case x.Arithmetic(_, operators):
                 return self.addition(expr) if operators[0] in "+-" else self.product(expr)
             case x.Power():
                 return self.power(expr)
             case x.Negate(operand):
-                return self.number(operand)
+                operand, kind = self.number(operand)
+                return replace(expr, operand=operand, type=kind)
             case x.Call():
                 return self.call(expr)
             case x.Reduce():
                 return self.reduction(expr)
             case x.Compare():
-                self.comparison(expr)
+                return self.comparison(expr)
             case x.Logic() | x.Not():
-                for operand in x.children(expr):
-                    self.expect(operand, BOOLEAN, "a condition")
-            case x.Is(subject, options):
-                self.membership(subject, options)
+                return replace(x.map_children(expr, self.condition), type=BOOLEAN)
+            case x.Is():
+                return self.membership(expr)
             case x.In(subject, index):
-                self.expect(subject, Type("member", family=self.indexes[index].family), f"a member of {index}")
-        return BOOLEAN
+                subject = self.expect(subject, self.member_of(index), f"a member of {index}")
+                return replace(expr, subject=subject, type=BOOLEAN)
+            case _:
+                assert_never(expr)
 
-    def expect(self, expr: x.Expr, wanted: Type, what: str) -> None:
-        self.conform(expr, self.infer(expr), wanted, what)
+    def member_of(self, index: str) -> Type:
+        return Type("member", family=self.indexes[index].family)
 
-    def conform(self, expr: x.Expr, found: Type, wanted: Type, what: str) -> None:
+    def condition(self, expr: x.Checked) -> x.Checked:
+        return self.expect(expr, BOOLEAN, "a condition")
+
+    def expect(self, expr: x.Checked, wanted: Type, what: str) -> x.Checked:
+        checked = self.counting(expr) if wanted.kind == "quantity" else self.check(expr)
+        self.conform(checked, checked.type, wanted, what)
+        return checked
+
+    def counting(self, expr: x.Checked) -> x.Checked:
+        """Checks what stands where a number may. There, a member of a numbered index is its number."""
+        checked = self.check(expr)
+        index = self.indexes.get(checked.type.family)
+        if not (index and index.is_numbered):
+            return checked
+        if isinstance(checked, x.Current):
+            return x.CurrentNumber(checked.index, checked.variable, span=checked.span, type=NUMBER)
+        each = f"{index.name}″"
+        is_it = x.Is(checked, (x.Current(index.name, each),))
+        number = x.Reduce("max", x.CurrentNumber(index.name, each), (index.name,), (each,), is_it, span=checked.span)
+        return self.check(number)
+
+    def conform(self, expr: x.Checked, found: Type, wanted: Type, what: str) -> None:
         if "unknown" in (found.kind, wanted.kind):
             return
         if isinstance(expr, x.Member) and wanted.kind in ("member", "text"):
@@ -108,26 +140,30 @@ class Inference:
             hint = "only a choice, or an index with fixed members, can be tested against a name"
             self.fail("unknown-option", f"{member.name} is not a known option or value", member.span, hint)
 
-    def number(self, expr: x.Expr) -> Type:
-        return self.as_number(expr, self.infer(expr))
+    def number(self, expr: x.Checked) -> tuple[x.Checked, Type]:
+        checked = self.counting(expr)
+        return checked, self.as_number(checked, checked.type)
 
-    def as_number(self, expr: x.Expr, found: Type) -> Type:
+    def as_number(self, expr: x.Checked, found: Type) -> Type:
         if found.kind in ("quantity", "unknown"):
             return quantity(found.unit) if found.kind == "quantity" else found
         hint = "to choose between numbers, use `when` branches"
         return self.fail("type-mismatch", f"{show(expr)} is {describe(found)}, not a number", expr.span, hint)
 
-    def reference(self, ref: x.Ref) -> Type:
+    def reference(self, ref: x.Ref[x.Checked]) -> x.Ref[x.Checked]:
         if (node := self.nodes.get(ref.name)) is None:
-            return UNKNOWN
+            return ref
         if ref.subscripts and len(ref.subscripts) != len(node.indexes):
             hint = f"write {ref.name}" + (f"[{', '.join(node.indexes)}]" if node.indexes else " without brackets")
-            return self.fail("index-mismatch", f"{ref.name} has {len(node.indexes) or 'no'} indexes", ref.span, hint)
-        for subscript, index in zip(ref.subscripts, node.indexes, strict=False):
-            self.expect(subscript, Type("member", family=self.indexes[index].family), f"the subscript of {ref.name}")
-        return node.type
+            self.fail("index-mismatch", f"{ref.name} has {len(node.indexes) or 'no'} indexes", ref.span, hint)
+            return ref
+        subscripts = tuple(
+            self.expect(subscript, self.member_of(index), f"the subscript of {ref.name}")
+            for subscript, index in zip(ref.subscripts, node.indexes, strict=False)
+        )
+        return x.Ref(ref.name, subscripts, span=ref.span, type=node.type)
 
-    def alike(self, verb: str, left: Label, first: Type, right: x.Expr, second: Type) -> Type:
+    def alike(self, verb: str, left: Label, first: Type, right: x.Checked, second: Type) -> Type:
         """The shared type of two values that are added, compared or chosen between."""
         if "unknown" in (first.kind, second.kind):
             return UNKNOWN
@@ -151,7 +187,7 @@ class Inference:
                 found.setdefault(node.type.unit.base, []).append(node.name)
         return found
 
-    def remedy(self, expr: x.Expr, found: Unit, wanted: Unit, side: str) -> str:
+    def remedy(self, expr: x.Checked, found: Unit, wanted: Unit, side: str) -> str:
         if isinstance(expr, x.Literal) and found == ONE:
             return f"a number needs its unit: {show(expr)} {wanted.simplified()}"
         lacking = (wanted / found).simplified()
@@ -166,39 +202,42 @@ class Inference:
             return f"{side} may lack a division by {lacking**-1}, such as {listed(inverses[:3], 'or')}"
         return f"{side} may lack a factor in {lacking}"
 
-    def addition(self, expr: x.Arithmetic) -> Type:
-        first = expr.operands[0]
-        total, span = self.infer(first), first.span
-        for operator, operand in zip(expr.operators, expr.operands[1:], strict=True):
-            found = self.infer(operand)
-            if total == found == DATE and operator == "-":
+    def addition(self, expr: x.Arithmetic[x.Checked]) -> x.Checked:
+        first, *rest = operands = tuple(map(self.counting, expr.operands))
+        total, span = first.type, first.span
+        for operator, operand in zip(expr.operators, rest, strict=True):
+            if total == operand.type == DATE and operator == "-":
                 total = quantity(DAY)
             elif total == DATE:
-                self.conform(operand, found, quantity(DAY), "what is added to a date")
+                self.conform(operand, operand.type, quantity(DAY), "what is added to a date")
             elif total.kind not in ("quantity", "unknown"):
                 total = self.as_number(first, total)
             else:
-                total = self.alike("add" if operator == "+" else "subtract", Label(span), total, operand, found)
+                total = self.alike("add" if operator == "+" else "subtract", Label(span), total, operand, operand.type)
             span = span.to(operand.span)
-        return total
+        return replace(expr, operands=operands, type=total)
 
-    def product(self, expr: x.Arithmetic) -> Type:
-        factors = [self.number(operand) for operand in expr.operands]
+    def product(self, expr: x.Arithmetic[x.Checked]) -> x.Checked:
+        operands, factors = zip(*map(self.number, expr.operands), strict=True)
+        expr = replace(expr, operands=operands, type=UNKNOWN)
         if UNKNOWN in factors:
-            return UNKNOWN
+            return expr
         unit = factors[0].unit
         for operator, factor in zip(expr.operators, factors[1:], strict=True):
             unit = unit * factor.unit if operator == "*" else unit / factor.unit
         if any(abs(power) > MAX_UNIT_POWER for _, power in unit.powers):
-            return self.fail("limit", "a unit here has too high a power", expr.span, "check the factors")
-        return quantity(unit)
+            self.fail("limit", "a unit here has too high a power", expr.span, "check the factors")
+            return expr
+        return replace(expr, type=quantity(unit))
 
-    def power(self, expr: x.Power) -> Type:
-        base = self.number(expr.base)
+    def power(self, expr: x.Power[x.Checked]) -> x.Checked:
+        base, kind = self.number(expr.base)
         known = len(self.problems)
-        self.expect(expr.exponent, NUMBER, "an exponent")
-        if base == UNKNOWN or len(self.problems) > known:
-            return UNKNOWN
+        expr = replace(expr, base=base, exponent=self.expect(expr.exponent, NUMBER, "an exponent"))
+        is_faulty = kind == UNKNOWN or len(self.problems) > known
+        return replace(expr, type=UNKNOWN if is_faulty else self.type_of_power(expr, kind))
+
+    def type_of_power(self, expr: x.Power[x.Checked], base: Type) -> Type:
         try:
             fold(expr)
             exponent = fold(expr.exponent)
@@ -214,97 +253,102 @@ class Inference:
         )
         return self.fail("unit-mismatch", f"cannot raise {describe(base)} to {show(expr.exponent)}", expr.span, hint)
 
-    def comparison(self, expr: x.Compare) -> None:
-        left, right = self.infer(expr.left), self.infer(expr.right)
-        if {left.kind, right.kind} & {"member", "text"}:
-            self.fail(
-                "type-mismatch", f"options are not compared with {expr.operator}", expr.span, "write `is` or `is not`"
-            )
-        elif self.alike("compare", Label(expr.left.span), left, expr.right, right) == BOOLEAN and expr.operator not in (
-            "=",
-            "!=",
-        ):
-            self.fail("type-mismatch", "true and false have no order", expr.span, "use and, or, not")
+    def comparison(self, expr: x.Compare[x.Checked]) -> x.Checked:
+        left, right = self.counting(expr.left), self.counting(expr.right)
+        if {left.type.kind, right.type.kind} & {"member", "text"}:
+            message = f"options are not compared with {expr.operator}"
+            shared = self.fail("type-mismatch", message, expr.span, "write `is` or `is not`")
+        else:
+            shared = self.alike("compare", Label(left.span), left.type, right, right.type)
+        if shared == BOOLEAN and expr.operator not in ("=", "!="):
+            shared = self.fail("type-mismatch", "true and false have no order", expr.span, "use and, or, not")
+        if shared == DATE:
+            left, right = map(self.check, by_whole_days(left, right, self.nodes, self.indexes))
+        return replace(expr, left=left, right=right, type=UNKNOWN if shared == UNKNOWN else BOOLEAN)
 
-    def membership(self, subject: x.Expr, options: tuple[x.Expr, ...]) -> None:
-        kind = self.infer(subject)
+    def membership(self, expr: x.Is[x.Checked]) -> x.Checked:
+        subject, options, known = self.check(expr.subject), expr.options, len(self.problems)
+        kind = subject.type
         if isinstance(subject, x.Member):
-            kind = self.infer(options[0])
-            self.conform(subject, Type("member"), kind, "the left side of `is`")
+            kind = self.check(options[0]).type
+            self.conform(subject, subject.type, kind, "the left side of `is`")
         if kind.kind not in ("member", "text", "unknown"):
             hint = "write the name alone, or `not` before it" if kind == BOOLEAN else "compare numbers and dates with ="
             self.fail("type-mismatch", f"`is` tests an option, but this is {describe(kind)}", subject.span, hint)
-        elif not (isinstance(subject, x.Member) and not kind.family):
-            for option in options:
-                self.expect(option, kind, "the right side of `is`")
+        else:
+            wanted = UNKNOWN if isinstance(subject, x.Member) and not kind.family else kind
+            options = tuple(self.expect(option, wanted, "the right side of `is`") for option in options)
+        return replace(expr, subject=subject, options=options, type=UNKNOWN if len(self.problems) > known else BOOLEAN)
 
-    def call(self, call: x.Call) -> Type:
-        builtin, arguments = BUILTINS.get(call.function), list(call.arguments)
-        parameters = builtin.parameters if builtin else ("x",)
-        if len(arguments) != len(parameters) and not (parameters[-1] == "…" and len(arguments) >= len(parameters) - 1):
+    def call(self, call: x.Call[x.Checked]) -> x.Checked:
+        operation, count = OPERATIONS[call.function], len(call.arguments)
+        parameters, rule = operation.parameters, operation.units
+        if count != len(parameters) and not (parameters[-1] == "…" and count >= len(parameters) - 1):
             hint = f"write {call.function}({', '.join(parameters)})"
-            hint += f", or {call.function}(x over group)" * (call.function in REDUCTIONS)
-            return self.fail("wrong-arguments", f"{call.function} has the wrong number of values", call.span, hint)
-        if builtin is None:
-            return self.given(arguments[0]) if call.function == "given" else self.previous(arguments[0])
-        if builtin.units == "plain":
-            for argument in arguments:
-                self.expect(argument, NUMBER, f"a value for {call.function}")
-            return NUMBER
-        first = arguments[0]
-        kind = self.infer(first)
-        if kind.kind != "quantity" and not (kind == DATE and builtin.takes_dates):
+            if call.function in REDUCTIONS:
+                hint += f", or {call.function}(x over group)"
+            self.fail("wrong-arguments", f"{call.function} has the wrong number of values", call.span, hint)
+            return call
+        if isinstance(rule, Signature):
+            slots = zip(call.arguments, parameters, rule.takes, strict=True)
+            return replace(call, arguments=tuple(self.argument(call, *slot) for slot in slots), type=rule.gives)
+        call = replace(call, arguments=tuple(map(self.counting, call.arguments)))
+        kind = self.shared_by_arguments(call)
+        match rule:
+            case "same":
+                return replace(call, type=quantity(kind.unit) if kind.kind == "quantity" else kind)
+            case "root":
+                return replace(call, type=self.type_of_root(call, kind))
+            case "sum" | "product" | "quotient" | "power" | "comparison":
+                raise AssertionError(f"{call.function} has the unit rule of an operator")
+            case _:
+                assert_never(rule)
+
+    def argument(self, call: x.Call[x.Checked], argument: x.Checked, parameter: str, wanted: Type) -> x.Checked:
+        """A count of years or months may be given as a time."""
+        checked = self.counting(argument)
+        if f"in {parameter}" in OPERATIONS and checked.type.unit.converts_to(DAY):
+            checked = x.Call(f"in {parameter}", (checked,), span=checked.span, type=NUMBER)
+        self.conform(checked, checked.type, wanted, f"a value for {call.function}")
+        return checked
+
+    def shared_by_arguments(self, call: x.Call[x.Checked]) -> Type:
+        operation, first, step = OPERATIONS[call.function], call.arguments[0], call.arguments[-1]
+        kind = first.type
+        if kind.kind != "quantity" and not (kind == DATE and operation.takes_dates):
             kind = self.as_number(first, kind)
-        step = arguments[-1]
-        if builtin.takes_step and isinstance(step, x.Literal) and step.unit == ONE and not kind.unit.is_dimensionless:
+        if operation.takes_step and isinstance(step, x.Literal) and step.unit == ONE and not kind.unit.is_dimensionless:
             message = f"the step of {call.function} needs its unit, such as {describe(kind)}"
             return self.fail("unit-mismatch", message, step.span, STEP_NOT_DECIMALS)
-        for argument in arguments[1:]:
-            kind = self.alike(f"take {call.function} of", Label(first.span), kind, argument, self.infer(argument))
+        for argument in call.arguments[1:]:
+            kind = self.alike(f"take {call.function} of", Label(first.span), kind, argument, argument.type)
+        return kind
+
+    def type_of_root(self, call: x.Call[x.Checked], kind: Type) -> Type:
         if kind.kind != "quantity":
             return kind
-        unit = kind.unit if builtin.units == "same" else ONE if kind.unit.is_dimensionless else kind.unit.root(2)
-        if unit is None:
-            return self.fail(
-                "unit-mismatch", f"{describe(kind)} has no square root", call.span, "divide by a unit first"
-            )
-        return quantity(unit)
+        if (unit := ONE if kind.unit.is_dimensionless else kind.unit.root(2)) is not None:
+            return quantity(unit)
+        return self.fail("unit-mismatch", f"{describe(kind)} has no square root", call.span, "divide by a unit first")
 
-    def given(self, asked: x.Expr) -> Type:
-        kind = self.infer(asked)
-        is_value = isinstance(asked, x.Ref) and isinstance(self.nodes.get(asked.name), Input | Constant)
-        is_table = isinstance(asked, x.Current) and self.indexes[asked.index].table
-        if not (
-            is_value or is_table or kind == UNKNOWN or (isinstance(asked, x.Call) and asked.function == "previous")
-        ):
-            hint = "`given` asks about an input, a column, a lookup's column or a table"
-            self.fail("type-mismatch", f"{show(asked)} is not something that is given", asked.span, hint)
-        return BOOLEAN
-
-    def previous(self, column: x.Expr) -> Type:
-        kind = self.infer(column)
-        node = self.nodes.get(column.name) if isinstance(column, x.Ref) and not column.subscripts else None
-        table = self.indexes[node.indexes[0]].table if isinstance(node, Input) and node.role == "column" else None
-        if kind == UNKNOWN or (table and table.order):
-            return kind
-        hint = "name a column of a table that has `series … ordered by …`"
-        return self.fail("type-mismatch", f"{show(column)} has no previous row", column.span, hint)
-
-    def reduction(self, expr: x.Reduce) -> Type:
-        if expr.condition:
-            self.expect(expr.condition, BOOLEAN, "a condition")
-        if expr.function in ("count", "all", "any"):
-            self.expect(expr.body, BOOLEAN, f"the value for {expr.function}")
-            return NUMBER if expr.function == "count" else BOOLEAN
-        kind = self.infer(expr.body)
-        if expr.function in ("min", "max") and kind == DATE:
-            return kind
-        kind = self.as_number(expr.body, kind)
-        if expr.function != "largest":
-            return kind
-        index, *others = (self.indexes[name] for name in expr.indexes)
-        if others or index.table:
-            return self.fail(
-                "index-mismatch", "largest picks from one index", expr.span, "name one that is not a table"
-            )
-        return Type("member", family=index.family)
+    def reduction(self, expr: x.Reduce[x.Checked]) -> x.Checked:
+        reduction, condition = REDUCTIONS[expr.function], expr.condition and self.condition(expr.condition)
+        if reduction.takes == "truths":
+            body, kind = self.expect(expr.body, BOOLEAN, f"the value for {expr.function}"), BOOLEAN
+        else:
+            body = self.counting(expr.body)
+            is_date = reduction.takes == "numbers or dates" and body.type == DATE
+            kind = DATE if is_date else self.as_number(body, body.type)
+        match reduction.gives:
+            case "same":
+                pass
+            case "number":
+                kind = NUMBER
+            case "member" if expr.indexes[1:] or self.indexes[expr.indexes[0]].table:
+                message = f"{expr.function} picks from one index"
+                kind = self.fail("index-mismatch", message, expr.span, "name one that is not a table")
+            case "member":
+                kind = self.member_of(expr.indexes[0])
+            case _:
+                assert_never(reduction.gives)
+        return replace(expr, body=body, condition=condition, type=kind)

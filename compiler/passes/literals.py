@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from typing import cast
 
 from ...diagnostics import AlineaError, Diagnostic, Span
 from ...grammar import expressions as x
@@ -9,15 +10,21 @@ from ...grammar.printer import show
 from ...units import ONE, PERCENT, Unit, UnitError, parse_number, parse_unit
 from ...units.parsing import MAX_UNIT_POWER
 from ..operations.arithmetic import Undefined, power, within_limits
+from ..types import quantity
 
 _BARE = re.compile(r"-?[0-9._]+")
+
+
+def unresolved(expr: x.Syntax) -> x.Checked:
+    """An expression put into a node as it was written. `resolve_names` replaces each before anything reads it."""
+    return cast("x.Checked", expr)
 
 
 def unit_problem(error: UnitError, span: Span, hint: str = "") -> Diagnostic:
     return Diagnostic(error.code, error.message, span, hint or error.hint)
 
 
-def percent_sign_problem(number: x.Expr) -> Diagnostic:
+def percent_sign_problem(number: x.Printable) -> Diagnostic:
     hint = f"a bare 1 is 100%: write {show(number)}% for that many percent"
     return Diagnostic("missing-unit", f"{show(number)} needs its percent sign", number.span, hint)
 
@@ -32,10 +39,10 @@ def literal(number: x.Number, dimensions: frozenset[str]) -> x.Literal:
         raise AlineaError(unit_problem(error, number.span, hint)) from None
     if unit == PERCENT:
         magnitude, unit = magnitude / 100, ONE
-    return x.Literal(magnitude, unit, show(number), span=number.span)
+    return x.Literal(magnitude, unit, show(number), span=number.span, type=quantity(unit))
 
 
-def refuse_stray_unit(expr: x.Arithmetic | x.Power, dimensions: frozenset[str]) -> None:
+def refuse_stray_unit(expr: x.Arithmetic[x.Printable] | x.Power[x.Printable], dimensions: frozenset[str]) -> None:
     """In `10^3 kg/t` and `1/1000 t/kg` the unit belongs to the last number. It cancels, so no unit check would tell."""
     if isinstance(expr, x.Power):
         suspects = [expr.exponent.operand if isinstance(expr.exponent, x.Negate) else expr.exponent]
@@ -66,7 +73,7 @@ def raised(unit: Unit, exponent: Fraction) -> Unit | None:
     return rooted**exponent.numerator
 
 
-def fold(expr: x.Expr, dimensions: frozenset[str] = frozenset()) -> x.Literal | None:
+def fold(expr: x.Printable, dimensions: frozenset[str] = frozenset()) -> x.Literal | None:
     """The value of arithmetic on written numbers; None if it holds anything else, or its units do not check."""
     if isinstance(expr, x.Number):
         return literal(expr, dimensions)
@@ -88,10 +95,12 @@ def fold(expr: x.Expr, dimensions: frozenset[str] = frozenset()) -> x.Literal | 
         raise AlineaError(
             Diagnostic(fault.code, f"this has no value: {fault.reason}", expr.span, "correct it")
         ) from None
-    return value and x.Literal(*value, show(expr), span=expr.span)
+    return value and x.Literal(*value, show(expr), span=expr.span, type=quantity(value[1]))
 
 
-def _combined(expr: x.Arithmetic | x.Negate | x.Power, parts: list[x.Literal]) -> tuple[Fraction, Unit] | None:
+def _combined(
+    expr: x.Arithmetic[x.Expr] | x.Negate[x.Expr] | x.Power[x.Expr], parts: list[x.Literal]
+) -> tuple[Fraction, Unit] | None:
     magnitude, unit = parts[0].magnitude, parts[0].unit
     if isinstance(expr, x.Negate):
         return -magnitude, unit
@@ -118,7 +127,7 @@ def _combined(expr: x.Arithmetic | x.Negate | x.Power, parts: list[x.Literal]) -
     return magnitude, unit
 
 
-def written_number(expr: x.Expr, dimensions: frozenset[str], what: str) -> x.Literal:
+def written_number(expr: x.Printable, dimensions: frozenset[str], what: str) -> x.Literal:
     """As `fold`, for a place that takes nothing else."""
     if (value := fold(expr, dimensions)) is None:
         hint = "write a number with its unit, or arithmetic on such numbers whose units agree"

@@ -104,7 +104,7 @@ def _column(name: Word, kind: Type, draft: Draft) -> Column:
     return Column(heading, "number", heading, unit=kind.unit, assumed_unit=bare, dimensions=dimensions)
 
 
-def _expression(value: Value, written: tuple[str, str], kind: Type, span: Span, draft: Draft) -> x.Expr:
+def _expression(value: Value, written: tuple[str, str], kind: Type, span: Span, draft: Draft) -> x.Value:
     if isinstance(value, bool):
         return x.Boolean(value, span=span)
     if isinstance(value, datetime):

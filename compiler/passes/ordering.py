@@ -33,7 +33,7 @@ def order_nodes(draft: Draft) -> Iterator[Diagnostic]:
     draft.order = list(done)
 
 
-def _needs(node: Node, draft: Draft) -> Iterator[x.Ref]:
+def _needs(node: Node, draft: Draft) -> Iterator[x.Ref[x.Checked]]:
     pending = [] if isinstance(node, Reading) else node.expressions()
     if isinstance(node, Input):
         # How often it is monitored is no part of its value; an estimate falls back on its input's default.
@@ -44,14 +44,14 @@ def _needs(node: Node, draft: Draft) -> Iterator[x.Ref]:
     pending.reverse()
     while pending:
         expr = pending.pop()
-        if isinstance(expr, x.Call) and expr.function == "given" and isinstance(expr.arguments[0], x.Ref):
-            expr = expr.arguments[0]  # asking whether it is given does not need its value
+        if isinstance(expr, x.IsGiven):
+            expr = expr.subject  # asking whether it is given does not need its value
         elif isinstance(expr, x.Ref):
             yield expr
         pending += reversed(x.children(expr))
 
 
-def _cycle(names: list[str], steps: list[x.Ref]) -> Diagnostic:
+def _cycle(names: list[str], steps: list[x.Ref[x.Checked]]) -> Diagnostic:
     labels = tuple(Label(step.span, f"{name} needs {step.name}") for name, step in zip(names, steps, strict=True))
     route = [*names[:MAX_CYCLE_STEPS_SHOWN], *["…"] * (len(names) > MAX_CYCLE_STEPS_SHOWN), names[0]]
     message = f"{names[0]} depends on itself: {' → '.join(route)}"

@@ -1,18 +1,24 @@
 """Pass: find what each name means, and expand each call of a function into nodes of its own."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, assert_never
 
 from ...diagnostics import AlineaError, Diagnostic, Span, did_you_mean, listed
 from ...grammar import expressions as x
 from ...grammar.citations import Citation
-from ...grammar.syntax import Declaration
+from ...grammar.printer import show
+from ...grammar.syntax import Clause, Declaration
 from ...units.definitions import DEFINITIONS
 from ..assembly.draft import Draft
 from ..assembly.error_limit import add_error
-from ..graph import Branch, Equation, Input, Node, Reading, Rule
-from ..operations.builtins import BUILTINS, REDUCTIONS, SPECIAL_FORMS
+from ..graph import PERIOD, Branch, Constant, Equation, Input, Node, Reading, Rule, free_variables, references
+from ..operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
+from .capture import Capture, varies_beside_calls, with_variables
 from .literals import literal, refuse_stray_unit
 from .samples import SAMPLING_FUNCTION
 
@@ -24,8 +30,13 @@ MAX_EXPANDED_DEPTH = 150
 BROKEN = "?"
 """Names whatever could not be resolved. Its type is unknown, so it causes no further errors."""
 _ATOMS = (x.Ref, x.Literal, x.Boolean, x.Date, x.Member, x.Current)
+_RESERVED = frozenset(
+    {"min", "max", "abs", "sqrt", "exp", "ln", "round_down", "round_up", "round", *SPECIAL_FORMS}
+    | {"t_quantile", "t_cdf", "normal_quantile", "normal_cdf", "sum", "mean", "count", "all", "any", "largest"}
+)
+"""The first built-ins. A later one gives way to a methodology's own function of the same name."""
 _FOR_SPREADSHEET_FUNCTIONS = {
-    **{name: f"say which index to reduce: {name}(x over group)" for name in REDUCTIONS if name not in BUILTINS},
+    **{name: f"say which index to reduce: {name}(x over group)" for name in REDUCTIONS if name not in FUNCTIONS},
     **dict.fromkeys(("if", "ifs", "iferror"), "write branches as `when CONDITION: VALUE`, then `otherwise: VALUE`"),
     **dict.fromkeys(("and", "or", "not"), "write conditions like: a > b and not (c or d)"),
     **dict.fromkeys(("sumif", "sumifs"), "write sum(x over group where CONDITION)"),
@@ -34,7 +45,9 @@ _FOR_SPREADSHEET_FUNCTIONS = {
     "average": "say which index to reduce: mean(x over group)",
     "sumproduct": "write sum(a * b over group)",
     "power": "write a ^ b",
-    "log": "write ln(x), or ln(x) / ln(10) for base 10",
+    "log": "write log10(x), as a spreadsheet's LOG is, or ln(x) for the natural logarithm",
+    **dict.fromkeys(("stdev", "stdev.s"), "say which index to reduce: sd(x over group)"),
+    "edate": "write add_months(date, months)",
     "int": "write round_down(x, 1), with the unit of x after the 1",
     "isblank": "write not given(x)",
 }
@@ -44,9 +57,18 @@ _FOR_SPREADSHEET_FUNCTIONS = {
 class _Scope:
     owner: str
     citation: Citation
-    local: Mapping[str, x.Expr] = field(default_factory=dict)
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """Those that stand at a member here, each with its index."""
+    written: tuple[x.Expr, ...] = ()
+    """The expressions, as written, in which the innermost of them stand."""
+    local: Mapping[str, x.Checked] = field(default_factory=dict)
     calls: tuple[str, ...] = ()
     called_at: Span | None = None
+
+    def unused(self, variable: str, indexes: Mapping[str, object]) -> str:
+        while variable in self.variables or variable in indexes:
+            variable += "′"
+        return variable
 
 
 def resolve_names(draft: Draft) -> Iterator[Diagnostic]:
@@ -68,8 +90,11 @@ class _Resolver:
         self.functions = {each.name.text: each for each in draft.declared("function")}
         self.members = {member for options in draft.lists.values() for member in options}
         self.problems: list[Diagnostic] = []
-        self.derived: dict[str, Equation] = {}
-        self.expansions: dict[tuple[str, str, tuple[x.Expr, ...]], x.Ref] = {}
+        self.derived: dict[str, Node] = {}
+        self.nodes: Mapping[str, Node] = ChainMap(draft.nodes, self.derived)
+        self.carried: dict[str, Input] = {}
+        """By the name of the value that each takes into the next period."""
+        self.expansions: dict[tuple[str, str, tuple[x.Checked, ...]], x.Checked] = {}
         self.taken: dict[str, int] = {}
         self.called: set[str] = set()
         self.depth = self.expanded_terms = 0
@@ -82,8 +107,10 @@ class _Resolver:
         cited = {id(expr): branch.citation for branch in branches for expr in (branch.condition, branch.value)}
         members = {id(branch.value) for branch in branches if node.type.kind == "member"}
 
-        def resolved(expr: x.Expr) -> x.Expr:
-            scope = _Scope(node.owner or node.name, cited.get(id(expr), node.citation))
+        own = _Scope(node.owner or node.name, node.citation, {i: i for i in node.indexes}, tuple(node.expressions()))
+
+        def resolved(expr: Any) -> x.Checked:
+            scope = replace(own, citation=cited.get(id(expr), node.citation))
             return self.member(expr, scope) if id(expr) in members else self.expr(expr, scope)
 
         if isinstance(node, Reading):
@@ -93,17 +120,17 @@ class _Resolver:
     def check_functions(self) -> None:
         """Look for unknown names in the functions that nothing calls."""
         for name, function in self.functions.items():
-            if name in (*BUILTINS, *REDUCTIONS, *SPECIAL_FORMS):
+            if name in _RESERVED:
                 self.fail("duplicate", f"{name} is a built-in function", function.name.span, "choose another name")
             elif name not in self.called:
                 call = x.Call(name, tuple(x.Ref(BROKEN) for _ in function.indexes), span=function.name.span)
                 self.expand(call, function, _Scope(BROKEN, Citation(())))
 
-    def fail(self, code: str, message: str, span: Span, hint: str) -> x.Ref:
+    def fail(self, code: str, message: str, span: Span, hint: str) -> x.Ref[x.Checked]:
         add_error(self.problems, Diagnostic(code, message, span, hint))
         return x.Ref(BROKEN, span=span)
 
-    def expr(self, expr: x.Expr, scope: _Scope) -> x.Expr:
+    def expr(self, expr: x.Syntax | x.Literal, scope: _Scope) -> x.Checked:
         self.expanded_terms += bool(scope.calls)
         if self.depth > MAX_EXPANDED_DEPTH or self.expanded_terms > MAX_EXPANDED_TERMS:
             limits = f"more than {MAX_EXPANDED_DEPTH} deep, or have more than {MAX_EXPANDED_TERMS:,} terms"
@@ -114,8 +141,13 @@ class _Resolver:
         self.depth -= 1
         return resolved
 
-    def resolved(self, expr: x.Expr, scope: _Scope) -> x.Expr:
+    def resolved(self, expr: x.Syntax | x.Literal, scope: _Scope) -> x.Checked:
+        def inner(child: x.Syntax) -> x.Checked:
+            return self.expr(child, scope)
+
         match expr:
+            case x.Literal() | x.Boolean() | x.Date() | x.Member():
+                return expr
             case x.Number():
                 return self.number(expr)
             case x.Ref():
@@ -128,25 +160,44 @@ class _Resolver:
                 except AlineaError as error:
                     add_error(self.problems, *error.diagnostics)
                     return x.Ref(BROKEN)
-            case x.Is(subject, options):
-                return replace(
-                    expr, subject=self.expr(subject, scope), options=tuple(self.member(o, scope) for o in options)
-                )
-            case x.Reduce(function) if function not in REDUCTIONS:
-                hint = did_you_mean(function, REDUCTIONS) or f"`over` goes with {listed(REDUCTIONS, 'or')}"
-                return self.fail("unknown-function", f"{function} does not reduce an index", expr.span, hint)
-            case x.Reduce(indexes=indexes) if len(set(indexes)) < len(indexes):
-                return self.fail("duplicate", "an index is listed twice after `over`", expr.span, "keep one")
-            case x.In() | x.Reduce():
-                for index in expr.indexes if isinstance(expr, x.Reduce) else (expr.index,):
-                    if index in self.draft.broken_names:
-                        return x.Ref(BROKEN)
-                    if index not in self.draft.indexes:
-                        hint = did_you_mean(index, self.draft.indexes) or f"declare it: index {index}  @ para …"
-                        return self.fail("unknown-index", f"there is no index {index}", expr.span, hint)
-        return x.map_children(expr, lambda child: self.expr(child, scope))
+                return x.map_children(expr, inner)
+            case x.Negate() | x.Compare() | x.Not() | x.Logic():
+                return x.map_children(expr, inner)
+            case x.Is(subject, options, negated):
+                return x.Is(inner(subject), tuple(self.member(o, scope) for o in options), negated, span=expr.span)
+            case x.In(_, index):
+                return self.unknown_index((index,), expr.span) or x.map_children(expr, inner)
+            case x.Reduce():
+                return self.reduction(expr, scope)
+            case _:
+                assert_never(expr)
 
-    def number(self, number: x.Number) -> x.Expr:
+    def unknown_index(self, indexes: tuple[str, ...], span: Span) -> x.Checked | None:
+        for index in indexes:
+            if index in self.draft.broken_names:
+                return x.Ref(BROKEN)
+            if index not in self.draft.indexes:
+                hint = did_you_mean(index, self.draft.indexes) or f"declare it: index {index}  @ para …"
+                return self.fail("unknown-index", f"there is no index {index}", span, hint)
+        return None
+
+    def reduction(self, expr: x.Reduce[x.Syntax], scope: _Scope) -> x.Checked:
+        if expr.function not in REDUCTIONS:
+            hint = did_you_mean(expr.function, REDUCTIONS) or f"`over` goes with {listed(REDUCTIONS, 'or')}"
+            return self.fail("unknown-function", f"{expr.function} does not reduce an index", expr.span, hint)
+        if len(set(expr.variables)) < len(expr.variables):
+            return self.fail("duplicate", "an index is listed twice after `over`", expr.span, "keep one")
+        if broken := self.unknown_index(expr.indexes, expr.span):
+            return broken
+        scope, variables = replace(scope, written=tuple(x.children(expr))), []
+        for name, index in zip(expr.variables, expr.indexes, strict=True):
+            variables.append(variable := name if name == index else scope.unused(name, self.draft.indexes))
+            named = {} if name == index else {name: x.Current(index, variable)}
+            scope = replace(scope, variables={**scope.variables, variable: index}, local={**scope.local, **named})
+        body, condition = self.expr(expr.body, scope), expr.condition and self.expr(expr.condition, scope)
+        return x.Reduce(expr.function, body, expr.indexes, tuple(variables), condition, span=expr.span)
+
+    def number(self, number: x.Number) -> x.Checked:
         try:
             value = literal(number, self.draft.dimensions)
         except AlineaError as error:
@@ -158,7 +209,7 @@ class _Resolver:
                 return self.fail("ambiguous-unit", f"{word} is both a unit and a value here", number.span, hint)
         return value
 
-    def member(self, expr: x.Expr, scope: _Scope) -> x.Expr:
+    def member(self, expr: x.Syntax, scope: _Scope) -> x.Checked:
         """Resolve where an option is expected: a bare word is one, unless it names a value that holds one."""
         if isinstance(expr, x.Ref) and not expr.subscripts and expr.name.partition(".")[0] not in scope.local:
             node = self.draft.nodes.get(expr.name)
@@ -168,13 +219,15 @@ class _Resolver:
                 return x.Member(expr.name, span=expr.span)
         return self.expr(expr, scope)
 
-    def name(self, ref: x.Ref, scope: _Scope) -> x.Expr:
+    def name(self, ref: x.Ref[x.Syntax], scope: _Scope) -> x.Checked:
         subscripts = tuple(self.member(each, scope) for each in ref.subscripts)
         stem, point, attribute = ref.name.partition(".")
         name = ref.name
         if local := scope.local.get(stem):
             if not point and not subscripts:
                 return replace(local, span=ref.span)
+            if isinstance(local, x.Current) and not subscripts:
+                return self.at_member(local, attribute, ref.span)
             if not isinstance(local, x.Ref):
                 return self.fail("type-mismatch", f"{stem} is not a named value here", ref.span, "pass it one")
             if subscripts and local.subscripts:
@@ -186,12 +239,21 @@ class _Resolver:
         if node or name in self.derived or name in self.taken:
             return x.Ref(name, subscripts, span=ref.span)
         if name in self.draft.indexes and not subscripts:
-            return x.Current(name, span=ref.span)
+            return x.Current(name, name, span=ref.span)
         if name in self.members and not subscripts:
             return x.Member(name, span=ref.span)
         return self.unknown(replace(ref, name=name), scope.local)
 
-    def unknown(self, ref: x.Ref, local: Mapping[str, x.Expr]) -> x.Ref:
+    def at_member(self, member: x.Current, name: str, span: Span) -> x.Checked:
+        """`other.EG`: a column of the row `other`, or any value of the same document that has its index."""
+        node = self.nodes.get(f"{member.index}.{name}") or self.nodes.get(
+            ".".join([*member.index.split(".")[:-1], name])
+        )
+        if node is None or member.index not in node.indexes:
+            return self.unknown(x.Ref(f"{member.index}.{name}", span=span), {})
+        return with_variables(x.Ref(node.name, span=span), {member.index: member.variable}, self.nodes)
+
+    def unknown(self, ref: x.Ref[x.Expr], local: Mapping[str, x.Checked]) -> x.Checked:
         stem = ref.name.partition(".")[0]
         if stem == BROKEN or stem in self.draft.broken_names:
             return x.Ref(BROKEN)
@@ -206,20 +268,18 @@ class _Resolver:
             hint = did_you_mean(ref.name, [*self.draft.nodes, *self.draft.indexes, *local]) or hint
         return self.fail("unknown-name", f"{ref.name} is not declared", ref.span, hint)
 
-    def call(self, call: x.Call, scope: _Scope) -> x.Expr:
-        name = call.function
-        call = replace(call, arguments=tuple(self.expr(each, scope) for each in call.arguments))
-        if name == "given" and isinstance(asked := call.arguments[0], x.Ref) and asked.name.endswith(".yes"):
-            statistic = self.draft.nodes.get(asked.name)
-            if statistic and statistic.owner and not self.draft.nodes[statistic.owner].type.is_fraction:
-                return x.Boolean(False, span=call.span)  # only a fraction can be a share
-        if name in BUILTINS or name in SPECIAL_FORMS:
-            return call
-        if name in self.functions:
+    def call(self, written: x.Call[x.Syntax], scope: _Scope) -> x.Checked:
+        name = written.function
+        call = x.Call(name, tuple(self.expr(each, scope) for each in written.arguments), span=written.span)
+        if name in SPECIAL_FORMS:
+            return self.given(call) if name == "given" else self.previous(call, scope)
+        if self.means_own_function(call):
             return self.expand(call, self.functions[name], scope)
+        if name in FUNCTIONS:
+            return call
         if name in self.draft.broken_names:
             return x.Ref(BROKEN)
-        hint = did_you_mean(name, [*BUILTINS, *SPECIAL_FORMS, *self.functions]) or "declare it with `function`"
+        hint = did_you_mean(name, [*FUNCTIONS, *SPECIAL_FORMS, *self.functions]) or "declare it with `function`"
         if name == SAMPLING_FUNCTION:
             hint = 'add the line: use "sampling.alinea"'
         elif name.lower() in _FOR_SPREADSHEET_FUNCTIONS:
@@ -228,7 +288,70 @@ class _Resolver:
             hint = f"to multiply, write {name} * (…)"
         return self.fail("unknown-function", f"there is no function {name}", call.span, hint)
 
-    def expand(self, call: x.Call, function: Declaration, caller: _Scope) -> x.Expr:
+    def means_own_function(self, call: x.Call[x.Checked]) -> bool:
+        """A user's function does not take the place of a built-in that a bundled file calls."""
+        if (function := self.functions.get(call.function)) is None or call.function in _RESERVED:
+            return False
+        paths = (call.span.source.path, function.name.span.source.path)
+        by_bundled, of_bundled = (bool(path and path.is_relative_to(self.draft.files.bundled)) for path in paths)
+        return call.function not in FUNCTIONS or of_bundled or not by_bundled
+
+    def given(self, call: x.Call[x.Checked]) -> x.Checked:
+        asked, span = call.arguments[0], call.span
+        if call.arguments[1:]:
+            return self.fail("wrong-arguments", "given has the wrong number of values", span, "write given(x)")
+        if isinstance(asked, x.Current) and self.draft.indexes[asked.index].table:
+            return x.HasRows(asked.index, span=span)
+        if isinstance(asked, x.Previous) and not asked.first:
+            return x.IsGiven(asked.carried, span=span)
+        if isinstance(asked, x.Ref) and isinstance(node := self.nodes.get(asked.name), Input | Constant):
+            is_count_of_yes = node.owner and node.name.endswith(".yes")
+            if is_count_of_yes and not self.nodes[node.owner].type.is_fraction:
+                return x.Boolean(False, span=span)  # only a fraction can be a share
+            return x.IsGiven(asked, span=span)
+        if asked == x.Ref(BROKEN):
+            return asked
+        hint = "`given` asks about an input, a column, a lookup's column or a table"
+        return self.fail("type-mismatch", f"{show(asked)} is not something that is given", asked.span, hint)
+
+    def previous(self, call: x.Call[x.Checked], scope: _Scope) -> x.Checked:
+        value, *first = call.arguments
+        if first[1:]:
+            hint = "write previous(x), or previous(x, first)"
+            return self.fail("wrong-arguments", "previous has the wrong number of values", call.span, hint)
+        if not isinstance(value, x.Ref) or (node := self.draft.nodes.get(value.name)) is None:
+            message, hint = f"{show(value)} has no previous value", "give it an equation of its own, and name that"
+            return value if value == x.Ref(BROKEN) else self.fail("type-mismatch", message, value.span, hint)
+        if not any(self.draft.indexes[index].table for index in node.indexes):
+            carried = x.Ref(self.carry(node).name, value.subscripts, span=value.span)
+            return x.Previous(carried, *first, span=call.span)
+        index = self.draft.indexes[node.indexes[0]]
+        row = value.subscripts[0] if value.subscripts else x.Current(index.name, index.name)
+        if not (isinstance(node, Input) and index.table and index.table.order and isinstance(row, x.Current)):
+            hint = "name a column of a table that has `series … ordered by …`"
+            return self.fail("type-mismatch", f"{show(value)} has no previous row", value.span, hint)
+        before = x.Ref(node.name, (x.RowBefore(row.index, row.variable, span=value.span),), span=call.span)
+        if not first:
+            return before
+        branches = (Branch(x.IsGiven(before), before, scope.citation), Branch(None, first[0], scope.citation))
+        return self.derive(self.fresh("previous", scope.owner), branches, "", call.span, scope)
+
+    def carry(self, node: Node) -> Node:
+        if node.name not in self.carried:
+            carried = self.carried[node.name] = Input(
+                name=self.fresh("previous", node.name),
+                type=node.type,
+                indexes=node.indexes,
+                description=f"{node.name} in the period before.",
+                citation=node.citation,
+                owner=PERIOD if isinstance(node, Input) and node.role == "period" else node.owner or node.name,
+                span=node.span,
+                role="previous",
+            )
+            self.derived[carried.name] = carried
+        return self.carried[node.name]
+
+    def expand(self, call: x.Call[x.Checked], function: Declaration, caller: _Scope) -> x.Checked:
         name, parameters = call.function, [word.text for word in function.indexes]
         self.called.add(name)
         if len(call.arguments) != len(parameters):
@@ -240,28 +363,57 @@ class _Resolver:
         if len(caller.calls) >= MAX_CALL_DEPTH or len(self.taken) > MAX_DERIVED_NODES:
             message = f"functions nest more than {MAX_CALL_DEPTH} deep, or make more than {MAX_DERIVED_NODES:,} steps"
             raise AlineaError(Diagnostic("limit", message, call.span, "call fewer functions from within functions"))
-        if known := self.expansions.get((caller.owner, name, call.arguments)):
-            return replace(known, span=call.span)
-
-        local: dict[str, x.Expr] = {}
-        citation = function.citation or caller.citation
-        scope = _Scope(caller.owner, citation, local, (*caller.calls, name), caller.called_at or call.span)
-        for word, argument in zip(function.indexes, call.arguments, strict=True):
-            if not isinstance(argument, _ATOMS):
-                branches = (Branch(None, argument, caller.citation),)
-                argument = self.derive(self.fresh(word.text, scope), branches, "", word.span, scope)
-            local[word.text] = argument
-        steps = {clause: self.fresh(clause.names[0].text, scope) for clause in function.all("let")}
-        local.update((clause.names[0].text, x.Ref(step)) for clause, step in steps.items())
-        for clause, step in steps.items():
-            step_scope = replace(scope, citation=clause.citation or citation)
-            branches = (Branch(None, self.expr(clause.values[0], step_scope), step_scope.citation),)
-            self.derive(step, branches, clause.description, clause.names[0].span, step_scope)
-        answer = self.derive(
-            self.fresh(name, scope), self.body(function, scope), function.description, function.name.span, scope
-        )
-        self.expansions[caller.owner, name, call.arguments] = answer
+        arguments, renames = self.kept_for_caller(call, function, caller)
+        key = (caller.owner, name, arguments)
+        if key not in self.expansions:
+            variables = {**caller.variables, **{new: caller.variables[old] for old, new in renames.items()}}
+            calls, called_at = (*caller.calls, name), caller.called_at or call.span
+            scope = _Scope(caller.owner, function.citation or caller.citation, variables, (), {}, calls, called_at)
+            self.expansions[key] = self.steps(function, arguments, scope, caller.citation)
+        answer = with_variables(self.expansions[key], {new: old for old, new in renames.items()}, self.nodes)
         return replace(answer, span=call.span)
+
+    def kept_for_caller(
+        self, call: x.Call[x.Checked], function: Declaration, caller: _Scope
+    ) -> tuple[tuple[x.Checked, ...], dict[str, str]]:
+        """The arguments, with a new variable in each that must stay at the caller's member; and those new names."""
+        arguments, renames = [], {}
+        for word, argument in zip(function.indexes, call.arguments, strict=True):
+            own = {}
+            for index in (
+                free_variables(argument, self.nodes).keys() & caller.variables.keys() & self.draft.indexes.keys()
+            ):
+                owner = Capture(function, word.text, index, self.draft.nodes).owner()
+                if owner == "either" and caller.written:
+                    is_pointless = not varies_beside_calls(caller.written, index, self.draft.nodes, self.functions)
+                    owner = "caller" if is_pointless else owner
+                if owner == "caller":
+                    own[index] = caller.unused(index, self.draft.indexes)
+                elif owner == "either":
+                    self.problems.append(_taken_over(argument, word.text, index, function))
+            arguments.append(with_variables(argument, own, self.nodes))
+            renames |= own
+        return tuple(arguments), renames
+
+    def steps(
+        self, function: Declaration, arguments: tuple[x.Checked, ...], scope: _Scope, cited_by_caller: Citation
+    ) -> x.Checked:
+        """Adds a node for each argument that is computed, for each `let`, and for the answer, which it gives."""
+        local: dict[str, x.Checked] = {}
+        scope = replace(scope, local=local)
+        for word, argument in zip(function.indexes, arguments, strict=True):
+            if not isinstance(argument, _ATOMS):
+                branches = (Branch(None, argument, cited_by_caller),)
+                argument = self.derive(self.fresh(word.text, scope.owner), branches, "", word.span, scope)
+            local[word.text] = argument
+        names = {clause: self.fresh(clause.names[0].text, scope.owner) for clause in function.all("let")}
+        local.update((clause.names[0].text, x.Ref(name)) for clause, name in names.items())
+        for clause in _each_after_its_own(list(names)):
+            step_scope = replace(scope, citation=clause.citation or scope.citation)
+            branches = (Branch(None, self.expr(clause.values[0], step_scope), step_scope.citation),)
+            self.derive(names[clause], branches, clause.description, clause.names[0].span, step_scope)
+        name = self.fresh(function.name.text, scope.owner)
+        return self.derive(name, self.body(function, scope), function.description, function.name.span, scope)
 
     def body(self, function: Declaration, scope: _Scope) -> tuple[Branch, ...]:
         branches = []
@@ -273,17 +425,24 @@ class _Resolver:
                 branches.append(Branch(condition, self.expr(clause.values[-1], inner), inner.citation))
         return tuple(branches)
 
-    def fresh(self, step: str, scope: _Scope) -> str:
-        name = base = f"{scope.owner}.{step}"
+    def fresh(self, step: str, owner: str) -> str:
+        name = base = f"{owner}.{step}"
         while name in self.taken or name in self.draft.nodes:
             self.taken[base] = self.taken.get(base, 1) + 1
             name = f"{base}_{self.taken[base]}"
         self.taken[name] = 1
         return name
 
-    def derive(self, name: str, branches: tuple[Branch, ...], description: str, span: Span, scope: _Scope) -> x.Ref:
+    def derive(self, name: str, branches: tuple[Branch, ...], description: str, span: Span, scope: _Scope) -> x.Checked:
+        """A step has a value for each member that its expressions vary with."""
+        parts = (part for branch in branches for part in (branch.condition, branch.value) if part)
+        free = {each: scope.variables.get(each, each) for part in parts for each in free_variables(part, self.nodes)}
+        variables = tuple(each for index in self.draft.indexes for each in sorted(free) if free[each] == index)
+        indexes = tuple(free[each] for each in variables)
         self.derived[name] = Equation(
             name=name,
+            indexes=indexes,
+            aliases=variables if variables != indexes else (),
             branches=branches,
             description=description,
             citation=scope.citation,
@@ -292,3 +451,22 @@ class _Resolver:
             called_at=scope.called_at,
         )
         return x.Ref(name)
+
+
+def _each_after_its_own(steps: list[Clause]) -> list[Clause]:
+    """A step's indexes follow from those of the steps that it names. A cycle is left for a later pass to report."""
+    places = {clause.names[0].text: place for place, clause in enumerate(steps)}
+    needs = [{places[ref.name] for ref in references(clause.values) if ref.name in places} for clause in steps]
+    if any(place <= max(needed, default=-1) for place, needed in enumerate(needs)):
+        with suppress(CycleError):
+            return [steps[place] for place in TopologicalSorter(dict(enumerate(needs))).static_order()]
+    return steps
+
+
+def _taken_over(argument: x.Checked, parameter: str, index: str, function: Declaration) -> Diagnostic:
+    message = f"{function.name.text} takes {show(argument)} for each {index} that it reduces over, not for this one"
+    hint = (
+        f"say which is meant: in {function.name.text}, reduce `over each in {index}`, and write {parameter}[each] "
+        f"for the member reduced over, or {parameter} for the caller's"
+    )
+    return Diagnostic("index-taken-over", message, argument.span, hint, severity="warning")

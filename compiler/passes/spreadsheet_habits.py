@@ -8,8 +8,7 @@ from ...diagnostics import Diagnostic
 from ...grammar import expressions as x
 from ...grammar.printer import show
 from ..assembly.draft import Draft
-from ..operations.builtins import BUILTINS, STEP_NOT_DECIMALS
-from .inference import Inference
+from ..operations.table import OPERATIONS, STEP_NOT_DECIMALS
 from .literals import lacks_percent_sign, percent_sign_problem
 
 
@@ -19,8 +18,8 @@ def warn_of_habits(draft: Draft) -> Iterator[Diagnostic]:
             yield from (replace(problem, severity="warning") for problem in _habits(part, draft))
 
 
-def _habits(expr: x.Expr, draft: Draft) -> Iterator[Diagnostic]:
-    def is_share(each: x.Expr) -> bool:
+def _habits(expr: x.Checked, draft: Draft) -> Iterator[Diagnostic]:
+    def is_share(each: x.Checked) -> bool:
         node = draft.nodes.get(each.name) if isinstance(each, x.Ref) else None
         return bool(node and (node.type.is_percentage or node.type.is_fraction))
 
@@ -29,10 +28,10 @@ def _habits(expr: x.Expr, draft: Draft) -> Iterator[Diagnostic]:
             yield from (
                 percent_sign_problem(each) for each in pair if lacks_percent_sign(each) and any(map(is_share, pair))
             )
-    elif isinstance(expr, x.Call) and expr.function in BUILTINS and BUILTINS[expr.function].takes_step:
+    elif isinstance(expr, x.Call) and OPERATIONS[expr.function].takes_step:
         step = expr.arguments[-1]
         is_like_decimals = isinstance(step, x.Literal) and step.text in ("0", "2", "3", "4")
         # With a unit on the value, it is an error already.
-        if is_like_decimals and Inference(draft.nodes, draft.indexes, draft.lists).infer(expr).kind == "quantity":
+        if is_like_decimals and expr.type.kind == "quantity":
             message = f"{expr.function} goes to a multiple of {show(step)}, not to {show(step)} decimals"
             yield Diagnostic("rounding-step", message, step.span, STEP_NOT_DECIMALS)

@@ -101,7 +101,7 @@ class _Spellings:
         found = (self.expr(each, is_temperature and at != tolerance) for at, each in enumerate(values))
         return replace(clause, values=tuple(found)) if values else clause
 
-    def expr(self, expr: x.Expr, is_temperature: bool) -> x.Expr:
+    def expr(self, expr: x.Syntax, is_temperature: bool) -> x.Syntax:
         """`is_temperature` says that degrees Celsius here can only mean a temperature, and not a difference."""
         number = expr.operand if isinstance(expr, x.Negate) else expr
         if isinstance(number, x.Number):
@@ -114,7 +114,7 @@ class _Spellings:
         is_against_temperature = (is_between_two or is_extreme) and all(map(self.is_plain, x.children(expr)))
         return x.map_children(expr, lambda child: self.expr(child, is_against_temperature))
 
-    def is_plain(self, expr: x.Expr) -> bool:
+    def is_plain(self, expr: x.Syntax) -> bool:
         return not any(
             isinstance(part, x.Arithmetic) or (isinstance(part, x.Ref) and part.name in self.differences)
             for part in x.walk(expr)
@@ -132,7 +132,7 @@ class _Spellings:
         kelvin = Amount(-degrees if is_negative else degrees, CELSIUS).to(KELVIN)
         return x.Number(format_number(kelvin, 30, grouped=False), "K", span=span)
 
-    def with_rates(self, product: x.Arithmetic) -> x.Expr:
+    def with_rates(self, product: x.Arithmetic) -> x.Syntax:
         operands, operators = [product.operands[0]], []
         for operator, operand in zip(product.operators, product.operands[1:], strict=True):
             last = operands[-1]
@@ -145,7 +145,7 @@ class _Spellings:
                 operators.append(operator)
         return replace(product, operands=tuple(operands), operators=tuple(operators)) if operators else operands[0]
 
-    def is_per(self, operand: x.Expr) -> bool:
+    def is_per(self, operand: x.Syntax) -> bool:
         """`365 / days` is left alone: a name that was never declared is more likely than a unit."""
         span = operand.span
         is_unit = isinstance(operand, x.Ref) and span.text in RATE_UNITS and operand.name not in self.names

@@ -32,7 +32,7 @@ def written_rows(lookup: Declaration, kinds: Sequence[Type], draft: Draft) -> It
         yield LookupRow(row.span, members, (), [value for value, _ in cells], [written for _, written in cells])
 
 
-def _cell(cell: x.Expr, kind: Type, draft: Draft) -> tuple[Value, tuple[str, str]]:
+def _cell(cell: x.Syntax, kind: Type, draft: Draft) -> tuple[Value, tuple[str, str]]:
     """Its value in the column's unit, and its number and unit as they are to be shown."""
     is_none = cell == x.Ref(NO_VALUE) and NO_VALUE not in draft.lists.get(kind.family, ())
     if is_none or kind.kind == "unknown":

@@ -57,7 +57,7 @@ def with_inputs_bound(call: Declaration, tool: list[Declaration], host: Host) ->
     return found
 
 
-def _as_bound(expr: x.Expr, bound: Mapping[str, Clause]) -> x.Expr:
+def _as_bound(expr: x.Syntax, bound: Mapping[str, Clause]) -> x.Syntax:
     """A bound input is always given, and is never a sample."""
     if isinstance(expr, x.Call) and expr.function == "given" and isinstance(asked := expr.arguments[0], x.Ref):
         owner, _, statistic = asked.name.rpartition(".")

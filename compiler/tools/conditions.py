@@ -89,7 +89,7 @@ def _with_members_checked(tool: list[Declaration]) -> Iterator[Declaration]:
             yield each
             continue
         yield replace(each, clauses=(Clause("may be empty", span=span),))
-        has_members = x.Reduce("any", x.Boolean(True, span=span), (name,), span=span)
+        has_members = x.Reduce("any", x.Boolean(True, span=span), (name,), (name,), span=span)
         yield Declaration(
             "check",
             replace(each.name, text=f"{name}_named"),
@@ -120,7 +120,7 @@ def for_each_member(call: Declaration, tool: list[Declaration]) -> list[Declarat
     ranks = {each.name.text: len(each.indexes) for each in tool if each.name.text in varying}
     members = tuple(x.Ref(word.text, span=word.span) for word in call.indexes)
 
-    def with_members(expr: x.Expr) -> x.Expr:
+    def with_members(expr: x.Syntax) -> x.Syntax:
         expr = x.map_children(expr, with_members)
         if not (isinstance(expr, x.Ref) and expr.subscripts):
             return expr

@@ -80,7 +80,7 @@ class Prefixer:
             values[-1] = self.member(clause.values[-1], local)
         return replace(clause, type=self.type(clause.type, kind == "table"), values=tuple(values))
 
-    def member(self, expr: x.Expr, local: frozenset[str]) -> x.Expr:
+    def member(self, expr: x.Syntax, local: frozenset[str]) -> x.Syntax:
         """Where an option is expected, a bare word is one, unless it names a value that holds one."""
         if isinstance(expr, x.Ref) and not expr.subscripts and "." not in expr.name:
             is_bare = expr.name not in self.values or expr.name in self.members
@@ -88,7 +88,7 @@ class Prefixer:
                 return x.Member(expr.name, span=expr.span)
         return self.expr(expr, local)
 
-    def expr(self, expr: x.Expr, local: frozenset[str]) -> x.Expr:
+    def expr(self, expr: x.Syntax, local: frozenset[str]) -> x.Syntax:
         if isinstance(expr, x.Ref):
             if expr.name in self.members and expr.name not in self.values and expr.name not in local:
                 return x.Member(expr.name, span=expr.span)
@@ -104,10 +104,15 @@ class Prefixer:
         if isinstance(expr, x.In):
             expr = replace(expr, index=self.name(expr.index))
         if isinstance(expr, x.Reduce):
-            expr = replace(expr, indexes=tuple(map(self.name, expr.indexes)))
+            aliases = set(expr.variables) - set(expr.indexes)
+            variables = tuple(each if each in aliases else self.name(each) for each in expr.variables)
+            expr, local = (
+                replace(expr, indexes=tuple(map(self.name, expr.indexes)), variables=variables),
+                local | aliases,
+            )
         return x.map_children(expr, lambda child: self.expr(child, local))
 
-    def argument(self, expr: x.Expr, local: frozenset[str]) -> x.Expr:
+    def argument(self, expr: x.Syntax, local: frozenset[str]) -> x.Syntax:
         """The rows of a lookup's file are not known yet, and an undeclared word may be one of them."""
         may_be_row = self.has_unlisted_members and isinstance(expr, x.Ref) and expr.name not in self.values
         return self.member(expr, local) if may_be_row else self.expr(expr, local)

@@ -16,7 +16,7 @@ _OF_THE_CALLER = Citation(())
 @dataclass(frozen=True)
 class Definition:
     declaration: Declaration
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch[x.Syntax], ...]
     named: tuple[str, ...]
     """The values, indexes and functions in its expressions, in reading order."""
 
@@ -25,7 +25,7 @@ class Definition:
         return self.declaration.name.text
 
     @property
-    def steps(self) -> list[tuple[str, Branch]]:
+    def steps(self) -> list[tuple[str, Branch[x.Syntax]]]:
         return [
             (each.names[0].text, Branch(None, each.values[0], each.citation or _OF_THE_CALLER, each.description))
             for each in self.declaration.all("let")
@@ -44,7 +44,7 @@ def definitions(graph: Graph) -> dict[str, Definition]:
     }
 
 
-def _branches(declaration: Declaration) -> tuple[Branch, ...]:
+def _branches(declaration: Declaration) -> tuple[Branch[x.Syntax], ...]:
     cited = declaration.citation or _OF_THE_CALLER
     branches = tuple(
         Branch(each.values[0] if each.keyword == "when" else None, each.values[-1], each.citation or cited)

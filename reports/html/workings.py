@@ -77,7 +77,7 @@ def workings(step: Step, trace: Trace) -> Workings:
     if not step.branch or (isinstance(step.node, Input) and not step.uses):
         return Workings([*filter(None, notes), *[f"More precisely, {precise}"] * (precise != amount(step))])
 
-    def both(expr: x.Expr) -> tuple[Markup, Markup | None]:
+    def both(expr: x.Grounded) -> tuple[Markup, Markup | None]:
         written, put_in = symbols(expr, step.cell), numbers(expr, trace.steps, dict(step.aggregates))
         return written, put_in if put_in != written and not isinstance(expr, x.Ref) else None
 

@@ -13,7 +13,8 @@ from ...diagnostics import AlineaError, Diagnostic, listed
 from ...grammar import expressions as x
 from ...grammar.printer import show
 from ...runtime.display import show_step
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.evaluator import evaluator_of
+from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.evaluation.ranges import describe_range
 from ...runtime.projects.project import Project, bind
 from ...runtime.projects.project_file import BLANK, Document
@@ -114,10 +115,10 @@ def _set_lines(project: Project) -> Iterator[Line]:
 def _needed_lines(needs: Needs, required: set[str], scenario: Scenario) -> Iterator[Line]:
     graph = scenario.graph
     supposed = replace(scenario, members={**scenario.members, **{k: (v,) for k, v in needs.stand_ins.items()}})
-    evaluator = Evaluator(supposed)
+    evaluator = evaluator_of(supposed)
     for cell, need in needs.cells.items():
         node = graph.nodes.get(cell.name)
-        node = graph.nodes[node.owner] if node and node.owner else node
+        node = graph.nodes.get(node.owner) if node and node.owner else node
         if not isinstance(node, Input) or node.role != "input":
             continue
         scope = tuple(_scope(Cell(node.name, cell.key), need, needs, scenario))
@@ -148,7 +149,7 @@ def _part(need: Need) -> Part:
     return Part.FACT if need.is_fact else parts[need.level]
 
 
-def _default(node: Input, evaluator: Evaluator | None, cell: Cell) -> str:
+def _default(node: Input, evaluator: PeriodEvaluator | None, cell: Cell) -> str:
     if not node.default:
         return ""
     written = show(node.default.value)

@@ -7,7 +7,7 @@ from ...compiler.graph import Input, Rule
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed, printable
 from ...grammar import expressions as x
 from ...runtime.display import show_numbers, show_step, show_symbols, show_value
-from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.findings.samples import summarise_sample
 from ...runtime.run import Run
 from ...runtime.scenario import Cell, Evidence
@@ -71,7 +71,7 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
         )
     parts = []
     for trace in traces:
-        trace, cells = _find(asked, trace)
+        trace, cells = _find(asked, trace, run.evaluator.periods[run.traces.index(trace)])
         shown: set[Cell] = set()
         for cell in cells:
             part = (
@@ -92,7 +92,7 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
     return Explanation(heading, parts=tuple(parts))
 
 
-def _find(asked: Cell, trace: Trace) -> tuple[Trace, list[Cell]]:
+def _find(asked: Cell, trace: Trace, period: PeriodEvaluator) -> tuple[Trace, list[Cell]]:
     """The cells that a name means, in a trace that holds them even if the run did not need them."""
     scenario = trace.scenario
     node = scenario.graph.nodes[asked.name]
@@ -104,7 +104,7 @@ def _find(asked: Cell, trace: Trace) -> tuple[Trace, list[Cell]]:
         return trace, used
     if isinstance(node, Rule) and scenario is trace.scenario:
         return trace, cells
-    evaluator = Evaluator(scenario)
+    evaluator = period.in_scenario(scenario)
     if unknowns := [step for cell in cells if isinstance(step := evaluator.step(cell), Unknown)]:
         unknown = Unknown.merged(unknowns)
         needs = listed(dict.fromkeys(lack.cell.name for lack in unknown.lacks))
@@ -160,7 +160,7 @@ def workings(step: Step, trace: Trace) -> list[str]:
     return lines + [f"= {numbers}"] * (numbers not in (symbols, show_step(step)))
 
 
-def opposite(condition: x.Expr) -> x.Expr:
+def opposite(condition: x.Grounded) -> x.Grounded:
     match condition:
         case x.Not(operand):
             return operand

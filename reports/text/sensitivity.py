@@ -9,7 +9,6 @@ from rich.table import Table
 
 from ...analysis.cautions import cautions_of
 from ...analysis.sensitivity import Sensitivity, Shift
-from ...analysis.what_if import headline_in
 from ...runtime.display import show_value
 from ...runtime.run import Run
 from ...units import format_number
@@ -23,7 +22,7 @@ BAR_WIDTH = 12
 
 
 def sensitivity_summary(run: Run, found: Sequence[Sensitivity], step: Fraction) -> RenderableType:
-    graph, total, percent = run.project.graph, headline_in(run), f"{format_number(step * 100)}%"
+    graph, total, percent = run.project.graph, run.headline, f"{format_number(step * 100)}%"
     unit = graph.nodes[graph.headline].type.unit
     methodology = ", ".join(filter(None, [graph.id, borrowed_id(graph)]))
     parts: list[RenderableType] = [
@@ -71,7 +70,7 @@ def sensitivity_data(run: Run, found: Sequence[Sensitivity], step: Fraction) -> 
         "format": FORMAT,
         "methodology": graph.id,
         "result": graph.headline,
-        "value": json_value(headline_in(run)),
+        "value": json_value(run.headline),
         "unit": str(graph.nodes[graph.headline].type.unit),
         "step": json_value(step),
         "inputs": [

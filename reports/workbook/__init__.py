@@ -13,7 +13,7 @@ from .entries import VALUE, write_entries
 from .formula_text import NOISE_NAME
 from .names import Names, sheet_name
 from .pages import xlsx
-from .period import live_period
+from .period import live_periods
 from .rules import rules_page
 from .summary import findings_page, summary_page
 
@@ -30,15 +30,14 @@ def _workbook(run: Run) -> bytes:
     for node in (*graph.results, *graph.inputs.values(), *graph.nodes.values()):
         if not node.indexes:
             names.of_cell(Cell(node.name))
-    periods = [live_period(trace) for trace in run.traces]
+    periods = live_periods(run)
     entries = write_entries(periods, names)
     taken: set[str] = set()
-    calculations = [
-        Calculation(sheet_name(f"Period {each.name}" if periods[1:] else "Calculation", taken), each, entries, names)
-        for each in periods
-    ]
-    for calculation in calculations:
-        calculation.write()
+    calculations: list[Calculation] = []
+    for each in periods:
+        title = sheet_name(f"Period {each.name}" if periods[1:] else "Calculation", taken)
+        calculations.append(Calculation(title, each, entries, names, calculations[-1] if calculations else None))
+        calculations[-1].write()
     rules = rules_page(calculations, entries)
     summary, defined = summary_page(run, calculations, entries, rules, names)
     defined |= entries.names

@@ -1,19 +1,21 @@
-"""Settled expressions as spreadsheet formulas. `#N/A` stands for a missing value, and any other error for a fault."""
+"""Plain expressions as spreadsheet formulas. `#N/A` stands for a missing value, and any other error for a fault."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate, takewhile
+from typing import assert_never
 
-from ...compiler.operations.builtins import BUILTINS
+from ...compiler.operations.arithmetic import TIE
+from ...compiler.operations.table import NEGATE, OPERATIONS
 from ...diagnostics import printable
 from ...grammar import expressions as x
 from ...grammar.printer import ATOM, COMPARISON, POWER, PRODUCT, SUM
-from ...runtime.plain.settled import FALSE, TRUE, UNITY, Cases, Fault, Missing
+from ...runtime.plain.partial import FALSE, TRUE, UNITY
 from ...runtime.plain.values import Plain, plain
 
-NOISE_NAME, NOISE = "noise", Fraction(1, 10**12)
+NOISE_NAME, NOISE = "noise", Fraction(str(TIE))
 """Computed values that differ by less than this share are equal, as they would be in exact arithmetic."""
 
 # Past these, parts move to rows of their own. They keep well within Excel's 8,192 characters, 64 levels, 255 arguments.
@@ -25,16 +27,6 @@ _MISREAD_IF_WHOLE = re.compile(r"(?<=[A-Z])(?=\()|(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 
 Text = tuple[str, int]
 """A formula, and how tightly it binds."""
-
-
-@dataclass(frozen=True, slots=True)
-class Written(x.Expr):
-    """What stands for a value in a formula, such as its name or address."""
-
-    text: str
-    value: Plain
-    is_computed: bool = False
-    """A number that floating point may have put a hair off."""
 
 
 def string(text: str) -> str:
@@ -58,13 +50,13 @@ def literal(value: Plain) -> Text:
 
 @dataclass(frozen=True)
 class FormulaWriter:
-    resolve: Callable[[x.Expr], Written | None]
+    resolve: Callable[[x.Plain], x.Written | None]
     """Answers for references, `given`, aggregates, and whatever else the sheet has its own way to write."""
-    set_apart: Callable[[x.Expr], Written]
+    set_apart: Callable[[x.Plain], x.Written]
     """Gives an expression a row of its own."""
-    _texts: dict[x.Expr, Text] = field(default_factory=dict)
+    _texts: dict[x.Plain, Text] = field(default_factory=dict)
 
-    def text(self, expr: x.Expr, at_least: int = 0) -> str:
+    def text(self, expr: x.Plain, at_least: int = 0) -> str:
         if expr not in self._texts:
             text, binds = self._bare(narrow := self._narrowed(expr))
             depth = max(accumulate((c == "(") - (c == ")") for c in text))
@@ -73,22 +65,22 @@ class FormulaWriter:
         text, binds = self._texts[expr]
         return text if binds >= at_least else f"({text})"
 
-    def short(self, expr: x.Expr) -> x.Expr:
+    def short(self, expr: x.Plain) -> x.Plain:
         """The same value, in a form that can be written several times."""
-        is_short = isinstance(expr, Written | x.Ref) or len(self.text(expr)) <= MAX_REPEATED_LENGTH
+        is_short = isinstance(expr, x.Written | x.Ref) or len(self.text(expr)) <= MAX_REPEATED_LENGTH
         return expr if is_short else self.set_apart(expr)
 
-    def is_computed(self, expr: x.Expr) -> bool:
-        if found := expr if isinstance(expr, Written) else self.resolve(expr):
+    def is_computed(self, expr: x.Plain) -> bool:
+        if found := expr if isinstance(expr, x.Written) else self.resolve(expr):
             return found.is_computed
         match expr:
-            case Cases(_, values, otherwise):
+            case x.Cases(_, values, otherwise):
                 return any(map(self.is_computed, (*values, otherwise)))
             case x.Negate(operand):
                 return self.is_computed(operand)
         return isinstance(expr, x.Arithmetic | x.Power | x.Call)
 
-    def _narrowed(self, expr: x.Expr) -> x.Expr:
+    def _narrowed(self, expr: x.Plain) -> x.Plain:
         """With no more operands than one formula can hold."""
         most = MAX_WIDTH
         while len(x.children(expr)) > most + 1 and not self.resolve(expr) and not _as_list(expr):
@@ -100,9 +92,9 @@ class FormulaWriter:
                     expr = x.Logic(operator, (self.set_apart(x.Logic(operator, parts[:most])), *parts[most:]))
                 case x.Call(function, parts):
                     expr = x.Call(function, (self.set_apart(x.Call(function, parts[:most])), *parts[most:]))
-                case Cases(conditions, values, otherwise):
-                    last = self.set_apart(Cases(conditions[-most // 2 :], values[-most // 2 :], otherwise))
-                    expr = Cases(conditions[: -most // 2], values[: -most // 2], last)
+                case x.Cases(conditions, values, otherwise):
+                    last = self.set_apart(x.Cases(conditions[-most // 2 :], values[-most // 2 :], otherwise))
+                    expr = x.Cases(conditions[: -most // 2], values[: -most // 2], last)
                 case x.Is(subject, options, negated):
                     either = x.Logic("or", tuple(x.Is(subject, (option,)) for option in options))
                     expr = x.Not(either) if negated else either
@@ -110,46 +102,58 @@ class FormulaWriter:
                     break
         return expr
 
-    def _bare(self, expr: x.Expr) -> Text:
-        match self.resolve(expr) or expr:
-            case Written(text):
+    def _bare(self, expr: x.Plain) -> Text:
+        match part := self.resolve(expr) or expr:
+            case x.Written(text):
                 return text, ATOM
             case x.Literal(value) | x.Boolean(value) | x.Member(value):
                 return literal(value)
             case x.Date(moment):
                 is_day = moment.year > 1900 and moment.time() == moment.min.time()
                 return (f"DATE({moment.year},{moment.month},{moment.day})", ATOM) if is_day else literal(plain(moment))
-            case Missing():
+            case x.Missing():
                 return "NA()", ATOM
-            case Fault():
+            case x.Fault():
                 return "#NUM!", ATOM
-            case x.Arithmetic((first, *rest), signs):
+            case x.Arithmetic(operands, signs):
+                first, *rest = operands
                 binds = SUM if signs[0] in "+-" else PRODUCT
-                terms = (sign + self.text(term, binds + 1) for sign, term in zip(signs, rest, strict=True))
+                terms = (
+                    OPERATIONS[sign].spreadsheet.format("", self.text(term, binds + 1))
+                    for sign, term in zip(signs, rest, strict=True)
+                )
                 return self.text(first, binds) + "".join(terms), binds
             case x.Power(base, exponent):
+                if not any(isinstance(each, x.Literal) and each.magnitude for each in (base, exponent)):
+                    return self._call(OPERATIONS["^"].spreadsheet, (base, exponent))
                 return f"{self.text(base, ATOM)}^{self.text(exponent, ATOM)}", POWER
             case x.Negate(operand):
-                return f"-{self.text(operand, ATOM)}", SUM  # in a spreadsheet, -2^2 is 4
+                return self._call(OPERATIONS[NEGATE].spreadsheet, (operand,))  # in a spreadsheet, -2^2 is 4
             case x.Not(operand):
-                return f"NOT({self.text(operand)})", ATOM
+                return self._call(OPERATIONS["not"].spreadsheet, (operand,))
             case x.Compare() as comparison:
                 return self._comparison(comparison), COMPARISON
             case x.Is() as test:
                 return self._is(test)
             case x.Logic(operator, operands):
                 return self._logic(operator, operands), ATOM
-            case Cases(conditions, values, otherwise):
+            case x.Cases(conditions, values, otherwise):
                 opened = (f"IF({self.text(c)},{self.text(v)}," for c, v in zip(conditions, values, strict=True))
                 return "".join(opened) + self.text(otherwise) + ")" * len(conditions), ATOM
             case x.Call(function, arguments):
-                builtin = BUILTINS[function]
+                builtin = OPERATIONS[function]
                 shorter = builtin.spreadsheet_if_whole if _is_whole(arguments[-1]) else ""
                 return self._call(shorter or builtin.spreadsheet, arguments)
-        raise TypeError(f"{expr!r} is not settled")
+            case x.Ref() | x.IsGiven() | x.Aggregate() | x.Statistic():
+                raise AssertionError("`resolve` answers for it")
+            case _:
+                assert_never(part)
 
-    def _comparison(self, comparison: x.Compare) -> str:
-        sign, sides = comparison.operator.replace("!=", "<>"), _balanced(comparison.left, comparison.right)
+    def _comparison(self, comparison: x.Compare[x.Plain]) -> str:
+        sign, sides = (
+            OPERATIONS[comparison.operator].spreadsheet.format("", ""),
+            _balanced(comparison.left, comparison.right),
+        )
         if any(map(_is_zero, sides)) or not any(map(self.is_computed, sides)):
             return sign.join(self.text(side, SUM) for side in sides)
         left, right = sides[0], self.short(sides[1])
@@ -160,7 +164,7 @@ class FormulaWriter:
             return f"ABS({self.text(left, SUM)}-{self.text(right, PRODUCT)}){'<=' if sign == '=' else '>'}{slack}"
         return f"{self.text(left, SUM)}{sign}{self.text(right, SUM)}{'+' if sign in ('>', '<=') else '-'}{slack}"
 
-    def _is(self, test: x.Is) -> Text:
+    def _is(self, test: x.Is[x.Plain]) -> Text:
         subject = self.text(self.short(test.subject) if test.options[1:] else test.subject, SUM)
         if listed := _as_list(test):
             tests = [f"{subject}={listed}"]
@@ -171,7 +175,7 @@ class FormulaWriter:
         either = f"OR({','.join(tests)})"
         return f"NOT({either})" if test.negated else either, ATOM
 
-    def _logic(self, operator: str, operands: Sequence[x.Expr]) -> str:
+    def _logic(self, operator: str, operands: Sequence[x.Plain]) -> str:
         """Left to right, as `run` does: a fault stops it, but a later operand can settle what a missing fact left open.
 
         `AND` and `OR` alone would pass any error on.
@@ -193,7 +197,7 @@ class FormulaWriter:
         else:
             *earlier, last = map(self.short, unsure)
             tests = tuple(each if operator == "or" else x.Not(each) for each in earlier)
-            in_turn: x.Expr = Cases(tests, (decisive,) * len(tests), last)
+            in_turn: x.Plain = x.Cases(tests, (decisive,) * len(tests), last)
             in_turn = self.short(in_turn) if earlier[1:] else in_turn
             is_open = f"ISNA({self.text(in_turn if earlier[1:] else earlier[0])})"
             neutral = "FALSE" if operator == "or" else "TRUE"
@@ -201,7 +205,7 @@ class FormulaWriter:
             rest = f"IF({is_open},{unless_settled(settled, 'NA()')},{self.text(in_turn)})"
         return unless_settled(joined(sure), rest) if sure else rest
 
-    def _call(self, template: str, arguments: Sequence[x.Expr]) -> Text:
+    def _call(self, template: str, arguments: Sequence[x.Plain]) -> Text:
         def filled(slot: re.Match[str]) -> str:
             if slot[1] == "all":
                 return ",".join(map(self.text, arguments))
@@ -215,11 +219,11 @@ class FormulaWriter:
         return re.sub(r"\{(\w+)\}", filled, template), binds
 
 
-def _is_zero(expr: x.Expr) -> bool:
+def _is_zero(expr: x.Plain) -> bool:
     return isinstance(expr, x.Literal) and not expr.magnitude
 
 
-def _balanced(left: x.Expr, right: x.Expr) -> tuple[x.Expr, x.Expr]:
+def _balanced(left: x.Plain, right: x.Plain) -> tuple[x.Plain, x.Plain]:
     """`a - b` against zero becomes `a` against `b`, which gives the noise a size to be a share of.
 
     Inside a comparison Excel leaves 1-0.9-0.1 a hair below zero, though LibreOffice does not.
@@ -230,14 +234,14 @@ def _balanced(left: x.Expr, right: x.Expr) -> tuple[x.Expr, x.Expr]:
     if not (_is_zero(right) and isinstance(left, x.Arithmetic) and "-" in left.operators):
         return left, right
 
-    def total(sign: str) -> x.Expr:
+    def total(sign: str) -> x.Plain:
         terms = tuple(term for term, own in zip(left.operands, ("+", *left.operators), strict=True) if own == sign)
         return x.Arithmetic(terms, ("+",) * (len(terms) - 1)) if terms[1:] else terms[0]
 
     return total("+"), total("-")
 
 
-def _as_list(expr: x.Expr) -> str:
+def _as_list(expr: x.Plain) -> str:
     """Many options as one array constant, if they fit."""
     if not isinstance(expr, x.Is) or len(expr.options) < 4:
         return ""
@@ -246,20 +250,20 @@ def _as_list(expr: x.Expr) -> str:
     return listed if len(listed) < MAX_LIST_LENGTH and all(binds == ATOM for _, binds in texts) else ""
 
 
-def _is_whole(expr: x.Expr) -> bool:
+def _is_whole(expr: x.Plain) -> bool:
     if isinstance(expr, x.Arithmetic):
         return "/" not in expr.operators and all(map(_is_whole, expr.operands))
     is_size_of_sample = isinstance(expr, x.Ref) and expr.name.endswith(".n")
     return is_size_of_sample or (isinstance(expr, x.Literal) and expr.magnitude.denominator == 1)
 
 
-def _is_always_known(expr: x.Expr) -> bool:
+def _is_always_known(expr: x.Plain) -> bool:
     if isinstance(expr, x.Not | x.Logic):
         return all(map(_is_always_known, x.children(expr)))
-    return isinstance(expr, x.Call) and expr.function == "given"
+    return isinstance(expr, x.IsGiven)
 
 
-def _fail_together(tests: Sequence[x.Expr]) -> bool:
+def _fail_together(tests: Sequence[x.Plain]) -> bool:
     """Whether each compares the same values with literals, so that all are known or none is."""
     if not all(isinstance(test, x.Compare | x.Is) for test in tests):
         return False

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...grammar.printer import show
-from ...runtime.evaluation.evaluator import Evaluator
-from ...runtime.evaluation.grounding import Aggregate
-from ...runtime.plain.settled import settle
-from ...runtime.plain.values import NoValue, Plain, plain
+from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.plain.partial import partially_evaluated
+from ...runtime.plain.values import Leaf, NoValue, Plain, plain
 from ...runtime.scenario import Evidence, Scenario
 from ...runtime.trace import Aggregated, RuleOutcome
 
@@ -19,7 +18,7 @@ class Frozen:
     label: str
     value: Plain
     unit: str = ""
-    rests_on: tuple[x.Expr, ...] = ()
+    rests_on: tuple[Leaf, ...] = ()
     """References, and questions of `given`."""
     evidence: str = ""
 
@@ -33,11 +32,11 @@ def describe_evidence(evidence: Iterable[Evidence]) -> str:
     return "; ".join(f"{named(each)}, SHA-256 {each.sha256}" for each in evidence)
 
 
-def frozen_aggregate(aggregate: Aggregate, evaluator: Evaluator) -> Frozen:
+def frozen_aggregate(aggregate: x.Aggregate, evaluator: PeriodEvaluator) -> Frozen:
     scenario, binding = evaluator.scenario, dict(aggregate.binding)
     label = show(aggregate.reduction) + "".join(f", for {index} {member}" for index, member in binding.items())
     try:
-        answer = scenario.field_data and scenario.field_data.aggregate(aggregate, evaluator)
+        answer = evaluator.aggregate(aggregate)
     except AlineaError:  # on a branch that the run did not take
         answer = None
     if not isinstance(answer, Aggregated):
@@ -53,7 +52,7 @@ def frozen_rule(outcome: RuleOutcome, scenario: Scenario) -> Frozen:
     return Frozen(f"{outcome.cell}, on every row", outcome.status, "", tuple(dict.fromkeys(rests_on)), outcome.rows)
 
 
-def _beside_rows(expressions: list[x.Expr], binding: Mapping[str, str], scenario: Scenario) -> Iterator[x.Expr]:
+def _beside_rows(expressions: list[x.Checked], binding: Mapping[str, str], scenario: Scenario) -> Iterator[Leaf]:
     """Every value from outside the table that the equations of its rows name, on any branch."""
     graph, seen, parts = scenario.graph, set(), []
     for expr in expressions:
@@ -63,7 +62,7 @@ def _beside_rows(expressions: list[x.Expr], binding: Mapping[str, str], scenario
                 seen.add(node.name)
                 expressions += node.expressions()
     refs = [part for part in parts if isinstance(part, x.Ref)]
-    asked = [part.arguments[0] for part in parts if isinstance(part, x.Call) and part.function == "given"]
+    asked = [part.subject for part in parts if isinstance(part, x.IsGiven)]
     roaming = {index for part in parts if isinstance(part, x.Reduce) for index in part.indexes}
     roaming |= {index for ref in refs if ref.subscripts for index in graph.nodes[ref.name].indexes}
     for ref in dict.fromkeys(ref for ref in refs if ref.name not in seen):
@@ -72,6 +71,6 @@ def _beside_rows(expressions: list[x.Expr], binding: Mapping[str, str], scenario
             if all(
                 i in roaming or binding.get(i, member) == member for i, member in zip(indexes, cell.key, strict=True)
             ):
-                forms = [cell.ref(), *[x.Call("given", (cell.ref(),))] * (ref in asked)]
-                settled = (settle(form, scenario, keep_given=True) for form in forms)
-                yield from (form for form in settled if isinstance(form, x.Ref | x.Call))
+                forms = [cell.ref(), *([x.IsGiven(cell.ref())] if ref in asked else [])]
+                settled = (partially_evaluated(form, scenario, keep_given=True) for form in forms)
+                yield from (form for form in settled if isinstance(form, x.Ref | x.IsGiven))

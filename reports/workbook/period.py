@@ -3,26 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import assert_never
 
 from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Input, Node
-from ...compiler.operations.builtins import COMPARISONS
+from ...compiler.operations.arithmetic import COMPARISONS
 from ...grammar import expressions as x
-from ...runtime.evaluation.evaluator import Evaluator
-from ...runtime.evaluation.grounding import Aggregate
-from ...runtime.plain.formulas import Definition, formulas_of, named_in, result_cells, rule_cells
-from ...runtime.plain.settled import FALSE, cell_of
-from ...runtime.plain.values import NoValue, Plain, plain, value_of
+from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.grounding import cell_of
+from ...runtime.plain.formulas import PlainFormula, carried_into, formulas_of, named_in, result_cells, rule_cells
+from ...runtime.plain.partial import FALSE
+from ...runtime.plain.values import Leaf, NoValue, Plain, plain, value_of
+from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ...runtime.trace import Trace
-from .formula_text import Written
 from .frozen import Frozen, frozen_aggregate, frozen_rule
 
 
 @dataclass
 class LivePeriod:
     trace: Trace
-    definitions: dict[Cell, Definition] = field(default_factory=dict)
-    frozen: dict[Aggregate | Cell, Frozen] = field(default_factory=dict)
+    definitions: dict[Cell, PlainFormula] = field(default_factory=dict)
+    frozen: dict[x.Aggregate | Cell, Frozen] = field(default_factory=dict)
     """Reductions over data files, and rules on their rows."""
     values: dict[Cell, Plain] = field(default_factory=dict)
 
@@ -30,19 +31,19 @@ class LivePeriod:
     def name(self) -> str:
         return self.trace.scenario.period.name or ""
 
-    def value(self, expr: x.Expr) -> Plain:
+    def value(self, expr: x.Plain) -> Plain:
         return value_of(expr, self._leaf)
 
-    def _leaf(self, expr: x.Expr) -> Plain:
+    def _leaf(self, expr: Leaf) -> Plain:
         match expr:
             case x.Ref():
                 return self.values[cell_of(expr)]
-            case x.Call(_, (x.Ref() as asked,)):
+            case x.IsGiven(asked):
                 return cell_of(asked) in self.trace.scenario.givens
-            case Aggregate():
+            case x.Aggregate():
                 return self.frozen[expr].value
-        assert isinstance(expr, Written)
-        return expr.value
+            case _:
+                assert_never(expr)
 
     def is_entered(self, cell: Cell) -> bool:
         """Whether the cell is one to type in, or could be."""
@@ -66,33 +67,46 @@ class LivePeriod:
         return f"{kind.unit}: {kind}" if kind.alternatives else str(kind)
 
 
-def live_period(trace: Trace) -> LivePeriod:
+def live_periods(run: Run) -> list[LivePeriod]:
+    periods: list[LivePeriod] = []
+    for trace, evaluator in reversed(list(zip(run.traces, run.evaluator.periods, strict=True))):
+        periods.insert(0, _with_formulas(trace, evaluator, carried_into(periods[0].definitions) if periods else []))
+    for earlier, period in zip([None, *periods], periods, strict=False):
+        _add_values(period, earlier)
+    return periods
+
+
+def _with_formulas(trace: Trace, evaluator: PeriodEvaluator, needed_later: list[Cell]) -> LivePeriod:
     scenario, period = trace.scenario, LivePeriod(trace)
-    evaluator = Evaluator(scenario)
-    evaluator.settled.update(trace.steps)
     for outcome in trace.rules:
         if scenario.graph.table_of(outcome.rule):
             period.frozen[outcome.cell] = frozen_rule(outcome, scenario)
     # Both dates of a period are tested, even where the methodology needs only one or neither.
     dates = [Cell(PERIOD_START), Cell(PERIOD_END)] if scenario.period.start else []
     while True:
-        roots = [*result_cells(scenario), *rule_cells(scenario), *dates, *_rested_on(period)]
+        roots = [*result_cells(scenario), *rule_cells(scenario), *dates, *needed_later, *_rested_on(period)]
         period.definitions = formulas_of(scenario, roots, keep_given=True)
         for definition in period.definitions.values():
             for part in (*x.walk(definition.expression), *x.walk(definition.applies)):
-                if isinstance(part, Aggregate) and part not in period.frozen:
+                if isinstance(part, x.Aggregate) and part not in period.frozen:
                     period.frozen[part] = frozen_aggregate(part, evaluator)
         if all(cell in period.definitions for cell in _rested_on(period)):
             break
     period.definitions = {cell: each for cell, each in period.definitions.items() if each.applies != FALSE}
+    return period
+
+
+def _add_values(period: LivePeriod, earlier: LivePeriod | None) -> None:
     for cell, definition in period.definitions.items():
-        known = definition.given or trace.steps.get(cell)
-        value = plain(known.value) if known else period.value(definition.expression)
+        known = definition.given or period.trace.steps.get(cell)
+        if earlier and definition.carried:
+            value = earlier.values[definition.carried]
+        else:
+            value = plain(known.value) if known else period.value(definition.expression)
         is_outside = isinstance(value, Fraction) and not all(
             COMPARISONS[sign](value, limit) for sign, limit in limits_of(definition.node)
         )
         period.values[cell] = NoValue.FAULT if is_outside and not known else value
-    return period
 
 
 def _rested_on(period: LivePeriod) -> Iterator[Cell]:
@@ -105,7 +119,8 @@ def limits_of(node: Node) -> list[tuple[str, Fraction]]:
         return [(">", Fraction(0))]
     if isinstance(node, Input) and node.role == "statistic" and not node.name.endswith(".estimate"):
         return [(">=", Fraction(0))]
-    bounds = node.bounds if isinstance(node, Input) and node.type.kind == "quantity" else ()
-    limits = [(each.operator, each.limit.magnitude * each.limit.unit.factor_to(node.type.unit)) for each in bounds]
-    ends = [(">=", Fraction(0)), ("<=", Fraction(1))] if node.type.is_fraction else []
-    return limits + [end for end in ends if not any(sign[0] == end[0][0] and 0 <= n <= 1 for sign, n in limits)]
+    bounds = node.bounds if isinstance(node, Input) else ()
+    # An end of a fraction that the input's own range is already within need not be tested.
+    implied = {each.is_lower for each in bounds if 0 <= each.limit_in(node.type.unit) <= 1}
+    kept = (*bounds, *(each for each in node.limits if each not in bounds and each.is_lower not in implied))
+    return [(each.operator, each.limit_in(node.type.unit)) for each in kept]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...grammar.citations import CONVENTION
-from ...runtime.plain.settled import TRUE
+from ...runtime.plain.partial import TRUE
 from ...runtime.scenario import Cell
 from ...runtime.trace import RuleOutcome
 from .agreement import agreements

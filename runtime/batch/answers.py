@@ -53,8 +53,8 @@ def extent(engine: Engine, query: exp.Select) -> tuple[int, tuple[int, int]]:
 def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
     """The answers are kept in the engine under `name`."""
     engine, results = table.engine, results_of(project)
-    evaluators = [Evaluator(scenario) for scenario in project.scenarios]
-    engine.keep(name, plan_batch(project, table, evaluators))
+    evaluator = Evaluator.of(project.scenarios)
+    engine.keep(name, plan_batch(project, table, evaluator))
     # As a table of their own, so that the engine knows how few they are when it joins them to their cells.
     asked = [ROW, REFERRAL, sql.column("empty")]
     engine.keep("referred", sql.select(asked, name, sql.negated(sql.is_null(REFERRAL))))
@@ -64,7 +64,7 @@ def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
         referred = referred.join(table.rows.subquery("scenarios"), using=[ROW.name])
         found = (row for page in pages(engine, referred, count, ends) for row in page)
         types = ("BIGINT", *["DOUBLE"] * len(results), *["VARCHAR"] * (len(TEXTS) + 1))
-        engine.append_rows(name, types, _exactly(found, count, ExactRows(project, table, evaluators), table, results))
+        engine.append_rows(name, types, _exactly(found, count, ExactRows(project, table, evaluator), table, results))
     if table.count < table.total:
         texts = {"verdict": sql.literal("error"), "error": table.problem}
         values = [ROW, *[exp.null()] * len(results), *(texts.get(each, exp.null()) for each in TEXTS), exp.null()]

@@ -1,13 +1,16 @@
 """Finds the rows in which doubles could answer otherwise than exact arithmetic: those within a hair of an edge."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from sqlglot import exp
 
+from ...compiler.operations.arithmetic import TIE
+from ...compiler.operations.forms import Operation, Signature, SqlTemplate
+from ...units import DAY
 from ..sql import scaled
 from ..sql import trees as sql
-from ..sql.steps import LimitedSteps
+from ..sql.subexpressions import LimitedSteps
 from ..sql.terms import Term
 from ..sql.trees import Sql
 
@@ -16,7 +19,7 @@ CANCELLATION = 1e-4
 COMPARISON = 1e-8
 ROUNDING = 1e-10
 
-_TIE, _NOUGHT = sql.literal(scaled.TIE), sql.literal(0.0)
+_TIE, _NOUGHT = sql.literal(TIE), sql.literal(0.0)
 
 
 class WatchedSteps(LimitedSteps):
@@ -90,11 +93,25 @@ class WatchedSteps(LimitedSteps):
     def _losses_in(self, value: Sql) -> list[Sql]:
         return list(dict.fromkeys(loss for used in value.find_all(exp.Column) for loss in self._losses.get(used, ())))
 
-    def watch_call(self, function: str, arguments: list[Term]) -> None:
-        numbers = scaled.aligned([each.value for each in arguments])
-        if numbers[0].bound is not None:
-            return
-        if function.startswith("round"):
+    def watch_call(self, operation: Operation, arguments: Sequence[Term]) -> None:
+        form, rule = operation.sql, operation.units
+        for argument, kind in zip(arguments, rule.takes if isinstance(rule, Signature) else (), strict=False):
+            if kind.kind == "date":  # cut to its day
+                self._watch_rounding("round_down", [argument.value, scaled.constant(DAY.scale)])
+        if form in ("round_down", "round_up", "round"):
+            self._watch_rounding(str(form), [each.value for each in arguments])
+        elif isinstance(form, SqlTemplate) and form.ill_conditioned_at is not None and arguments[0].value.bound is None:
+            gap = sql.apply(exp.Sub, arguments[0].sql, sql.literal(form.ill_conditioned_at))
+            self._near(sql.call(exp.Abs, gap), scaled.ONE, CANCELLATION)
+
+    def watch_statistic(self, answer: Term, terms: Sequence[Term]) -> None:
+        """An answer that is small beside its terms is what was left of their differences."""
+        for term in terms:
+            self._near(sql.call(exp.Abs, answer.sql), sql.call(exp.Abs, scaled.as_double(term.value)), CANCELLATION)
+
+    def _watch_rounding(self, function: str, number_and_step: Sequence[scaled.Scaled]) -> None:
+        numbers = scaled.aligned(number_and_step)
+        if numbers[0].bound is None:
             steps = self.name(scaled.divide(*numbers).sql)
             edges = sql.apply(exp.Add, steps, sql.literal(0.5)) if function == "round" else steps
             size = sql.call(exp.Abs, steps)
@@ -103,8 +120,6 @@ class WatchedSteps(LimitedSteps):
                 exp.Add, size, sql.choose(sql.apply(exp.GT, size, scaled.ZERO), sql.literal(1e-9 / ROUNDING))
             )
             self._near(sql.call(exp.Abs, sql.apply(exp.Sub, edges, sql.call(exp.Round, edges))), size, ROUNDING)
-        elif function == "ln":
-            self._near(sql.call(exp.Abs, sql.apply(exp.Sub, numbers[0].sql, scaled.ONE)), scaled.ONE, CANCELLATION)
 
     def _near(self, distance: Sql, size: Sql, share: float) -> None:
         is_near = sql.apply(exp.LT, distance, sql.apply(exp.Mul, size, sql.literal(share)))

@@ -13,10 +13,9 @@ from ..evaluation.evaluator import Evaluator
 from ..projects.input_forms import read_entry
 from ..projects.project import Project
 from ..projects.scalars import BadValue
-from ..run import problems_in, trace_of, verdict_of
+from ..run import problems_in, totals_of, traces_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
-from ..trace import Step, Unknown
-from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
+from .layers import REPLACED_BY, Layer, layers_of, parts_of
 from .plan import LISTS, SEPARATOR, label_of
 from .scenarios import Scenarios
 
@@ -28,33 +27,26 @@ class Answer:
 
 
 class ExactRows:
-    def __init__(self, project: Project, table: Scenarios, evaluators: Sequence[Evaluator]) -> None:
+    def __init__(self, project: Project, table: Scenarios, evaluator: Evaluator) -> None:
         self._project, self._table = project, table
         self._origin = Origin("project", table.sheet.file.name)
-        self._reached = names_reached(table.targets, project.graph)
         self._layers = [layers_of(table.targets, scenario) for scenario in project.scenarios]
-        self._shared = [self._unreached(evaluator) for evaluator in evaluators]
-
-    def _unreached(self, evaluator: Evaluator) -> dict[Cell, Step | Unknown]:
-        return {cell: step for cell, step in evaluator.settled.items() if cell.name not in self._reached}
+        self._last = evaluator
+        """Each row starts from the one before, so that only what its own cells reach is computed."""
 
     def answer(self, values: Sequence[Value]) -> Answer:
         """`values` has one for each target."""
-        evaluators = []
-        for scenario, layers, shared in zip(self._project.scenarios, self._layers, self._shared, strict=True):
-            try:
-                evaluators.append(Evaluator(self._with_row(scenario, layers, values)))
-            except BadValue as error:
-                return _refused([Diagnostic(error.code, error.message)])
-            evaluators[-1].settled |= shared
-        traces = [trace_of(evaluator) for evaluator in evaluators]
-        self._shared = [self._unreached(evaluator) for evaluator in evaluators]
-        if problems := list(problems_in(self._project, traces, evaluators)):
+        try:
+            scenarios = [
+                self._with_row(*each, values) for each in zip(self._project.scenarios, self._layers, strict=True)
+            ]
+        except BadValue as error:
+            return _refused([Diagnostic(error.code, error.message)])
+        evaluator = self._last = self._last.what_if(scenarios)
+        traces = traces_of(evaluator)
+        if problems := list(problems_in(self._project, traces, evaluator)):
             return _refused(problems)
-        results: dict[Cell, Fraction] = {}
-        for step in (trace.steps[cell] for trace in traces for cell in trace.results):
-            assert isinstance(step.value, Fraction)
-            results[step.cell] = results.get(step.cell, 0) + step.value
+        results = {cell: total.magnitude for cell, total in totals_of(traces).items()}
         outcomes = [outcome for trace in traces for outcome in trace.rules]
         texts = {"verdict": verdict_of(outcomes)}
         for wanted, name in LISTS.items():

@@ -7,10 +7,11 @@ from fractions import Fraction
 from sqlglot import exp
 
 from ...compiler.graph import STATISTICS, Branch, Input, Node
+from ...compiler.types import BOOLEAN
 from ...grammar import expressions as x
 from ...units import Unit
 from ...units.registry import quantity
-from ..evaluation.grounding import Formula, define, ground_at
+from ..grounding import branches_of, ground_at, grounded_branches, source_of
 from ..scenario import Cell, Given, Scenario
 from ..sql import operators, scaled, terms
 from ..sql import trees as sql
@@ -43,6 +44,12 @@ class Givens:
     def is_row(self, member: str) -> bool:
         return False
 
+    def identity(self, member: str) -> Term:
+        raise AssertionError("no member stands for a scenario")
+
+    def for_each(self, aggregate: x.Aggregate, variable: str, steps: object) -> tuple[Term, Sequence[Cell]]:
+        raise AssertionError("no variable stands at a scenario")
+
     def given(self, cell: Cell) -> Term | None:
         return self.terms.get(cell)
 
@@ -52,21 +59,21 @@ class Givens:
         ways = [self.terms.get(Cell(each, cell.key)) for each in (name, f"{name}.n")]
         return sql.any_of(*(sql.negated(way.unknown) for way in ways if way))
 
-    def branches(self, cell: Cell) -> Sequence[Branch]:
+    def branches(self, cell: Cell) -> Sequence[Branch[x.Grounded]]:
         scenario, node = self._scenario, self._scenario.graph.nodes[cell.name]
         if cell not in self.terms or not isinstance(node, Input):
-            formula = define(cell, scenario)
-            return formula.branches if isinstance(formula, Formula) else ()
+            way = source_of(cell, scenario)
+            return grounded_branches(cell, way, scenario) if isinstance(way, str) else ()
         return [each.mapped(lambda expr: ground_at(expr, cell, scenario)) for each in self._in_place_of_value(node)]
 
-    def _in_place_of_value(self, node: Input) -> Iterator[Branch]:
+    def _in_place_of_value(self, node: Input) -> Iterator[Branch[x.Checked]]:
         name = node.owner if node.name.endswith(".estimate") else node.name
-        owner, is_sample = self._scenario.graph.nodes[name], x.Call("given", (x.Ref(f"{name}.n"),))
+        owner, is_sample = self._scenario.graph.nodes[name], x.IsGiven(x.Ref(f"{name}.n"), type=BOOLEAN)
         assert isinstance(owner, Input)
         if owner is not node:
-            yield Branch(is_sample, x.Arithmetic((x.Ref(f"{name}.yes"), x.Ref(f"{name}.n")), ("/",)), node.citation)
+            yield replace(branches_of(node, "share")[0], condition=is_sample)
         for each in node.sampling.branches if node.sampling else ():
-            yield replace(each, condition=x.Logic("and", (is_sample, each.condition or x.Boolean(True))))
+            yield replace(each, condition=x.Logic("and", (is_sample, each.condition or x.Boolean(True)), type=BOOLEAN))
         if owner.default:
             yield owner.default
 
@@ -91,7 +98,7 @@ class Givens:
         self.terms |= {each: terms.named(parts[part], steps) for part, each in cells.items()}
 
     def _stated(self, cell: Cell) -> Given | None:
-        found = define(cell, self._scenario)
+        found = source_of(cell, self._scenario)
         return found if isinstance(found, Given) else None
 
     def _is_sample(self, parts: dict[str, Term], layer: Layer, node: Node) -> Sql:

@@ -10,14 +10,14 @@ from sqlglot import exp
 from ...compiler.graph import Rule
 from ...grammar import expressions as x
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.grounding import ground_at, has_table
+from ..grounding import ground_at
 from ..plain.formulas import result_cells
 from ..projects.project import Project
 from ..scenario import Cell
 from ..sql import operators, scaled, terms
 from ..sql import trees as sql
 from ..sql.operators import NotInSql
-from ..sql.steps import TooManySteps
+from ..sql.subexpressions import TooManySteps
 from ..sql.trees import Sql
 from ..tables.storage.loading import ROW, cell
 from .edges import WatchedSteps
@@ -39,7 +39,9 @@ def result_column(place: int) -> Sql:
 
 
 def results_of(project: Project) -> list[Cell]:
-    return list(dict.fromkeys(each for scenario in project.scenarios for each in result_cells(scenario)))
+    """Those that have a total."""
+    names = {each.name for each in project.graph.results if each.is_summed or len(project.scenarios) == 1}
+    return list(dict.fromkeys(c for scenario in project.scenarios for c in result_cells(scenario) if c.name in names))
 
 
 def label_of(rule: Rule, at: Cell) -> str:
@@ -58,12 +60,13 @@ class _Outcome:
     turns: dict[Sql, None] = field(default_factory=dict)
 
 
-def plan_batch(project: Project, table: Scenarios, evaluators: Sequence[Evaluator]) -> exp.Select:
+def plan_batch(project: Project, table: Scenarios, evaluator: Evaluator) -> exp.Select:
     """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
     steps, outcome = WatchedSteps(), _Outcome()
     with suppress(NotInSql, TooManySteps, RecursionError):  # too wide or too deep for one query
-        for evaluator in evaluators:
-            _add_period(PeriodLowering(evaluator, table, steps), steps, outcome)
+        lowering = None
+        for period in evaluator.periods:
+            _add_period(lowering := PeriodLowering(period, table, steps, lowering), steps, outcome)
         if sql.TRUE not in steps.doubts:
             return _query(project, table, steps, outcome)
     return _query(project, table, WatchedSteps(), _Outcome(refusals=[sql.TRUE]))
@@ -124,7 +127,7 @@ def _statuses(rule: Rule, lowering: PeriodLowering) -> Iterator[tuple[Cell, str,
         for each in lowering.evaluator.outcomes(rule):
             yield each.cell, "fault" if each.unknown.faults else each.status, sql.TRUE
     elif table:  # each scenario needs its own query on the data file
-        yield Cell(rule.name), "fault", sql.literal(has_table(table.name, scenario))
+        yield Cell(rule.name), "fault", sql.literal(scenario.has_rows(table.name))
     else:
         for at in scenario.cells(rule.name):
             applies = lowering.term(ground_at(rule.applies, at, scenario) if rule.applies else x.Boolean(True))

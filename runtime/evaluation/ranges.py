@@ -2,8 +2,7 @@
 
 from fractions import Fraction
 
-from ...compiler.graph import Input, Node
-from ...compiler.operations.builtins import COMPARISONS
+from ...compiler.graph import Input, Node, broken_limit
 from ...grammar.printer import show
 from ...units import Unit
 from ..display import show_value
@@ -11,13 +10,8 @@ from ..display import show_value
 
 def out_of_range(magnitude: Fraction, unit: Unit, node: Node, ends_count: bool = False) -> str | None:
     """What is wrong, if anything. With `ends_count`, `above` and `below` take in their limits."""
-    if node.type.is_fraction and not 0 <= magnitude <= 1:
-        return f"{show_value(magnitude, unit, node.type)} is not a fraction between 0 and 1"
-    for bound in node.bounds if isinstance(node, Input) else ():
-        limit = bound.limit.magnitude and bound.limit.magnitude * bound.limit.unit.factor_to(unit)
-        if not COMPARISONS[bound.operator](magnitude, limit) and not (ends_count and magnitude == limit):
-            return f"{show_value(magnitude, unit, node.type)} is not {bound.word} {show(bound.limit)}"
-    return None
+    limit = broken_limit(magnitude, unit, node, ends_count)
+    return f"{show_value(magnitude, unit, node.type)} is not {limit}" if limit else None
 
 
 def describe_range(node: Input) -> str:

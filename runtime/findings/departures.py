@@ -1,7 +1,6 @@
 """The readings and deviations that bear on a project, each with its effect on the headline result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from ...compiler.graph import Constant, Graph, Reading
@@ -9,51 +8,48 @@ from ...diagnostics import listed
 from ...grammar.printer import show, with_unit
 from ...units import format_number
 from ..display import show_value
-from ..evaluation.evaluator import Evaluator, total
-from ..scenario import Cell, Given, Origin, Scenario
-from ..trace import Trace, Unknown, upstream
+from ..evaluation.evaluator import Evaluator
+from ..scenario import Cell, Given, Origin
+from ..trace import Trace, Unknown, upstream_in_periods
 from . import Effect, Finding
 
 
-def departures_in(traces: Sequence[Trace], evaluators: Sequence[Evaluator], headline: Fraction) -> Iterator[Finding]:
-    scenarios = [trace.scenario for trace in traces]
-    behind_results = [{cell.name for cell in upstream(trace.steps, trace.results)} for trace in traces]
-    for cell, given in scenarios[0].givens.items():
+def departures_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
+    graph, givens = evaluator.graph, traces[0].scenario.givens
+    results = [(at, cell) for at, trace in enumerate(traces) for cell in trace.results]
+    behind_results = [
+        {cell.name for cell in steps} for steps in upstream_in_periods([each.steps for each in traces], results)
+    ]
+    for cell, given in givens.items():
         if given.origin.kind == "deviation":
-            without = [replace(each, givens={c: g for c, g in each.givens.items() if c != cell}) for each in scenarios]
             is_used = any(cell in trace.steps for trace in traces)
-            yield _deviation(
-                cell, given, scenarios[0].graph, _effect("methodology", without, headline) if is_used else None
-            )
-    for reading in scenarios[0].graph.readings:
+            yield _deviation(cell, given, graph, effect_of("methodology", {cell: None}, evaluator) if is_used else None)
+    for reading in graph.readings:
         cell = Cell(reading.name)
-        given = scenarios[0].givens.get(cell)
+        given = givens.get(cell)
         taken = str(given.value) if given else reading.options[0].name if reading.options else ""
         effects = [
-            _effect(
-                option.name,
-                [each.changed({cell: Given(option.name, Origin("reading"))}) for each in scenarios],
-                headline,
-            )
+            effect_of(option.name, {cell: Given(option.name, Origin("reading"))}, evaluator)
             for option in reading.options
             if option.name != taken and any(reading.name in names for names in behind_results)
         ]
         is_selected = bool(given) and taken != reading.options[0].name
         bears = any(
             names.intersection(reading.bears_on)
-            and (not reading.applies or evaluator.expression(reading.applies, cell)[0] is True)
-            for names, evaluator in zip(behind_results, evaluators, strict=True)
+            and (not reading.applies or period.expression(reading.applies, cell)[0] is True)
+            for names, period in zip(behind_results, evaluator.periods, strict=True)
         )
         if is_selected or bears or any(effect.change != 0 for effect in effects):
-            yield _reading(reading, taken if is_selected else "", effects, scenarios[0].graph)
+            yield _reading(reading, taken if is_selected else "", effects, graph)
 
 
-def _effect(alternative: str, scenarios: Sequence[Scenario], headline: Fraction) -> Effect:
-    name = scenarios[0].graph.headline
-    other = total(name, scenarios) if name else headline
+def effect_of(alternative: str, givens: Mapping[Cell, Given | None], evaluator: Evaluator) -> Effect:
+    """On the headline, if the project gave these instead."""
+    own, other = evaluator.headline(), evaluator.with_givens(givens).headline()
+    assert isinstance(own, Fraction)
     if isinstance(other, Unknown):
         return Effect(alternative, None, tuple(dict.fromkeys(lack.cell.name for lack in other.lacks)))
-    return Effect(alternative, other - headline)
+    return Effect(alternative, other - own)
 
 
 def _told(effect: Effect, graph: Graph) -> str:

@@ -6,7 +6,7 @@ from ...compiler.graph import Equation
 from ...diagnostics import listed
 from ...units.registry import magnitude_in
 from ..display import show_step, show_value
-from ..evaluation.evaluator import Evaluator
+from ..evaluation.period import PeriodEvaluator
 from ..scenario import Cell
 from ..trace import RuleOutcome, Step, Trace, Unknown
 from . import Finding
@@ -14,7 +14,7 @@ from .refusals import values_behind
 from .samples import summarise_sample
 
 
-def findings_in(trace: Trace, evaluator: Evaluator) -> Iterator[Finding]:
+def findings_in(trace: Trace, evaluator: PeriodEvaluator) -> Iterator[Finding]:
     period = trace.scenario.period.name
     for outcome in trace.rules:
         if finding := _of_rule(outcome, trace):
@@ -43,7 +43,7 @@ def _of_rule(outcome: RuleOutcome, trace: Trace) -> Finding | None:
     return Finding(kind, name, f"{rule.description} {told}".strip(), citation, trace.scenario.period.name)
 
 
-def _capped(step: Step, evaluator: Evaluator) -> str:
+def _capped(step: Step, evaluator: PeriodEvaluator) -> str:
     assert isinstance(step.node, Equation)
     before, _ = evaluator.expression(step.node.branches[1].value, step.cell)
     assert not isinstance(before, Unknown)

@@ -34,7 +34,7 @@ class SampleSummary:
 def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
     node = step.node
     if not (
-        isinstance(node, Input) and node.sampling and step.branch and step.origin and step.origin.kind == "project"
+        isinstance(node, Input) and node.sampling and step.derivation and step.origin and step.origin.kind == "project"
     ):
         return None
     behind = {
@@ -43,14 +43,14 @@ def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
         if set(cell.key) <= set(step.cell.key)
     }
 
-    def number(name: str, written: x.Expr | None = None) -> Fraction | None:
+    def number(name: str, written: x.Checked | None = None) -> Fraction | None:
         if isinstance(written, x.Literal):
             return written.magnitude
         found = behind.get(written.name if isinstance(written, x.Ref) else f"{node.name}.{name}")
         return found.value if found and isinstance(found.value, Fraction) else None
 
     counted = behind.get(f"{node.name}.sampled_value")
-    chosen = counted.branch.value if counted and counted.branch else None
+    chosen = counted.derivation.branches[counted.position].value if counted and counted.derivation else None
     taken = chosen.name.rpartition(".")[2].replace("_", " ") if isinstance(chosen, x.Ref) else "estimate"
     return SampleSummary(
         int(str(trace.scenario.givens[Cell(f"{node.name}.n", step.cell.key)].value)),

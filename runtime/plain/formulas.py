@@ -3,33 +3,35 @@
 Members of indexes, tables, and which inputs are samples stay as the scenario has them.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Branch, Input, Node, Rule
 from ...grammar import expressions as x
-from ..evaluation.grounding import Formula, define, ground_at
+from ..grounding import cell_of, ground_at, grounded_branches, source_of
 from ..scenario import Cell, Given, Scenario
 from .magnitudes import without_units
-from .settled import FALSE, TRUE, UNITY, Missing, cases, cell_of, settle
+from .partial import FALSE, TRUE, UNITY, cases, partially_evaluated
 
 
 @dataclass(frozen=True)
-class Definition:
-    """A cell with neither `given` nor `branches` is missing. Numbers are in the unit of the node's type."""
+class PlainFormula:
+    """A cell with no `given`, `branches` or `carried` is missing. Numbers are in the unit of the node's type."""
 
     node: Node
     given: Given | None = None
-    branches: tuple[Branch, ...] = ()
-    """Settled and without units. Beside `given`, they are the default that it takes the place of."""
-    applies: x.Expr = TRUE
+    branches: tuple[Branch[x.Plain], ...] = ()
+    """Partially evaluated, and without units. Beside `given`, they are the default that it takes the place of."""
+    applies: x.Plain = TRUE
     """A rule's `only when`."""
+    carried: Cell | None = None
+    """The cell of the period before whose value it takes."""
 
     @cached_property
-    def expression(self) -> x.Expr:
+    def expression(self) -> x.Plain:
         """All the branches in one."""
-        return cases(((branch.condition, branch.value) for branch in self.branches), Missing())
+        return cases(((branch.condition, branch.value) for branch in self.branches), x.Missing())
 
     @cached_property
     def named(self) -> dict[Cell, bool]:
@@ -51,14 +53,14 @@ def rule_cells(scenario: Scenario) -> list[Cell]:
 
 def formulas_of(
     scenario: Scenario, roots: Iterable[Cell] | None = None, *, keep_given: bool = False
-) -> dict[Cell, Definition]:
+) -> dict[Cell, PlainFormula]:
     """The cells behind `roots`, by default the results and rules, each after those whose values it needs.
 
     With `keep_given`, inputs may also come and go: `given(x)` stays, and a given input keeps its default.
     """
     waiting = [*result_cells(scenario), *rule_cells(scenario)] if roots is None else list(roots)
-    found: dict[Cell, Definition] = {}
-    begun: dict[Cell, Definition] = {}
+    found: dict[Cell, PlainFormula] = {}
+    begun: dict[Cell, PlainFormula] = {}
     for root in waiting:
         pending = [(root, False)]
         while pending:
@@ -74,12 +76,17 @@ def formulas_of(
     return found
 
 
-def named_in(expr: x.Expr) -> Iterator[tuple[Cell, bool]]:
-    """The cells in a settled expression, and for each whether it is only asked about by `given`."""
+def carried_into(formulas: Mapping[Cell, PlainFormula]) -> list[Cell]:
+    """The cells that these need of the period before."""
+    return [each.carried for each in formulas.values() if each.carried]
+
+
+def named_in(expr: x.Plain) -> Iterator[tuple[Cell, bool]]:
+    """The cells in a plain expression, and for each whether it is only asked about by `given`."""
     pending = [expr]
     while pending:
         match part := pending.pop():
-            case x.Call("given", (x.Ref() as asked,)):
+            case x.IsGiven(asked):
                 yield cell_of(asked), True
             case x.Ref():
                 yield cell_of(part), False
@@ -87,28 +94,28 @@ def named_in(expr: x.Expr) -> Iterator[tuple[Cell, bool]]:
                 pending += reversed(x.children(part))
 
 
-def _definition(cell: Cell, scenario: Scenario, keep_given: bool) -> Definition:
-    graph = scenario.graph
-    node = graph.nodes[cell.name]
+def _definition(cell: Cell, scenario: Scenario, keep_given: bool) -> PlainFormula:
+    node = scenario.graph.nodes[cell.name]
 
-    def plain(expr: x.Expr) -> x.Expr:
-        return settle(without_units(expr, graph, node.type.unit), scenario, keep_given)
+    def plain(expr: x.Grounded) -> x.Plain:
+        return partially_evaluated(without_units(expr, node.type.unit), scenario, keep_given)
 
     if cell.name == PERIOD_DAYS and Cell(PERIOD_START) in scenario.givens:
         days = x.Arithmetic((x.Ref(PERIOD_END), x.Ref(PERIOD_START), UNITY), ("-", "+"))
-        return Definition(node, branches=(Branch(None, days, node.citation),))
-    defined = define(cell, scenario)
-    given = defined if isinstance(defined, Given) else None
+        return PlainFormula(node, branches=(Branch(None, days, node.citation),))
+    if isinstance(node, Input) and node.carries:
+        return PlainFormula(node, carried=Cell(node.carries, cell.key))
+    source = source_of(cell, scenario)
+    given, way = (source, None) if isinstance(source, Given) else (None, source)
     if given and keep_given and isinstance(node, Input) and node.default:
-        defined = Formula((node.default.mapped(lambda expr: ground_at(expr, cell, scenario)),))
+        way = "default"
     applies = plain(ground_at(node.applies, cell, scenario)) if isinstance(node, Rule) and node.applies else TRUE
-    branches: list[Branch] = []
-    for branch in defined.branches if isinstance(defined, Formula) and applies != FALSE else ():
+    branches: list[Branch[x.Plain]] = []
+    for branch in grounded_branches(cell, way, scenario) if way and applies != FALSE else ():
         condition = plain(branch.condition) if branch.condition else TRUE
         if condition != FALSE:
-            branches.append(
-                replace(branch, condition=None if condition == TRUE else condition, value=plain(branch.value))
-            )
+            own = None if condition == TRUE else condition
+            branches.append(Branch(own, plain(branch.value), branch.citation, branch.description))
         if condition == TRUE:
             break
-    return Definition(node, given, tuple(branches), applies)
+    return PlainFormula(node, given, tuple(branches), applies)

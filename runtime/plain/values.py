@@ -1,22 +1,17 @@
-"""The value of a settled expression, from the values of its cells. Dates are counts of days."""
+"""The value of a plain expression, from the values of its cells. Dates are counts of days."""
 
-import operator
-from collections.abc import Callable
-from datetime import datetime, timedelta
+from collections.abc import Callable, Sequence
+from datetime import datetime
 from enum import Enum
 from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
 
-from ...compiler.operations.arithmetic import Undefined, power, within_limits
-from ...compiler.operations.builtins import BUILTINS, COMPARISONS
+from ...compiler.operations.applying import applied, connect
+from ...compiler.operations.arithmetic import Undefined, within_limits
+from ...compiler.operations.calendar import days_of
+from ...compiler.operations.table import OPERATIONS, REDUCTIONS
 from ...grammar import expressions as x
 from ..scenario import Value
-from .settled import Cases, Fault, Missing
-
-DAY_ZERO = datetime(1899, 12, 30)
-"""As in spreadsheets."""
-
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 class NoValue(Enum):
@@ -25,63 +20,57 @@ class NoValue(Enum):
 
 
 Plain = Fraction | bool | str | NoValue
+Leaf = x.Ref[x.Plain] | x.IsGiven[x.Plain] | x.Aggregate
+"""What the expression itself does not give the value of."""
 
 
 def plain(value: Value) -> Plain:
-    if isinstance(value, datetime):
-        return Fraction((value - DAY_ZERO) // timedelta(microseconds=1), 86_400_000_000)
-    return value
+    return days_of(value) if isinstance(value, datetime) else value
 
 
-def value_of(expr: x.Expr, leaf: Callable[[x.Expr], Plain]) -> Plain:
-    """`leaf` answers for references, `given` and aggregates."""
+def value_of(expr: x.Plain, leaf: Callable[[Leaf], Plain]) -> Plain:
+    def inner(part: x.Plain) -> Any:
+        return value_of(part, leaf)
+
     match expr:
-        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value):
+        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value) | x.Written(_, value):
             return plain(value)
-        case Missing():
-            return NoValue.MISSING
-        case Fault():
-            return NoValue.FAULT
-        case Cases(conditions, values, otherwise):
-            for condition, value in zip(conditions, values, strict=True):
-                if (holds := value_of(condition, leaf)) is not False:
-                    return value_of(value, leaf) if holds is True else holds
-            return value_of(otherwise, leaf)
-        case x.Logic(connective, operands):
-            decisive, unknown = connective == "or", None
-            for operand in operands:
-                if (answer := value_of(operand, leaf)) is decisive:
-                    return decisive
-                if answer is NoValue.FAULT and not unknown:
-                    return answer
-                unknown = unknown or (answer if isinstance(answer, NoValue) else None)
-            return unknown or not decisive
-        case x.Ref() | x.Call("given"):
+        case x.Ref() | x.IsGiven() | x.Aggregate():
             return leaf(expr)
-    parts = [value_of(child, leaf) for child in x.children(expr)]
-    if not parts:
-        return leaf(expr)
+        case x.Missing():
+            return NoValue.MISSING
+        case x.Fault():
+            return NoValue.FAULT
+        case x.Cases(conditions, values, otherwise):
+            for condition, value in zip(conditions, values, strict=True):
+                if (holds := inner(condition)) is not False:
+                    return inner(value) if holds is True else holds
+            return inner(otherwise)
+        case x.Logic(operator, operands):
+            found = connect(operator, map(inner, operands), lambda answer: answer is NoValue.FAULT)
+            return found if isinstance(found, bool) else found[0]
+        case x.Is(subject, options, negated):
+            return _from_all([*map(inner, (subject, *options))], lambda each: (each[0] in each[1:]) != negated)
+        case x.Arithmetic() | x.Power() | x.Negate() | x.Compare() | x.Not() | x.Call():
+            return _from_all([*map(inner, x.children(expr))], lambda operands: applied(expr, operands, _apply))
+        case x.Statistic(function, conditions, terms):
+            kept = zip(map(inner, conditions), terms, strict=True)
+            values = [inner(term) if keep is True else keep for keep, term in kept if keep is not False]
+            reduction = REDUCTIONS[function]
+            return _from_all(
+                values, lambda v: Fraction(reduction.exact(v)) if len(v) >= reduction.fewest else NoValue.FAULT
+            )
+        case _:
+            assert_never(expr)
+
+
+def _from_all(values: list[Any], compute: Callable[[list[Any]], Plain]) -> Plain:
     try:
-        return next((part for part in parts if isinstance(part, NoValue)), None) or _operate(expr, parts)
-    except (Undefined, ZeroDivisionError, OverflowError):
+        return next((each for each in values if isinstance(each, NoValue)), None) or compute(values)
+    except (Undefined, OverflowError):
         return NoValue.FAULT
 
 
-def _operate(expr: x.Expr, parts: list[Any]) -> Plain:
-    match expr:
-        case x.Arithmetic(_, signs):
-            total = parts[0]
-            for sign, part in zip(signs, parts[1:], strict=True):
-                total = within_limits(_OPERATIONS[sign](total, part))
-            return total
-        case x.Compare(sign):
-            return COMPARISONS[sign](*parts)
-        case x.Is(negated=negated):
-            return (parts[0] in parts[1:]) != negated
-        case x.Not():
-            return not parts[0]
-        case x.Negate():
-            return -parts[0]
-        case x.Call(function):
-            return Fraction(BUILTINS[function].compute(*parts))
-    return Fraction(power(*parts))
+def _apply(name: str, operands: Sequence[Any]) -> Plain:
+    answer = OPERATIONS[name].exact(*operands)
+    return answer if isinstance(answer, bool) else within_limits(Fraction(answer))

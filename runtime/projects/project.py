@@ -13,7 +13,7 @@ from ...methodologies import BUNDLED
 from .. import field_data
 from ..findings import Finding
 from ..periods import changed_fixed_inputs, period_givens, read_periods
-from ..scenario import Cell, Given, Origin, Scenario
+from ..scenario import Cell, Given, Origin, Scenario, in_sequence
 from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
@@ -97,14 +97,14 @@ def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequ
         scenarios.append(with_layers(scenario, layers, problems))
         reader.notes += members_of_one_period(period, top, layers[1])
     problems += changed_fixed_inputs(scenarios)
-    scenarios = [with_one_kind(scenario, problems) for scenario in scenarios]
+    scenarios = in_sequence(with_one_kind(scenario, problems) for scenario in scenarios)
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))
     files = reader.files | {path: digest for entry in entries for path, digest in entry.files.items()}
     files |= reader.cited.digests
     return Project(
-        *(graph, document, sections, tuple(scenarios), settings, tuple(problems), notes, files),
+        *(graph, document, sections, scenarios, settings, tuple(problems), notes, files),
         overrides=tuple(overrides),
         refused_indexes=frozenset(reader.refused_indexes),
     )

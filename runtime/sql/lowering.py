@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from typing import Protocol
+from typing import Protocol, assert_never
 
-from ...compiler.graph import PERIOD_DAYS, Branch, Equation, Input, Node
-from ...compiler.passes.inference import type_of
-from ...compiler.passes.typecheck import free_indexes
+from ...compiler.graph import PERIOD_DAYS, Branch, Equation, Node, free_variables
+from ...compiler.operations.applying import applied
 from ...grammar import expressions as x
-from ..evaluation.evaluator import Evaluator
-from ..evaluation.grounding import Aggregate, Fold
+from ..evaluation.period import PeriodEvaluator
+from ..grounding import cell_of
 from ..scenario import Cell
-from . import operators, scaled, terms
+from . import operators, terms
 from . import trees as sql
 from .operators import NotInSql
 from .scaled import Scaled
-from .steps import Steps
+from .subexpressions import Steps
 from .terms import Term
 from .trees import Sql
 
@@ -28,13 +26,15 @@ ANY_CELL = Cell(PERIOD_DAYS)
 class Rows(Protocol):
     """What differs from row to row."""
 
-    def varies(self, name: str) -> bool: ...
+    def varies(self, name: str) -> bool:
+        """Whether a value does even where no subscript of it is a row."""
+        ...
 
     def given(self, cell: Cell) -> Term | None:
         """The value that rows hold for a cell, unknown where they hold none. None if they never do."""
         ...
 
-    def branches(self, cell: Cell) -> Sequence[Branch]:
+    def branches(self, cell: Cell) -> Sequence[Branch[x.Grounded]]:
         """The grounded formula of a cell that varies, for the rows that do not give it."""
         ...
 
@@ -42,9 +42,17 @@ class Rows(Protocol):
         """Whether a subscript stands for the row itself."""
         ...
 
+    def identity(self, member: str) -> Term:
+        """What tells one row from another, for `other is plants`."""
+        ...
+
+    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Steps) -> tuple[Term, Sequence[Cell]]:
+        """A reduction over a table that differs with the row at which `variable` stands, and the cells that it uses."""
+        ...
+
 
 class Lowering:
-    def __init__(self, evaluator: Evaluator, rows: Rows, steps: Steps) -> None:
+    def __init__(self, evaluator: PeriodEvaluator, rows: Rows, steps: Steps) -> None:
         self.evaluator, self.rows, self.steps = evaluator, rows, steps
         self.uses: dict[tuple[Cell, tuple[tuple[Sql, str], ...]], None] = {}
         """Each value that was put in, and the members that a row has if it uses that value."""
@@ -61,105 +69,97 @@ class Lowering:
         self._stand_ins[name] = member
         return name
 
-    def term(self, expr: x.Expr) -> Term:
+    def term(self, expr: x.Grounded) -> Term:
         if not self._varies(expr):
             value, uses = self.evaluator.expression(expr, ANY_CELL)
             self.uses |= dict.fromkeys((cell, self._assumed) for cell in uses)
             return terms.constant(value)
         return terms.named(self._varying(expr), self.steps)
 
-    def _varies(self, expr: x.Expr) -> bool:
+    def _varies(self, expr: x.Grounded) -> bool:
         match expr:
             case x.Member(name):
-                return name in self._stand_ins
+                return name in self._stand_ins or self.rows.is_row(name)
             case x.Ref(name) if self.rows.varies(name):
                 return True
-            case Aggregate():
+            case x.Aggregate():
                 return bool(self._varying_bindings(expr))
         return any(map(self._varies, x.children(expr)))
 
-    def _varying_bindings(self, aggregate: Aggregate) -> list[tuple[str, str]]:
-        free = free_indexes(aggregate.reduction, self._scenario.graph.nodes)
+    def _varying_bindings(self, aggregate: x.Aggregate) -> list[tuple[str, str]]:
+        free = free_variables(aggregate.reduction, self._scenario.graph.nodes)
         return [(i, m) for i, m in aggregate.binding if i in free and (m in self._stand_ins or self.rows.is_row(m))]
 
-    def _varying(self, expr: x.Expr) -> Term:
-        steps = self.steps
+    def _varying(self, expr: x.Grounded) -> Term:
         match expr:
+            case x.Literal() | x.Boolean() | x.Date() | x.HasRows():
+                raise AssertionError("it is the same in every row")
             case x.Member(name):
                 return self._stand_ins[name]
             case x.Ref():
                 return self._reference(expr, is_asked=False)
-            case x.Call("given", (x.Ref() as asked,)):
-                return self._reference(asked, is_asked=True)
+            case x.IsGiven(subject):
+                return self._reference(subject, is_asked=True)
             case x.Logic(operator, operands):
-                return terms.connective(operator == "or", map(self.term, operands), steps)
-            case Fold():
+                return terms.connective(operator == "or", map(self.term, operands), self.steps)
+            case x.Compare(operator, left, right) if left.type.kind == "boolean":
+                alike = operators.same(self.term(left), self.term(right))
+                return alike if operator == "=" else operators.opposite(alike)
+            case x.Arithmetic() | x.Power() | x.Negate() | x.Compare() | x.Not() | x.Call():
+                return applied(expr, [self.term(child) for child in x.children(expr)], self._apply)
+            case x.Is(subject, options, negated):
+                found = self._is(subject, options)
+                return operators.opposite(found) if negated else found
+            case x.In(subject, index, negated):
+                members = self._scenario.members.get(index, ())
+                found = terms.strict([self.term(subject)], lambda one: Scaled(sql.is_in(one.sql, members)))
+                return operators.opposite(found) if negated else found
+            case x.Fold():
                 return self._fold(expr)
-            case Aggregate():
+            case x.Aggregate():
                 return self._aggregate(expr)
-        parts = [self.term(child) for child in x.children(expr)]
-        match expr:
-            case x.Arithmetic(_, signs):
-                total = parts[0]
-                for sign, part in zip(signs, parts[1:], strict=True):
-                    total = terms.named(operators.combine(sign, total, part, steps), steps)
-                return total
-            case x.Compare(operator, left) if self._is_truth(left):
-                return operators.same(*parts) if operator == "=" else operators.opposite(operators.same(*parts))
-            case x.Compare(operator):
-                return operators.compare(operator, *parts)
-            case x.Is(negated=negated):
-                alike = [operators.same(parts[0], option).sql for option in parts[1:]]
-                found = terms.strict(parts, lambda *_: Scaled(sql.any_of(*alike)))
-                return operators.opposite(found) if negated else found
-            case x.In(_, index, negated):
-                found = terms.strict(
-                    parts, lambda one: Scaled(sql.is_in(one.sql, self._scenario.members.get(index, ())))
-                )
-                return operators.opposite(found) if negated else found
-            case x.Not():
-                return operators.opposite(parts[0])
-            case x.Negate():
-                return terms.strict(parts, scaled.negative)
-            case x.Call(function):
-                return operators.call(function, parts, steps)
-        return operators.power(parts[0], parts[1], steps)
+            case _:
+                assert_never(expr)
 
-    def _is_truth(self, expr: x.Expr) -> bool:
-        match expr:
-            case x.Ref(name):
-                return self._scenario.graph.nodes[name].type.kind == "boolean"
-            case Fold() | Aggregate():
-                return type_of(expr.reduction, self._scenario.graph).kind == "boolean"
-            case x.Call(function):
-                return function == "given"
-        return isinstance(expr, x.Boolean | x.Compare | x.Logic | x.Not | x.Is | x.In)
+    def _apply(self, name: str, operands: Sequence[Term]) -> Term:
+        return terms.named(operators.apply(name, operands, self.steps), self.steps)
 
-    def _reference(self, ref: x.Ref, is_asked: bool) -> Term:
+    def _is(self, subject: x.Grounded, options: Sequence[x.Grounded]) -> Term:
+        members = [each.name for each in (subject, *options) if isinstance(each, x.Member)]
+        if not any(map(self.rows.is_row, members)):
+            parts = [self.term(each) for each in (subject, *options)]
+        elif len(members) > len(options):
+            parts = [self.rows.identity(each) for each in members]
+        else:
+            raise NotInSql("a test of whether a value names the row")
+        alike = [operators.same(parts[0], option).sql for option in parts[1:]]
+        return terms.strict(parts, lambda *_: Scaled(sql.any_of(*alike)))
+
+    def _reference(self, ref: x.Ref[x.Grounded], is_asked: bool) -> Term:
         """Its value or, if it `is_asked` about, whether it is given."""
         is_of_row = any(isinstance(each, x.Member) and self.rows.is_row(each.name) for each in ref.subscripts)
         for place, subscript in enumerate(ref.subscripts):
             if isinstance(subscript, x.Member) and (is_of_row or subscript.name not in self._stand_ins):
                 continue
 
-            def at(member: str, place: int = place) -> x.Expr:
+            def at(member: str, place: int = place) -> x.Grounded:
                 picked = replace(
                     ref, subscripts=(*ref.subscripts[:place], x.Member(member), *ref.subscripts[place + 1 :])
                 )
-                return x.Call("given", (picked,)) if is_asked else picked
+                return x.IsGiven(picked) if is_asked else picked
 
             key = self.term(subscript)
             if not is_of_row:
                 return self._by_member(key, {member: at(member) for member in key.options})
             # A row's own formula is lowered once, whichever member it is for.
             return terms.either(key.unknown, replace(terms.NOTHING, fault=key.fault), self.term(at(self.stand_in(key))))
-        cell = Cell(ref.name, tuple(each.name for each in ref.subscripts if isinstance(each, x.Member)))
+        cell = cell_of(ref)
         if not is_asked:
             return self.cell(cell)
         given = self.rows.given(cell)
         return terms.plain(sql.negated(given.unknown)) if given else terms.constant(False)
 
-    def _by_member(self, key: Term, alternatives: dict[str, x.Expr]) -> Term:
+    def _by_member(self, key: Term, alternatives: dict[str, x.Grounded]) -> Term:
         entries, before = {}, self._assumed
         for member, alternative in alternatives.items():
             self._assumed = (*before, (key.sql, member))
@@ -167,15 +167,22 @@ class Lowering:
         self._assumed = before
         return terms.looked_up(key, entries, self.steps)
 
-    def _aggregate(self, aggregate: Aggregate) -> Term:
-        index, name = self._varying_bindings(aggregate)[0]
+    def _aggregate(self, aggregate: x.Aggregate) -> Term:
+        varying = self._varying_bindings(aggregate)
+        index, name = min(varying, key=lambda each: self.rows.is_row(each[1]))
         if self.rows.is_row(name):
-            raise NotInSql(f"a reduction over {', '.join(aggregate.reduction.indexes)} for each row of {index}")
+            if varying[1:]:
+                raise NotInSql(f"a reduction over {', '.join(aggregate.reduction.indexes)} for each pair of rows")
+            found, uses = self.rows.for_each(aggregate, index, self.steps)
+            self.uses |= dict.fromkeys((cell, self._assumed) for cell in uses)
+            return found
         key = self._stand_ins[name]
         bindings = {member: tuple({**dict(aggregate.binding), index: member}.items()) for member in key.options}
         return self._by_member(key, {member: replace(aggregate, binding=each) for member, each in bindings.items()})
 
-    def _fold(self, fold: Fold) -> Term:
+    def _fold(self, fold: x.Fold[x.Grounded]) -> Term:
+        if self._scenario.lacking(fold.reduction.indexes):
+            return terms.NOTHING
         kept = [self.term(condition) for condition in fold.conditions] or [terms.constant(True)] * len(fold.terms)
         parts = [
             terms.NOTHING if keep.sql == sql.FALSE else self.term(t) for t, keep in zip(fold.terms, kept, strict=True)
@@ -201,7 +208,7 @@ class Lowering:
             answer = terms.named(terms.branch(condition, value, answer), self.steps)
         return answer
 
-    def _reached(self, branches: Sequence[Branch]) -> Iterator[tuple[Term, Term]]:
+    def _reached(self, branches: Sequence[Branch[x.Grounded]]) -> Iterator[tuple[Term, Term]]:
         for each in branches:
             condition = self.term(each.condition or x.Boolean(True))
             if condition.sql != sql.FALSE:
@@ -210,8 +217,5 @@ class Lowering:
                 return
 
     def _in_range(self, number: Term, node: Node) -> Term:
-        limits = [(">=", Fraction(0)), ("<=", Fraction(1))] if node.type.is_fraction else []
-        for bound in node.bounds if isinstance(node, Input) else ():
-            limits.append((bound.operator, bound.limit.magnitude * bound.limit.unit.scale))
-        within = [operators.compare(operator, number, Term(scaled.constant(limit))).sql for operator, limit in limits]
-        return terms.strict([number], lambda value: value, sql.negated(sql.all_of(*within))) if limits else number
+        within = sql.all_of(*(operators.within(number, bound).sql for bound in node.limits))
+        return terms.strict([number], lambda value: value, sql.negated(within)) if node.limits else number

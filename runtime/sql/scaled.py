@@ -10,14 +10,13 @@ from fractions import Fraction
 
 from sqlglot import exp
 
+from ...compiler.operations.arithmetic import TIE
 from . import trees as sql
 from .trees import Sql
 
 LARGEST_WHOLE = 2**61
 MAX_SCALE_BITS = 900
 """A scale that is squared again and again would fill the memory."""
-TIE = 1e-13
-"""Doubles this close, relative to their size, stand for equal numbers: 0.1 + 0.2 is not above 0.3."""
 
 ZERO, ONE = sql.literal(0), sql.literal(1)
 

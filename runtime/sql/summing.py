@@ -8,7 +8,7 @@ from sqlglot import exp
 
 from . import trees as sql
 from .scaled import Scaled
-from .steps import Steps
+from .subexpressions import Steps
 from .trees import Sql
 
 _BITS = 61

@@ -14,7 +14,7 @@ from ..trace import Unknown
 from . import scaled
 from . import trees as sql
 from .scaled import Scaled
-from .steps import Steps
+from .subexpressions import Steps
 from .trees import Sql, stored
 
 MICROSECOND = DAY.scale / 86_400_000_000

@@ -105,11 +105,11 @@ def _shape(index: Index, graph: Graph) -> Shape:
     assert index.table
     table = index.table
     recalled = {
-        part.arguments[0].name
+        part.name
         for node in graph.nodes.values()
         for expr in node.expressions()
         for part in x.walk(expr)
-        if isinstance(part, x.Call) and part.function == "previous" and isinstance(part.arguments[0], x.Ref)
+        if isinstance(part, x.Ref) and any(isinstance(each, x.RowBefore) for each in part.subscripts)
     }
     used = {name for names in graph.uses.values() for name in names}
     nodes = [graph.nodes[f"{index.name}.{name}"] for name in table.columns]

@@ -1,8 +1,9 @@
 """The tables of one project, as the runtime asks about them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -11,14 +12,14 @@ from ...compiler.graph import Graph, Rule
 from ...diagnostics import AlineaError, Diagnostic, Span, listed
 from ...files.tables.settings import TableSettings
 from ...files.tables.tally import rows
-from ..evaluation.evaluator import Evaluator
-from ..evaluation.grounding import Aggregate
+from ...grammar import expressions as x
+from ..evaluation.period import PeriodEvaluator
 from ..findings import Finding
 from ..projects.project_file import Document
 from ..scenario import Cell, Scenario
 from ..sql.operators import NotInSql
-from ..sql.steps import TooManySteps
-from ..trace import Aggregated, RuleOutcome, Unknown
+from ..sql.subexpressions import TooManySteps
+from ..trace import Aggregated, RuleOutcome, Trace, Unknown
 from .aggregates import Aggregator
 from .declared import Spellings
 from .evidence import absent_columns, digests_of, findings_of, likely_copies
@@ -36,8 +37,7 @@ class ProjectTables:
         named: Sequence[dict[str, list[str]]],
     ) -> None:
         self._graph = graph
-        self._aggregators: WeakKeyDictionary[Evaluator, Aggregator] = WeakKeyDictionary()
-        self._caps: WeakKeyDictionary[Scenario, dict[Cell, dict[Aggregate, int]]] = WeakKeyDictionary()
+        self._aggregators: WeakKeyDictionary[PeriodEvaluator, Aggregator] = WeakKeyDictionary()
         spellings = cache(lambda index: Spellings(member for layer in named for member in layer.get(index, ())))
         self._tables = {
             name: open_table(graph.indexes[name], graph, each, document, spellings) for name, each in settings.items()
@@ -55,19 +55,20 @@ class ProjectTables:
     def has(self, table: str) -> bool:
         return table in self._tables
 
-    def aggregate(self, aggregate: Aggregate, evaluator: Evaluator) -> Aggregated | Unknown:
-        table = next(self._tables[name] for name in aggregate.reduction.indexes if name in self._tables)
-        aggregator = self._aggregators.setdefault(evaluator, Aggregator())
-        self._caps.setdefault(evaluator.scenario, aggregator.caps)
+    def aggregate(self, aggregate: x.Aggregate, evaluator: PeriodEvaluator) -> Aggregated | Unknown:
         with _within_sql(aggregate.reduction.span):
-            return aggregator.answer(aggregate, table, evaluator)
+            return self._aggregator(evaluator).answer(aggregate, evaluator)
 
-    def rule(self, rule: Rule, evaluator: Evaluator) -> list[RuleOutcome]:
+    def _aggregator(self, evaluator: PeriodEvaluator) -> Aggregator:
+        return self._aggregators.setdefault(evaluator, Aggregator(self._tables))
+
+    def rule(self, rule: Rule, evaluator: PeriodEvaluator) -> list[RuleOutcome]:
         with _within_sql(rule.span):
             tables = [name for name in rule.indexes if self._graph.indexes[name].table]
             if len(tables) > 1:
                 raise NotInSql(f"a rule for each row of both {' and '.join(tables)}")
-            return list(outcomes(rule, self._tables[tables[0]], evaluator))
+            for_each = partial(self._aggregator(evaluator).for_each, evaluator)
+            return list(outcomes(rule, self._tables[tables[0]], evaluator, for_each))
 
     def with_row(self, scenario: Scenario, cell: Cell) -> tuple[Scenario, Cell]:
         indexes = self._graph.nodes[cell.name].indexes
@@ -78,16 +79,17 @@ class ProjectTables:
         row = table.find(cell.key[place:end])
         return table.with_row(scenario, row), Cell(cell.name, (*cell.key[:place], table.label(row), *cell.key[end:]))
 
-    def findings(self, scenarios: Sequence[Scenario]) -> list[Finding]:
+    def findings(self, traces: Sequence[Trace]) -> list[Finding]:
         found = list(self._findings)
-        for scenario in scenarios:
-            for cell, counts in self._caps.get(scenario, {}).items():
-                node = self._graph.nodes[cell.name]
-                by_reduction: dict[object, int] = {}
-                for aggregate, count in counts.items():
-                    by_reduction[aggregate.reduction] = by_reduction.get(aggregate.reduction, 0) + count
+        for trace in traces:
+            counts: dict[str, Counter[x.Expr]] = {}
+            for aggregate, answer in dict(each for step in trace.steps.values() for each in step.aggregates).items():
+                for name, count in answer.caps:
+                    counts.setdefault(name, Counter())[aggregate.reduction] += count
+            for name, by_reduction in counts.items():
+                node = self._graph.nodes[name]
                 message = f"It binds in {rows(max(by_reduction.values()))}. {node.description}".strip()
-                found.append(Finding("cap", cell.name, message, str(node.citation), scenario.period.name))
+                found.append(Finding("cap", name, message, str(node.citation), trace.scenario.period.name))
         return found
 
     def files(self) -> Mapping[Path, str]:

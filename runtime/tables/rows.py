@@ -11,22 +11,24 @@ from ...diagnostics import Diagnostic
 from ...files.tables.tally import rows
 from ...grammar import expressions as x
 from ..display import show_step
-from ..evaluation.evaluator import Evaluator
+from ..evaluation.period import PeriodEvaluator
+from ..grounding import THIS_ROW, ground
 from ..scenario import Cell
 from ..sql import terms
 from ..sql import trees as sql
 from ..sql.lowering import ANY_CELL, Lowering
-from ..sql.steps import LimitedSteps
+from ..sql.subexpressions import LimitedSteps
 from ..trace import RuleOutcome, Status, Unknown, upstream
 from .reductions import first_where
 from .storage.store import ID, StoredRow
-from .table import THIS_ROW, Table, TableRows
+from .table import Table
+from .table_rows import ForEach, TableRows
 
 ROWS_NAMED = 3
 
 
-def attempt_row(table: Table, row: StoredRow, evaluator: Evaluator) -> Evaluator:
-    return Evaluator(table.with_row(evaluator.scenario, row))
+def attempt_row(table: Table, row: StoredRow, evaluator: PeriodEvaluator) -> PeriodEvaluator:
+    return evaluator.in_scenario(table.with_row(evaluator.scenario, row))
 
 
 def unknown_in_row(answer: Any, table: Table, row: StoredRow) -> Unknown:
@@ -42,20 +44,24 @@ def unknown_in_row(answer: Any, table: Table, row: StoredRow) -> Unknown:
     return Unknown(answer.lacks, tuple(faults))
 
 
-def outcomes(rule: Rule, table: Table, evaluator: Evaluator) -> Iterator[RuleOutcome]:
+def outcomes(rule: Rule, table: Table, evaluator: PeriodEvaluator, for_each: ForEach) -> Iterator[RuleOutcome]:
     """One for all the rows, or one for each member if the rule has other indexes."""
     others = tuple(index for index in rule.indexes if index != table.index.name)
     for key in evaluator.scenario.keys(others):
-        yield _outcome(rule, dict(zip(others, key, strict=True)), table, evaluator)
+        yield _outcome(rule, dict(zip(others, key, strict=True)), table, evaluator, for_each)
 
 
-def _outcome(rule: Rule, binding: dict[str, str], table: Table, evaluator: Evaluator) -> RuleOutcome:
+def _outcome(
+    rule: Rule, binding: dict[str, str], table: Table, evaluator: PeriodEvaluator, for_each: ForEach
+) -> RuleOutcome:
     def cell_for(row: str) -> Cell:
         return Cell(rule.name, tuple(binding.get(index, row) for index in rule.indexes))
 
     steps, store, is_flag = LimitedSteps(), table.store, rule.kind == "flag"
-    lowering = Lowering(evaluator, TableRows(table, evaluator.scenario), steps)
-    applies = lowering.term(table.ground(rule.applies or x.Boolean(True), binding, evaluator.scenario))
+    lowering = Lowering(evaluator, TableRows(table, evaluator.scenario, for_each), steps)
+    applies = lowering.term(
+        ground(rule.applies or x.Boolean(True), {**binding, table.index.name: THIS_ROW}, evaluator.scenario)
+    )
     holds = terms.NOTHING if applies.sql == sql.FALSE else lowering.cell(cell_for(THIS_ROW))
     may_apply = sql.negated(applies.equals(False))
     broken = steps.name(sql.all_of(applies.equals(True), holds.equals(is_flag)))
@@ -86,7 +92,7 @@ def _outcome(rule: Rule, binding: dict[str, str], table: Table, evaluator: Evalu
     return RuleOutcome(rule, Cell(rule.name, tuple(binding.values())), status, uses, unknown, told)
 
 
-def _with_values(rule: Rule, cell: Cell, row: StoredRow, table: Table, evaluator: Evaluator) -> str:
+def _with_values(rule: Rule, cell: Cell, row: StoredRow, table: Table, evaluator: PeriodEvaluator) -> str:
     exact = attempt_row(table, row, evaluator)
     uses = exact.rule(rule, cell).uses
     values = [

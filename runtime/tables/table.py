@@ -1,31 +1,27 @@
 """One of a methodology's tables with a project's rows in it: as SQL for all rows, and exactly for a few."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import takewhile
+from typing import Any
 
-from ...compiler.graph import Branch, Equation, Graph, Index, Input, Rule
-from ...compiler.passes.typecheck import free_indexes
+from sqlglot import exp
+
+from ...compiler.graph import Graph, Index
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.cells import CellError
 from ...files.tables.parsing.values import CellReaders
-from ...grammar import expressions as x
 from ...units import ONE
 from ..display import show_value
-from ..evaluation.grounding import ground
 from ..scenario import Cell, Given, Origin, Scenario
 from ..sql import trees as sql
-from ..sql.operators import NotInSql
 from ..sql.scaled import Scaled
 from ..sql.terms import NOTHING, Term
 from .storage.loading import cell as cell_at
-from .storage.store import IS_FIRST, Store, StoredRow, previous_cell
+from .storage.store import Store, StoredRow, previous_cell
 from .storage.summary import Summary
-
-THIS_ROW, ROW_BEFORE = "\0this row", "\0row before"
-_ROW_ITSELF = "\0row"
 
 
 class Table:
@@ -36,19 +32,16 @@ class Table:
         folders = zip(*(layout.sheet.file.name.split("/")[:-1] for layout in store.layouts), strict=False)
         self._folder = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, folders))
         self.members = cache(self.summary.members)
+        self._held: dict[Hashable, str] = {}
 
-    def ground(self, expr: x.Expr, binding: Mapping[str, str], scenario: Scenario) -> x.Expr:
-        """For `THIS_ROW`, with the other indexes at `binding`."""
-
-        def recalled(part: x.Expr) -> x.Expr:
-            match part:
-                case x.Call("previous", (x.Ref(name),)):
-                    return x.Ref(name, (x.Member(ROW_BEFORE),))
-                case x.Reduce(indexes=indexes) if any(self.graph.indexes[name].table for name in indexes):
-                    return part
-            return x.map_children(part, recalled)
-
-        return ground(recalled(expr), {**binding, self.index.name: THIS_ROW}, scenario)
+    def hold(self, key: Hashable, types: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+        """Puts other rows in this table's engine, once for each key, for queries to join. Gives their name."""
+        if key not in self._held:
+            name = self._held[key] = f"held_rows{len(self._held)}"
+            columns = [sql.named(sql.cast(exp.null(), kind), f"held{place}") for place, kind in enumerate(types)]
+            self.store.engine.keep(name, exp.Select(expressions=columns).limit(0))
+            self.store.engine.append_rows(name, types, rows)
+        return self._held[key]
 
     def column(self, name: str, is_previous: bool) -> Term:
         place = self.names.index(name)
@@ -115,36 +108,6 @@ class Table:
                     value *= column.unit.factor_to(unit)
                 if value is not None:
                     givens[Cell(name, (self.label(row),))] = Given(value, Origin("project", row.place), unit)
-        members = {**scenario.members, self.index.name: tuple(map(self.label, rows))}
+        opened = (*scenario.members.get(self.index.name, ()), *map(self.label, rows))
+        members = {**scenario.members, self.index.name: tuple(dict.fromkeys(opened))}
         return replace(scenario.changed(givens), members=members)
-
-
-class TableRows:
-    """A table as `Lowering` sees it."""
-
-    def __init__(self, table: Table, scenario: Scenario) -> None:
-        self._table, self._scenario = table, scenario
-
-    def varies(self, name: str) -> bool:
-        return name == _ROW_ITSELF or self._table.index.name in self._table.graph.nodes[name].indexes
-
-    def is_row(self, member: str) -> bool:
-        return member in (THIS_ROW, ROW_BEFORE)
-
-    def given(self, cell: Cell) -> Term | None:
-        if cell.name == _ROW_ITSELF:
-            return Term(Scaled(sql.TRUE), IS_FIRST)
-        return self._table.column(cell.name, ROW_BEFORE in cell.key) if cell.name in self._table.names else None
-
-    def branches(self, cell: Cell) -> Sequence[Branch]:
-        table, node = self._table, self._table.graph.nodes[cell.name]
-        written = node.branches if isinstance(node, Equation | Rule) else ()
-        if isinstance(node, Input) and node.default:
-            written = (node.default,)
-        binding = dict(zip(node.indexes, cell.key, strict=True))
-        branches = [each.mapped(lambda expr: table.ground(expr, binding, self._scenario)) for each in written]
-        if ROW_BEFORE not in cell.key or not branches:
-            return branches
-        if table.index.name in {i for each in written for i in free_indexes(each.value, table.graph.nodes)}:
-            raise NotInSql(f"the previous row's {node.name}, whose default differs from row to row,")
-        return [replace(branches[0], condition=x.Call("given", (x.Ref(_ROW_ITSELF, (x.Member(ROW_BEFORE),)),)))]

@@ -3,7 +3,6 @@ import os
 import pytest
 from alinea.analysis.mutation.mutants import mutants_of
 from alinea.analysis.mutation.noticing import judge
-from alinea.analysis.what_if import with_nodes
 from alinea.methodologies import catalogue
 from alinea.runtime.examples import run_example
 
@@ -130,7 +129,7 @@ def test_skipping_examples_changes_no_outcome(compiled):
     judged = list(judge(mutants_of(graph), graph))
     assert {is_noticed for _, is_noticed in judged} == {True, False}
     for mutant, is_noticed in judged:
-        changed = with_nodes(graph, mutant.nodes)
+        changed = graph.with_nodes(mutant.nodes)
         assert is_noticed == any(run_example(example, changed).failures for example in graph.examples), mutant.changed
 
 

@@ -6,7 +6,7 @@ from alinea import AlineaError
 from alinea.compiler.types import quantity
 from alinea.reports.text.explanation import explain
 from alinea.runtime.evaluation import operations
-from alinea.runtime.evaluation.evaluator import Evaluator
+from alinea.runtime.evaluation.evaluator import evaluator_of
 from alinea.runtime.scenario import Cell
 from alinea.units import parse_unit
 
@@ -156,7 +156,8 @@ def test_pint_checks_again_what_the_compiler_passed(ran):
     scenario = ran("result R: t\n  = 1 t  @ para 1").traces[0].scenario
     wrong = replace(scenario.graph.nodes["R"], type=quantity(parse_unit("TJ")))
     graph = replace(scenario.graph, nodes={"R": wrong})
-    assert [each.code for each in Evaluator(replace(scenario, graph=graph)).step(Cell("R")).faults] == ["unit-mismatch"]
+    unknown = evaluator_of(replace(scenario, graph=graph)).step(Cell("R"))
+    assert [each.code for each in unknown.faults] == ["unit-mismatch"]
 
 
 @pytest.mark.parametrize(

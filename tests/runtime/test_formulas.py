@@ -2,7 +2,7 @@ import pytest
 from alinea.grammar import expressions as x
 from alinea.grammar.printer import show
 from alinea.runtime.plain.formulas import formulas_of
-from alinea.runtime.plain.settled import TRUE, Cases, Fault, Missing
+from alinea.runtime.plain.partial import TRUE
 from alinea.runtime.plain.values import NoValue, value_of
 from alinea.runtime.scenario import Cell
 
@@ -40,7 +40,7 @@ def test_units_become_factors_and_a_subscript_by_value_is_written_out(ran):
     metered, picked = formulas_of(ran(DECLARATIONS, PROJECT).project.scenarios[0])[Cell("energy")].branches
     assert show(metered.value) == "reading * 9 / 2500"
     choice = picked.value.operands[0]
-    assert isinstance(choice, Cases)
+    assert isinstance(choice, x.Cases)
     assert list(map(show, choice.conditions + choice.values)) == [
         "burnt is wood",
         "burnt is coal",
@@ -58,10 +58,10 @@ def test_inputs_may_come_and_go(ran):
 @pytest.mark.parametrize(
     ("operands", "expected"),
     [
-        ((Fault(""), TRUE), NoValue.FAULT),
-        ((TRUE, Fault("")), True),
-        ((Missing(), Fault(""), TRUE), True),
-        ((Missing(), Fault("")), NoValue.MISSING),
+        ((x.Fault(""), TRUE), NoValue.FAULT),
+        ((TRUE, x.Fault("")), True),
+        ((x.Missing(), x.Fault(""), TRUE), True),
+        ((x.Missing(), x.Fault("")), NoValue.MISSING),
     ],
 )
 def test_a_fault_in_an_or_counts_unless_a_guard_comes_before_it(operands, expected):

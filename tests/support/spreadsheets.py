@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 from alinea.diagnostics import AlineaError
 from alinea.reports.workbook import write_workbook
-from alinea.runtime.evaluation.evaluator import Evaluator
+from alinea.runtime.evaluation.evaluator import Evaluator, evaluator_of
 from alinea.runtime.projects.project import open_project
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell
@@ -75,7 +75,7 @@ def _contents(value):
 
 def entries_for(path, scenario):
     """What to type into a workbook of one period for it to hold this scenario's inputs."""
-    graph, evaluator, entries = scenario.graph, Evaluator(scenario), {}
+    graph, evaluator, entries = scenario.graph, evaluator_of(scenario), {}
     for label in values_of(path)["Inputs"]:
         cell = Cell.parse(label or "")
         if cell.name in graph.nodes:
@@ -100,8 +100,8 @@ def disagreements(path, project):
     rows, found = rows_of(path), []
     sheets = [name for name in rows if name == "Calculation" or name.startswith("Period ")]
     statuses = {(row[0], row[3]): row[1] for row in rows["Rules"]}
-    for name, scenario in zip(sheets, project.scenarios, strict=True):
-        evaluator, graph = Evaluator(scenario), scenario.graph
+    for name, evaluator in zip(sheets, Evaluator.of(project.scenarios).periods, strict=True):
+        scenario, graph = evaluator.scenario, project.graph
         cells = {str(cell): cell for node in graph.nodes for cell in scenario.cells(node)}
         for label, value, *_ in rows[name]:
             if label in cells:

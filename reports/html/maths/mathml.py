@@ -3,20 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import assert_never
 
 from markupsafe import Markup
 
+from ....compiler.operations.table import OPERATIONS
 from ....grammar import expressions as x
 from ....grammar import printer
-from ....grammar.printer import ATOM, NOT, POWER, PRODUCT, SIGN, SUM
+from ....grammar.printer import ATOM, NOT, POWER, PRODUCT, SIGN, SUM, TYPESET
 from ....runtime.display import MAX_TERMS_SHOWN, Steps, cell_at, show_step, show_value
-from ....runtime.evaluation.grounding import Aggregate, Fold
 from ....runtime.scenario import Cell, Value
 from ....runtime.trace import Aggregated, Step
 from .boxes import Box, atom, commas, joined, series, sign, word
 from .symbols import element, name_element, quantity_element
 
-_SIGNS = {"*": "×", "-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
 _NOWHERE = Cell("")
 
 
@@ -25,14 +25,14 @@ def symbol(name: str, members: Sequence[str] = ()) -> Markup:
     return atom(name_element(name, members)).markup()
 
 
-def symbols(expr: x.Expr, at: Cell = _NOWHERE) -> Markup:
+def symbols(expr: x.Printable, at: Cell = _NOWHERE) -> Markup:
     """As the methodology wrote it. In a grounded expression, the members of the cell `at` are left off.
 
     So is the caller's name, between the steps of one function.
     """
     caller = at.name[: at.name.rfind(".") + 1]
 
-    def as_written(part: x.Expr) -> Box | None:
+    def as_written(part: x.Printable) -> Box | None:
         if isinstance(part, x.Ref) and all(isinstance(s, x.Member) and s.name in at.key for s in part.subscripts):
             return atom(name_element(part.name.removeprefix(caller)))
         return None
@@ -40,23 +40,23 @@ def symbols(expr: x.Expr, at: Cell = _NOWHERE) -> Markup:
     return _Typesetter(as_written).box(expr).markup()
 
 
-def right_side(expr: x.Expr) -> Markup:
+def right_side(expr: x.Printable) -> Markup:
     """As `symbols`, with brackets round a condition, whose own signs would run into the `=` before it."""
     return _Typesetter().box(expr, SUM).markup()
 
 
-def numbers(expr: x.Expr, steps: Steps, aggregates: Mapping[Aggregate, Aggregated] | None = None) -> Markup:
+def numbers(expr: x.Printable, steps: Steps, aggregates: Mapping[x.Aggregate, Aggregated] | None = None) -> Markup:
     """A grounded expression with the values put in. What was not evaluated keeps its name."""
 
-    def put_in(part: x.Expr) -> Box | None:
+    def put_in(part: x.Printable) -> Box | None:
         match part:
             case x.Ref() if (cell := cell_at(part, steps)) and isinstance(step := steps.get(cell), Step):
                 return _value(step.value, show_step(step))
-            case x.Call("given"):
+            case x.IsGiven() | x.HasRows():
                 return _Typesetter().box(part)
-            case Aggregate() if answer := (aggregates or {}).get(part):
+            case x.Aggregate() if answer := (aggregates or {}).get(part):
                 return _value(answer.value, show_value(answer.value, answer.unit))
-            case Fold():
+            case x.Fold():
                 return typesetter.written_out(part)
         return None
 
@@ -75,27 +75,36 @@ def _quantity(text: str) -> Box:
 
 @dataclass(frozen=True)
 class _Typesetter:
-    override: Callable[[x.Expr], Box | None] = lambda _: None
+    override: Callable[[x.Printable], Box | None] = lambda _: None
 
-    def box(self, expr: x.Expr, at_least: int = 0) -> Box:
+    def box(self, expr: x.Printable, at_least: int = 0) -> Box:
+        if isinstance(expr, x.Call) and expr.is_implicit:
+            return self.box(expr.arguments[0], at_least)
         return (self.override(expr) or self._bare(expr)).binding(at_least)
 
-    def _bare(self, expr: x.Expr) -> Box:
+    def _bare(self, expr: x.Printable) -> Box:
         binds = printer.precedence(expr)
         match expr:
             case x.Number() | x.Literal():
                 return _quantity(printer.show(expr))
-            case x.Member(name) | x.Current(name):
+            case x.Member(name) | x.Current(_, name) | x.CurrentNumber(_, name) | x.RowBefore(_, name):
                 return atom(element("mtext", name))
+            case x.Boolean() | x.Date():
+                return atom(element("mtext", printer.show(expr)))
+            case x.Ref(name, (x.RowBefore(),)):
+                return self._call("previous", self.box(x.Ref(name)))
+            case x.IsGiven() | x.HasRows() | x.Previous():
+                return self._bare(printer.as_call(expr))
             case x.Ref(name, subscripts):
                 return atom(
                     name_element(name, [s.name if isinstance(s, x.Member) else printer.show(s) for s in subscripts])
                 )
             case x.Arithmetic(operands, operators) if binds == PRODUCT:
                 return self._product(operands, operators)
-            case x.Arithmetic((first, *rest), operators):
+            case x.Arithmetic(operands, operators):
+                first, *rest = operands
                 terms = [
-                    (sign(_SIGNS.get(op, op)), self.box(term, SUM + 1))
+                    (sign(TYPESET.get(op, op)), self.box(term, SUM + 1))
                     for op, term in zip(operators, rest, strict=True)
                 ]
                 return joined(self.box(first, SUM), terms, SUM)
@@ -105,14 +114,14 @@ class _Typesetter:
             case x.Negate(operand):
                 return self.box(operand, POWER).between('<mo form="prefix">−</mo>', binds=SUM)
             case x.Compare(operator, left, right):
-                return series((self.box(left, SUM), self.box(right, SUM)), sign(_SIGNS.get(operator, operator)), binds)
+                return series((self.box(left, SUM), self.box(right, SUM)), sign(TYPESET.get(operator, operator)), binds)
             case x.Logic(operator, operands):
                 return series((self.box(each, NOT) for each in operands), word(f" {operator} "), binds)
             case x.Not(operand):
                 return self.box(operand, SUM).between(word("not "), binds=binds)
             case x.Is(subject, options, negated):
                 which = commas(map(self.box, options))
-                verb = word(f" is {'not ' * negated}{'one of ' * (len(options) > 1)}")
+                verb = word((" is not " if negated else " is ") + ("one of " if options[1:] else ""))
                 return series((self.box(subject, SUM), which.bracketed() if len(options) > 1 else which), verb, binds)
             case x.In(subject, index, negated):
                 members = atom(element("mtext", index))
@@ -121,13 +130,14 @@ class _Typesetter:
                 return self._call(function, commas(map(self.box, arguments)))
             case x.Reduce():
                 return self._reduction(expr)
-            case Fold() | Aggregate():
+            case x.Fold() | x.Aggregate():
                 return _Typesetter().box(expr.reduction)
-        return atom(element("mtext", printer.show(expr)))
+            case _:
+                assert_never(expr)
 
-    def _product(self, operands: tuple[x.Expr, ...], operators: tuple[str, ...]) -> Box:
+    def _product(self, operands: tuple[x.Printable, ...], operators: tuple[str, ...]) -> Box:
         """Divisors go under the factor before them, which keeps each fraction narrow."""
-        fractions: list[list[x.Expr]] = []
+        fractions: list[list[x.Printable]] = []
         for operator, operand in zip(("*", *operators), operands, strict=True):
             if operator == "*":
                 fractions.append([])
@@ -135,30 +145,34 @@ class _Typesetter:
         factors = [self._fraction(above, below) if below else self.box(above, SIGN) for above, *below in fractions]
         return factors[0] if len(factors) == 1 else series(factors, sign("×"), PRODUCT)
 
-    def _fraction(self, above: x.Expr, below: list[x.Expr]) -> Box:
+    def _fraction(self, above: x.Printable, below: list[x.Printable]) -> Box:
         divisor = series((self.box(each, SIGN * (len(below) > 1)) for each in below), sign("×"))
         return atom(f"<mfrac>{self.box(above).row}{divisor.row}</mfrac>", POWER, is_tall=True)
 
     def _call(self, function: str, arguments: Box) -> Box:
-        if function == "sqrt":
-            return atom(f"<msqrt>{arguments.row}</msqrt>", POWER, arguments.is_tall)
-        if function == "abs":
-            return arguments.bracketed("||")
-        return arguments.bracketed().between(element("mi", function))
+        match notation := OPERATIONS[function].notation if function in OPERATIONS else "call":
+            case "radical":
+                return atom(f"<msqrt>{arguments.row}</msqrt>", POWER, arguments.is_tall)
+            case "bars":
+                return arguments.bracketed("||")
+            case "call" | "operator" | "implicit":
+                return arguments.bracketed().between(element("mi", function))
+            case _:
+                assert_never(notation)
 
-    def _reduction(self, reduction: x.Reduce) -> Box:
+    def _reduction(self, reduction: x.Reduce[x.Printable]) -> Box:
         body = self.box(reduction.body)
         if reduction.condition:
             body = series((body, self.box(reduction.condition)), word(" where "), 0)
         is_sum = reduction.function == "sum"
         operator = '<mo largeop="true">∑</mo>' if is_sum else element("mi", reduction.function)
-        under = f"<munder>{operator}{element('mtext', ', '.join(reduction.indexes))}</munder>"
+        under = f"<munder>{operator}{element('mtext', printer.show_over(reduction))}</munder>"
         # A sum without brackets binds loosely, so that a factor after it is never read as part of its terms.
         is_bare = is_sum and body.binds >= SIGN
         box = body.between(under, binds=PRODUCT) if is_bare else body.bracketed().between(under, binds=POWER)
         return Box(box.pieces, box.binds, is_tall=True)
 
-    def written_out(self, fold: Fold) -> Box:
+    def written_out(self, fold: x.Fold[x.Printable]) -> Box:
         terms = [self.box(term) for term in fold.terms[:MAX_TERMS_SHOWN]]
         if fold.conditions:
             pairs = zip(terms, fold.conditions, strict=False)

@@ -13,7 +13,7 @@ from ....files.tables.layout.columns import Value
 from ....files.tables.records import Layout, find_summaries, identifying, records_of
 from ....files.tables.tally import Tally
 from ...sql import trees as sql
-from ...sql.steps import Steps
+from ...sql.subexpressions import Steps
 from ...sql.trees import EPOCH, Sql, stored
 from .engine import Engine
 from .loading import FILE, LOADED, MARKED, PLAIN, ROW, ROWS_INSPECTED, Loading, cell

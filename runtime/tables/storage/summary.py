@@ -1,6 +1,7 @@
 """A table as queries see it: what is known of each column, and rows that compute alike taken together."""
 
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -32,11 +33,17 @@ class Summary:
     def __init__(self, store: Store) -> None:
         self._store, self.rows = store, store.rows
         cells = [cell(place) for place in range(len(store.columns)) if place not in store.shape.unused]
-        self._is_weighted = bool(cells) and not store.shape.recalled and self._repeats_much(cells)
-        if self._is_weighted:
+        self.is_weighted = bool(cells) and not store.shape.recalled and self._repeats_much(cells)
+        if self.is_weighted:
             alike = [*cells, sql.named(sql.call(exp.Min, ID), ID.name), sql.named(sql.count_rows(), _WEIGHT.name)]
             store.engine.keep("summary", store.select(alike).group_by(*cells))
             self.rows = sql.select([exp.Star()], "summary")
+
+    def unweighted(self) -> "Summary":
+        """The same, with every row on its own."""
+        each = copy(self)
+        each.rows, each.is_weighted = self._store.rows, False
+        return each
 
     def _repeats_much(self, cells: Sequence[Sql]) -> bool:
         if self._store.count <= ROWS_SAMPLED:
@@ -49,12 +56,12 @@ class Summary:
         return sql.select(values, self.rows.copy(), where)
 
     def count_where(self, condition: Sql) -> Sql:
-        if not self._is_weighted:
+        if not self.is_weighted:
             return sql.count_where(condition)
         return sql.call(exp.Sum, sql.choose(condition, _WEIGHT, scaled.ZERO))
 
     def sum(self, whole: Sql) -> Sql:
-        weighted = sql.apply(exp.Mul, sql.cast(whole, "DECIMAL(38, 0)"), _WEIGHT) if self._is_weighted else whole
+        weighted = sql.apply(exp.Mul, sql.cast(whole, "DECIMAL(38, 0)"), _WEIGHT) if self.is_weighted else whole
         return self._store.engine.exact_sum(weighted)
 
     def number(self, place: int, held: Sql) -> Scaled:

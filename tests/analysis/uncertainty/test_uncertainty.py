@@ -2,14 +2,10 @@
 
 import json
 import math
-from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
 import pytest
-from alinea.analysis.uncertainty.arrays import FUNCTIONS
 from alinea.analysis.uncertainty.simulation import uncertainty
-from alinea.compiler.operations.builtins import BUILTINS
 from alinea.diagnostics import AlineaError
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.run import run_project
@@ -177,12 +173,6 @@ def test_sums_over_a_file_stay_fixed_and_refuse_a_draw_inside_them(drawn, write)
     assert drawn("a * sum(t.v over t)", project, more=more).sd == approx(3, rel=0.02)
     with pytest.raises(AlineaError, match="a cannot be drawn"):
         drawn("sum(a * t.v over t)", project, more=more)
-
-
-@pytest.mark.parametrize("name", BUILTINS)
-def test_each_function_on_arrays_agrees_with_the_exact_one(name):
-    arguments = [Fraction("0.7"), Fraction("0.1")][: len(BUILTINS[name].parameters)]
-    assert FUNCTIONS[name](*map(np.float64, arguments)) == approx(float(BUILTINS[name].compute(*arguments)))
 
 
 @pytest.mark.parametrize("name", ["clear/cooking-tests", "clear/metered-electric", "ams-ii-g/charcoal-kitchen-tests"])

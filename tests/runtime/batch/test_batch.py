@@ -230,7 +230,7 @@ def test_only_rows_near_an_edge_or_past_the_quantiles_leave_sql(compiled, write,
     monkeypatch.setattr(lowering, "MAX_PRECOMPUTED", 2)
     again, referred = answered(project, table)
     assert (referred, [row["ER"] for row in again]) == (1, pytest.approx([row["ER"] for row in answers], 1e-12))
-    monkeypatch.setattr("alinea.runtime.sql.steps.MAX_STEPS", 10)
+    monkeypatch.setattr("alinea.runtime.sql.subexpressions.MAX_STEPS", 10)
     again, referred = answered(project, table)
     assert (referred, [row["ER"] for row in again]) == (5, pytest.approx([row["ER"] for row in answers], 1e-12))
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from alinea.compiler.pipeline import load
 from alinea.diagnostics import AlineaError
-from alinea.runtime.evaluation.evaluator import Evaluator
+from alinea.runtime.evaluation.evaluator import evaluator_of
 from alinea.runtime.projects.project import bind
 from alinea.runtime.projects.project_file import Document
 from alinea.runtime.scenario import Cell, Given, Origin
@@ -176,7 +176,7 @@ def test_sql_agrees_with_exact_evaluation(tmp_path_factory, rows, reduction, con
         assume(error.diagnostics[0].code != "division-by-zero")  # 0 ^ (-1) does not compile
         raise
     (scenario,) = bind(graph, Document(data, "project", folder)).scenarios
-    in_sql, exact = Evaluator(scenario), Evaluator(written_out(scenario, rows))
+    in_sql, exact = evaluator_of(scenario), evaluator_of(written_out(scenario, rows))
 
     for cell in scenario.cells("y"):
         assert_alike(in_sql.step(cell), exact.step(cell))

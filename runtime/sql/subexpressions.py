@@ -1,4 +1,4 @@
-"""Named intermediate values of a query, so that no expression is written, or computed, twice."""
+"""Named subexpressions of a query, so that no expression is written, or computed, twice."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,9 @@ class TooManySteps(Exception):
 class _Lookup:
     name: str
     key: Sql
-    rows: Mapping[str, Sequence[Sql]]
+    rows: Mapping[str, Sequence[Sql]] | str
+    """The values for each key, or the name of a table in the engine that holds a key and then its values."""
+    width: int
 
 
 class Steps:
@@ -40,9 +42,12 @@ class Steps:
 
     def look_up(self, key: Sql, rows: Mapping[str, Sequence[Sql]]) -> list[Sql]:
         """Columns that hold the entry of `rows` for each row's key, or NULL. A join, however many entries there are."""
+        return self.join(key, rows, len(next(iter(rows.values()))))
+
+    def join(self, key: Sql, rows: Mapping[str, Sequence[Sql]] | str, width: int) -> list[Sql]:
         name = f"s{len(self._levels)}"
-        names = [f"{name}_{place}" for place in range(len(next(iter(rows.values()))))]
-        self._add(_Lookup(name, key, rows), key, names)
+        names = [f"{name}_{place}" for place in range(width)]
+        self._add(_Lookup(name, key, rows, width), key, names)
         return [sql.column(each) for each in names]
 
     def select(self, values: Iterable[Sql], source: exp.Select) -> exp.Select:
@@ -80,8 +85,12 @@ class LimitedSteps(Steps):
 
 
 def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:
-    entries = [exp.Tuple(expressions=[sql.literal(key), *(v.copy() for v in row)]) for key, row in lookup.rows.items()]
-    names = [f"{lookup.name}_{place}" for place in ("key", *range(len(entries[0].expressions) - 1))]
+    names = [f"{lookup.name}_{place}" for place in ("key", *range(lookup.width))]
     alias = exp.TableAlias(this=exp.to_identifier(lookup.name), columns=[exp.to_identifier(name) for name in names])
+    if isinstance(lookup.rows, str):
+        entries = exp.Subquery(this=sql.select([exp.Star()], lookup.rows), alias=alias)
+    else:
+        rows = [exp.Tuple(expressions=[sql.literal(key), *(v.copy() for v in row)]) for key, row in lookup.rows.items()]
+        entries = exp.Values(expressions=rows, alias=alias)
     on = sql.apply(exp.EQ, lookup.key, sql.column(names[0]))
-    return query.join(exp.Join(this=exp.Values(expressions=entries, alias=alias), side="LEFT", on=on), copy=False)
+    return query.join(exp.Join(this=entries, side="LEFT", on=on), copy=False)

@@ -1,0 +1,118 @@
+"""A table as `Lowering` sees it: alone, or with each row beside every row of an outer table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sqlglot import exp
+
+from ...compiler.graph import Branch, Equation, Input, Rule, free_variables
+from ...grammar import expressions as x
+from ..grounding import OUTER_ROW, ROW_BEFORE, THIS_ROW, ground
+from ..scenario import Cell, Scenario
+from ..sql import trees as sql
+from ..sql.operators import NotInSql
+from ..sql.scaled import Scaled
+from ..sql.subexpressions import Steps
+from ..sql.terms import NOTHING, Term
+from ..sql.trees import Sql
+from .storage.store import ID, IS_FIRST
+from .table import Table
+
+OUTER_ID = sql.column("outer_id")
+MAX_OUTER_ROWS, MAX_PAIRS = 100_000, 200_000_000
+
+_ROW_ITSELF = "\0row"
+
+
+@dataclass(frozen=True, eq=False)
+class RowAnswers:
+    """A reduction's answer for each row of an outer table."""
+
+    rows: Sequence[tuple[int, int | float | bool | None, bool]]
+    """The outer row's id, its answer if it has one, and whether there is a fault."""
+    sql_type: str
+    scaled: Scaled
+    """The scale and bound of the answers."""
+    uses: Sequence[Cell]
+
+
+ForEach = Callable[[x.Aggregate, str, Table], RowAnswers]
+"""Takes the variable that stands at each row of the outer table, and that table."""
+
+
+class TableRows:
+    def __init__(self, table: Table, scenario: Scenario, for_each: ForEach, outer: Table | None = None) -> None:
+        self._table, self._scenario, self._for_each, self._outer = table, scenario, for_each, outer
+        self._outer_columns: dict[str, tuple[Term, Term, str]] = {}
+        """Each as the outer table has it, as the pairs have it, and its type."""
+        if outer and (outer.store.count > MAX_OUTER_ROWS or outer.store.count * table.store.count > MAX_PAIRS):
+            limits = f"{MAX_OUTER_ROWS:,} rows of {outer.index.name}, or {MAX_PAIRS:,} pairs of rows,"
+            raise NotInSql(f"a reduction over {table.index.name} for more than {limits}")
+
+    def varies(self, name: str) -> bool:
+        return False
+
+    def is_row(self, member: str) -> bool:
+        return member.startswith((THIS_ROW, ROW_BEFORE, OUTER_ROW))
+
+    def given(self, cell: Cell) -> Term | None:
+        if cell.name == _ROW_ITSELF:
+            return Term(Scaled(sql.TRUE), IS_FIRST)
+        node = self._table.graph.nodes[cell.name]
+        if not (isinstance(node, Input) and node.role == "column"):
+            return None
+        if cell.key[0] in (THIS_ROW, ROW_BEFORE):
+            return self._table.column(cell.name, cell.key[0] == ROW_BEFORE)
+        assert self._outer
+        name = f"{cell}"
+        if name not in self._outer_columns:
+            own = self._outer.column(cell.name, cell.key[0] != OUTER_ROW)
+            held = sql.column(f"outer{len(self._outer_columns)}")
+            paired = replace(own, value=replace(own.value, sql=held), unknown=sql.is_null(held))
+            self._outer_columns[name] = own, NOTHING if own is NOTHING else paired, _sql_type(node, own.value)
+        return self._outer_columns[name][1]
+
+    def branches(self, cell: Cell) -> Sequence[Branch[x.Grounded]]:
+        nodes = self._table.graph.nodes
+        node = nodes[cell.name]
+        written = node.branches if isinstance(node, Equation | Rule) else ()
+        if isinstance(node, Input) and node.default:
+            written = (node.default,)
+        branches = [each.mapped(lambda expr: ground(expr, node.binding(cell.key), self._scenario)) for each in written]
+        if not (branches and any(member.startswith(ROW_BEFORE) for member in cell.key)):
+            return branches
+        if cell.key != (ROW_BEFORE,) or any(node.indexes[0] in free_variables(each.value, nodes) for each in written):
+            raise NotInSql(f"the previous row's {node.name}, whose default differs from row to row,")
+        return [replace(branches[0], condition=x.IsGiven(x.Ref(_ROW_ITSELF, (x.Member(ROW_BEFORE),))))]
+
+    def identity(self, member: str) -> Term:
+        if self._table.summary.is_weighted:
+            raise NotInSql(f"a test of which row is which, in a table as long as {self._table.index.name},")
+        known: Mapping[str, Sql] = {THIS_ROW: ID, OUTER_ROW: OUTER_ID}
+        return Term(Scaled(known.get(member) or sql.literal(self._table.find([member]).id)))
+
+    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Steps) -> tuple[Term, Sequence[Cell]]:
+        is_outer = dict(aggregate.binding)[variable] == OUTER_ROW
+        answers = self._for_each(aggregate, variable, self._outer if is_outer and self._outer else self._table)
+        name = self._table.hold(answers, ("BIGINT", answers.sql_type, "BOOLEAN"), answers.rows)
+        value, fault = steps.join(OUTER_ID if is_outer else ID, name, 2)
+        return Term(replace(answers.scaled, sql=value), sql.is_null(value), fault), answers.uses
+
+    def source(self, rows: exp.Select) -> exp.Select:
+        """The table's rows, or their pairs with the outer rows. For when all has been lowered."""
+        if not self._outer:
+            return rows
+        columns = list(self._outer_columns.values())
+        asked = self._outer.store.select([ID, *(sql.cast(own.sql, kind) for own, _, kind in columns)])
+        types = ("BIGINT", *(kind for _, _, kind in columns))
+        held = self._table.hold((self._outer, asked), types, self._outer.store.engine.ask(asked))
+        names = [OUTER_ID.name, *(f"outer{place}" for place in range(len(columns)))]
+        outer = sql.select([sql.named(sql.column(f"held{place}"), name) for place, name in enumerate(names)], held)
+        pairs = sql.select([exp.Star()], rows.copy())
+        return pairs.join(exp.Join(this=outer.subquery("outer_rows"), kind="CROSS"), copy=False)
+
+
+def _sql_type(column: Input, value: Scaled) -> str:
+    if column.type.kind in ("quantity", "date"):
+        return "DOUBLE" if value.bound is None else "BIGINT"
+    return "BOOLEAN" if column.type.kind == "boolean" else "VARCHAR"
