@@ -21,6 +21,7 @@ Key = tuple[str, ...]
 Change = Callable[[x.Checked], x.Checked]
 
 STATISTICS = ("estimate", "sd", "n", "yes", "population")
+MEASURED, SERVED, SHARED_BY, INTERVAL = MEASUREMENT = ("measured", "served", "shared_by", "interval")
 PERIOD = "period"
 PERIOD_DAYS, PERIOD_START, PERIOD_END = "period.days", "period.start", "period.end"
 
@@ -126,12 +127,14 @@ class Node:
 @dataclass(frozen=True, kw_only=True)
 class Input(Node):
     role: Literal["input", "statistic", "column", "period", "previous"] = "input"
-    """Where its value comes from: a statistic (`x.n`) from a sample of its owner, a column from a table, `period.days`
-    from the period, and `x.previous` from `x` in the period before."""
+    """Where its value comes from: a statistic (`x.n`, `x.measured`) from what is given for its owner, a column from a
+    table, `period.days` from the period, and `x.previous` from `x` in the period before."""
     default: Branch[x.Checked] | None = None
     bounds: tuple[Bound, ...] = ()
     timing: Literal["", "fixed", "monitored"] = ""
     frequency: x.Checked | None = None
+    fixed_when: x.Checked | None = None
+    """For an input that is fixed in some periods only: whether it must stay as it was in the one before."""
     sampling: Sampling | None = None
     is_optional: bool = False
     is_total: bool = False
@@ -154,7 +157,12 @@ class Input(Node):
             precision=self.sampling.precision and change(self.sampling.precision),
         )
         default = self.default and self.default.mapped(change)
-        return replace(self, default=default, frequency=self.frequency and change(self.frequency), sampling=sampling)
+        frequency, fixed_when = (each and change(each) for each in (self.frequency, self.fixed_when))
+        return replace(self, default=default, frequency=frequency, fixed_when=fixed_when, sampling=sampling)
+
+    def of_value(self) -> list[x.Checked]:
+        """Its expressions, but for those that only say when it is to be measured."""
+        return [expr for expr in self.expressions() if expr is not self.frequency and expr is not self.fixed_when]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,6 +190,8 @@ class Rule(Node):
     kind: Literal["require", "flag", "check"]
     branches: tuple[Branch[x.Checked], ...]
     applies: x.Checked | None = None
+    bears_on: tuple[str, ...] = ()
+    """For a flag: the inputs whose defaults the source prescribes. Where it is raised, replacing one is a deviation."""
 
     @property
     def label(self) -> str:

@@ -140,7 +140,7 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
     yield from _range(old, new)
     if old.is_optional != new.is_optional:
         yield Detail("optional", "changed", f"The column is {'now' if new.is_optional else 'no longer'} optional.")
-    if old.timing != new.timing or bool(old.frequency) != bool(new.frequency):
+    if old.timing != new.timing or bool(old.frequency) != bool(new.frequency) or old.fixed_when != new.fixed_when:
         yield from _was("timing", "Its timing", _timing(old), _timing(new))
     clauses: list[tuple[Aspect, object, object, str]] = [
         ("default", old.default, new.default, "A default"),
@@ -163,6 +163,8 @@ def _without_default(old: Input, new: Input) -> Example:
 
 
 def _timing(node: Input) -> str:
+    if node.fixed_when:
+        return f"fixed only when {show(node.fixed_when)}"
     return f"monitored every {show(node.frequency)}" if node.frequency else node.timing or "not stated"
 
 

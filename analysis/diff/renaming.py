@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import assert_never
 
-from ...compiler.graph import Constant, Graph, Index, Key, Node, Option, Reading, Table
+from ...compiler.graph import Constant, Graph, Index, Key, Node, Option, Reading, Rule, Table
 from ...grammar import expressions as x
 from ...grammar.syntax import Declaration, Word
 from ...runtime.scenario import Cell, Given, Scenario
@@ -119,6 +119,8 @@ class Renames:
                 return replace(node, values=renamed)
             case Reading():
                 return replace(node, options=tuple(map(self._option, node.options)), bears_on=self.all(node.bears_on))
+            case Rule():
+                return replace(node, bears_on=self.all(node.bears_on))
         return node
 
     def _index(self, index: Index) -> Index:

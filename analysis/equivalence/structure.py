@@ -52,8 +52,7 @@ def needs_in(graph: Graph) -> dict[str, set[str]]:
     for node in graph.nodes.values():
         found = needs.setdefault(owner_of(node), set())
         found.update(node.indexes, filter(None, [node.type.family]))
-        frequency = node.frequency if isinstance(node, Input) else None
-        for part in parts_of(expr for expr in node.expressions() if expr is not frequency):
+        for part in parts_of(node.of_value() if isinstance(node, Input) else node.expressions()):
             match part:
                 case x.Ref(name):
                     found.add(owner_of(graph.nodes[name]))

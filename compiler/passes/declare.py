@@ -156,10 +156,24 @@ def _input(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -
         bounds=tuple(_bounds(declaration, fields["type"], draft, problems)),
         timing="" if not timing else "fixed" if timing.keyword == "fixed" else "monitored",
         frequency=_value_of(declaration, "monitored every"),
+        fixed_when=_fixed_when(declaration, timing, problems),
         is_total=bool(declaration.first("total")),
     )
     sampled = declaration.first("sampled")
     return with_sampling(node, sampled) if sampled else [node]
+
+
+def _fixed_when(declaration: Declaration, timing: Clause | None, problems: list[Diagnostic]) -> x.Checked | None:
+    condition = declaration.first("only when")
+    if not condition or declaration.keyword == "attest":
+        return None
+    if timing and timing.keyword == "fixed":
+        return _value_of(declaration, "only when")
+    if not timing or timing.span.source is condition.span.source:  # or else a revision has replaced `fixed`
+        hint = "leave it out: an input is only ever asked for where a branch that is taken needs it"
+        message = "in an input, `only when` goes with `fixed`"
+        problems.append(Diagnostic("misplaced-clause", message, condition.span, hint))
+    return None
 
 
 def _attestation(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -> list[Node]:
@@ -209,7 +223,12 @@ def _equation(declaration: Declaration, draft: Draft, problems: list[Diagnostic]
 def _rule(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -> list[Node]:
     fields = common_fields(declaration, draft, problems)
     fields["kind"] = declaration.keyword
+    fields["bears_on"] = _bears_on(declaration)
     return [Rule(**fields, branches=branches_of(declaration), applies=_value_of(declaration, "only when"))]
+
+
+def _bears_on(declaration: Declaration) -> tuple[str, ...]:
+    return tuple(word.text for clause in declaration.all("bears on") for word in clause.names)
 
 
 def _reading(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -> list[Node]:
@@ -230,7 +249,7 @@ def _reading(declaration: Declaration, draft: Draft, problems: list[Diagnostic])
         adopted=declaration.text_of("adopted"),
         because=declaration.text_of("because"),
         options=tuple(draft.lists.get(name, {}).values()),
-        bears_on=tuple(word.text for clause in declaration.all("bears on") for word in clause.names),
+        bears_on=_bears_on(declaration),
         applies=_value_of(declaration, "only when"),
         misprints=misprints,
     )

@@ -37,7 +37,7 @@ def _needs(node: Node, draft: Draft) -> Iterator[x.Ref[x.Checked]]:
     pending = [] if isinstance(node, Reading) else node.expressions()
     if isinstance(node, Input):
         # How often it is monitored is no part of its value; an estimate falls back on its input's default.
-        pending = [expr for expr in pending if expr is not node.frequency]
+        pending = node.of_value()
         owner = draft.nodes.get(node.owner)
         if isinstance(owner, Input) and owner.default and node.name.endswith(".estimate"):
             pending = [owner.default.value]

@@ -16,10 +16,25 @@ from ...grammar.syntax import Clause, Declaration
 from ...units.definitions import DEFINITIONS
 from ..assembly.draft import Draft
 from ..assembly.error_limit import add_error
-from ..graph import PERIOD, Branch, Constant, Equation, Input, Node, Reading, Rule, free_variables, references
+from ..graph import (
+    INTERVAL,
+    MEASUREMENT,
+    PERIOD,
+    STATISTICS,
+    Branch,
+    Constant,
+    Equation,
+    Input,
+    Node,
+    Reading,
+    Rule,
+    free_variables,
+    references,
+)
 from ..operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
 from .capture import Capture, varies_beside_calls, with_variables
 from .literals import literal, refuse_stray_unit
+from .measurements import attribute_of
 from .samples import SAMPLING_FUNCTION
 
 MAX_DERIVED_NODES = 20_000
@@ -77,7 +92,7 @@ def resolve_names(draft: Draft) -> Iterator[Diagnostic]:
         draft.nodes[node.name] = resolver.node(node)
     draft.nodes.update(resolver.derived)
     resolver.check_functions()
-    for declaration in draft.declared("reading"):
+    for declaration in (*draft.declared("reading"), *draft.declared("flag")):
         for word in (word for clause in declaration.all("bears on") for word in clause.names):
             if word.text not in draft.nodes:
                 resolver.unknown(x.Ref(word.text, span=word.span), {})
@@ -97,6 +112,10 @@ class _Resolver:
         self.expansions: dict[tuple[str, str, tuple[x.Checked, ...]], x.Checked] = {}
         self.taken: dict[str, int] = {}
         self.called: set[str] = set()
+        self.intervals: dict[str, Any] = {
+            name: node.frequency for name, node in draft.nodes.items() if isinstance(node, Input) and node.frequency
+        }
+        """Each input's `monitored every`, as written."""
         self.depth = self.expanded_terms = 0
 
     def node(self, node: Node) -> Node:
@@ -238,11 +257,47 @@ class _Resolver:
             return self.fail("type-mismatch", f"the reading {name} has no options", ref.span, "give it `option` lines")
         if node or name in self.derived or name in self.taken:
             return x.Ref(name, subscripts, span=ref.span)
+        if measurement := self.measurement(x.Ref(name, subscripts, span=ref.span), scope):
+            return measurement
         if name in self.draft.indexes and not subscripts:
             return x.Current(name, name, span=ref.span)
         if name in self.members and not subscripts:
             return x.Member(name, span=ref.span)
         return self.unknown(replace(ref, name=name), scope.local)
+
+    def measurement(self, ref: x.Ref[x.Checked], scope: _Scope) -> x.Checked | None:
+        """`x.measured` and its like are declared when first named. `x.interval` stands for `monitored every`."""
+        stem, _, attribute = ref.name.rpartition(".")
+        owner = self.draft.nodes.get(stem)
+        if not (isinstance(owner, Input) and owner.role == "input"):
+            return None
+        if node := attribute_of(owner, attribute):
+            self.derived[node.name] = node
+            return ref
+        if attribute != INTERVAL:
+            return None
+        if stem not in self.intervals:
+            return self.fail("unknown-name", f"{stem} has no interval", ref.span, "give it `monitored every …`")
+        interval = self.expr(self.intervals[stem], replace(scope, local={}))
+        if ref.subscripts and free_variables(interval, self.nodes):
+            message = f"the interval of {stem} differs between members, so it takes no subscript"
+            return self.fail("index-mismatch", message, ref.span, "give it an equation of its own, and name that")
+        return interval
+
+    def has_attribute(self, asked: x.Syntax, scope: _Scope) -> bool | None:
+        """The answer to `given(x.attribute)` where the declaration of `x` settles it, and otherwise None."""
+        if not isinstance(asked, x.Ref) or asked.name in self.draft.nodes:
+            return None
+        stem, _, attribute = asked.name.rpartition(".")
+        argument = scope.local.get(stem)
+        if (node := self.draft.nodes.get(argument.name if isinstance(argument, x.Ref) else stem)) is None:
+            return None
+        if attribute == INTERVAL:
+            return node.name in self.intervals
+        # A function may be passed any value, so it can ask what that value does not have.
+        is_input = isinstance(node, Input) and node.role == "input"
+        is_absent = attribute in STATISTICS and f"{node.name}.{attribute}" not in self.draft.nodes
+        return False if argument and (is_absent or (attribute in MEASUREMENT and not is_input)) else None
 
     def at_member(self, member: x.Current, name: str, span: Span) -> x.Checked:
         """`other.EG`: a column of the row `other`, or any value of the same document that has its index."""
@@ -270,6 +325,9 @@ class _Resolver:
 
     def call(self, written: x.Call[x.Syntax], scope: _Scope) -> x.Checked:
         name = written.function
+        is_question = name == "given" and len(written.arguments) == 1
+        if is_question and (answer := self.has_attribute(written.arguments[0], scope)) is not None:
+            return x.Boolean(answer, span=written.span)
         call = x.Call(name, tuple(self.expr(each, scope) for each in written.arguments), span=written.span)
         if name in SPECIAL_FORMS:
             return self.given(call) if name == "given" else self.previous(call, scope)

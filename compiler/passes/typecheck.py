@@ -56,6 +56,8 @@ def _checked(node: Node, inference: Inference) -> Node:
             _check_written_default(node, node.default.value, inference)
         if node.frequency:
             expect(node.frequency, quantity(DAY), "the time between measurements")
+        if node.fixed_when:
+            expect(node.fixed_when, BOOLEAN, "a condition")
     if isinstance(node, Rule | Reading) and node.applies:
         expect(node.applies, BOOLEAN, "a condition")
     what = {Rule: "a rule", Input: f"the default of {node.name}"}.get(type(node), node.name)

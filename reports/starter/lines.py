@@ -194,7 +194,8 @@ def kind_of(node: Input, graph: Graph) -> str:
     else:
         parts = [{"boolean": "True or false", "date": "A date"}.get(kind.kind, "Text")]
     every = f" every {show(node.frequency)}" if isinstance(node.frequency, x.Literal) else ""
-    timing = {"fixed": "Fixed ex ante.", "monitored": f"Monitored{every}.", "": ""}[node.timing]
+    when = f" when {show(node.fixed_when)}" if node.fixed_when else ""
+    timing = {"fixed": f"Fixed ex ante{when}.", "monitored": f"Monitored{every}.", "": ""}[node.timing]
     return f"{', '.join(filter(None, parts))}. {timing}".strip()
 
 

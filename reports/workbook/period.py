@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import assert_never
 
-from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Input, Node
+from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, SERVED, Input, Node
 from ...compiler.operations.arithmetic import COMPARISONS
 from ...grammar import expressions as x
 from ...runtime.evaluation.period import PeriodEvaluator
@@ -54,7 +54,10 @@ class LivePeriod:
     def is_fixed(self, cell: Cell) -> bool:
         """Whether it is an input that is fixed ex ante, or a statistic of one."""
         node, inputs = self.definitions[cell].node, self.trace.scenario.graph.inputs
-        return isinstance(node, Input) and inputs.get(node.owner, node).timing == "fixed"
+        if not isinstance(node, Input) or (node.owner and cell.name.endswith(f".{SERVED}")):
+            return False
+        owner = inputs.get(node.owner, node)
+        return owner.timing == "fixed" and not owner.fixed_when
 
     def unit(self, cell: Cell) -> str:
         definition, step = self.definitions[cell], self.trace.steps.get(cell)

@@ -7,10 +7,10 @@ from ...compiler.graph import Constant, Graph, Reading
 from ...diagnostics import listed
 from ...grammar.printer import show, with_unit
 from ...units import format_number
-from ..display import show_value
+from ..display import show_step, show_value
 from ..evaluation.evaluator import Evaluator
 from ..scenario import Cell, Given, Origin
-from ..trace import Trace, Unknown, upstream_in_periods
+from ..trace import Step, Trace, Unknown, upstream_in_periods
 from . import Effect, Finding
 
 
@@ -24,6 +24,7 @@ def departures_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Fin
         if given.origin.kind == "deviation":
             is_used = any(cell in trace.steps for trace in traces)
             yield _deviation(cell, given, graph, effect_of("methodology", {cell: None}, evaluator) if is_used else None)
+    yield from _replaced_defaults(traces, evaluator)
     for reading in graph.readings:
         cell = Cell(reading.name)
         given = givens.get(cell)
@@ -41,6 +42,27 @@ def departures_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Fin
         )
         if is_selected or bears or any(effect.change != 0 for effect in effects):
             yield _reading(reading, taken if is_selected else "", effects, graph)
+
+
+def _replaced_defaults(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
+    """Where a raised flag bears on inputs, each that the project gives in place of its default is a deviation."""
+    graph, replaced = evaluator.graph, {}
+    for at, trace in enumerate(traces):
+        for outcome in (each for each in trace.rules if each.status == "raised"):
+            members = outcome.rule.binding(outcome.cell.key).items() if outcome.rule.bears_on else ()
+            for cell in (cell for name in outcome.rule.bears_on for cell in trace.scenario.cells(name)):
+                own = graph.nodes[cell.name].binding(cell.key)
+                if cell in trace.scenario.givens and all(own.get(index, each) == each for index, each in members):
+                    replaced.setdefault(cell, at)
+    for cell, at in replaced.items():
+        given, default = evaluator.step((at, cell)), evaluator.with_givens({cell: None}).step((at, cell))
+        if isinstance(given, Step) and isinstance(default, Step) and given.value != default.value:
+            effect = effect_of("methodology", {cell: None}, evaluator)
+            message = (
+                f"{show_step(given, 15)} in place of {show_step(default, 15)}. Without it, {_told(effect, graph)}."
+            )
+            source = f" Source: {given.origin.source}" if given.origin and given.origin.source else ""
+            yield Finding("deviation", str(cell), message + source, str(default.citation), effects=(effect,))
 
 
 def effect_of(alternative: str, givens: Mapping[Cell, Given | None], evaluator: Evaluator) -> Effect:

@@ -18,6 +18,7 @@ from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
 from .layers import members_in, members_of_one_period, with_layers, with_one_kind
+from .measurements import with_measurements
 from .overrides import override_layer, select_reading
 from .project_file import Deviation, Document, Sections, methodology_named, read_document, read_sections
 from .scalars import BadValue, read_member, read_scalar
@@ -97,7 +98,7 @@ def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequ
         scenarios.append(with_layers(scenario, layers, problems))
         reader.notes += members_of_one_period(period, top, layers[1])
     problems += changed_fixed_inputs(scenarios)
-    scenarios = in_sequence(with_one_kind(scenario, problems) for scenario in scenarios)
+    scenarios = in_sequence(with_one_kind(scenario, problems) for scenario in with_measurements(scenarios))
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
     notes = (*reader.notes, *(finding for entry in entries for finding in entry.findings))

@@ -1,0 +1,51 @@
+"""Gives `x.measured`, `x.served` and `x.shared_by` for each period, from where and when the project states `x`."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time
+from fractions import Fraction
+
+from ...compiler.graph import MEASURED, SERVED, SHARED_BY
+from ...units import DAY
+from ..scenario import Cell, Given, Period, Scenario
+
+Service = dict[tuple[Cell, str], tuple[Period, int]]
+"""For a value, by its cell and the place that states it: the first period that it served, and its days since."""
+
+
+def with_measurements(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """The periods must be in order of time."""
+    graph = scenarios[0].graph
+    asked = {
+        name: attributes
+        for name in graph.inputs
+        if (attributes := [each for each in (MEASURED, SERVED, SHARED_BY) if f"{name}.{each}" in graph.nodes])
+    }
+    service: Service = {}
+    return [
+        scenario.changed(dict(each for name in asked for each in _attributes(name, asked[name], scenario, service)))
+        for scenario in scenarios
+    ]
+
+
+def _attributes(name: str, asked: list[str], scenario: Scenario, service: Service) -> Iterator[tuple[Cell, Given]]:
+    """Only those that differ from their defaults, which hold for a value of one member and one period."""
+    period, givens = scenario.period, scenario.givens
+    stated = {
+        cell: given
+        for cell in scenario.cells(name)
+        if (given := givens.get(cell) or givens.get(Cell(f"{name}.n", cell.key)))
+    }
+    sharing = Counter((given.origin.place, given.value) for given in stated.values())
+    for cell, given in stated.items():
+        origin = given.origin
+        first, days = service.get((cell, origin.place), (period, 0))
+        days = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
+        service[cell, origin.place] = first, days
+        members = sharing[origin.place, given.value]
+        found = {
+            MEASURED: origin.measured and Given(datetime.combine(origin.measured, time()), origin),
+            SERVED: first is not period and Given(Fraction(days), origin, DAY),
+            SHARED_BY: members > 1 and Given(Fraction(members), origin),
+        }
+        yield from ((Cell(f"{name}.{each}", cell.key), value) for each in asked if (value := found[each]))
