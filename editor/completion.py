@@ -22,11 +22,12 @@ from ..grammar.syntax_errors import DECLARATION_KEYWORDS
 from ..methodologies import BUNDLED, LIBRARY, catalogue
 from ..units.definitions import DEFINITIONS, MASSES
 from .hover import describe
-from .scope import Definition, Scope, Symbol
+from .scope import Definition, Scope, Symbol, definitions_in
 from .snapshot import Snapshot
 
 _Kind = lsp.CompletionItemKind
 _HEADS = re.compile(rf"^(?:replace +)?({'|'.join(DECLARATION_KEYWORDS)})\b *(\w*)(?:\(([^)\n]*))?", re.MULTILINE)
+_CALL = re.compile(r'(?:replace +)?use +"[^"\n]*" +as +(\w+)')
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 _VALUE = r"([\w.]+)(?:\[[^\]]*\])?"
 _TYPE = re.compile(
@@ -90,6 +91,10 @@ class _Completer:
         self.locals = (
             re.findall(r"\w+", head[3] or "") + re.findall(r"\blet +(\w+)", text[head.end() :]) if head else []
         )
+        self.aliases = dict(re.findall(r"(?:\bover|,) +(\w+) +in +(\w+)", text[head.end() :] if head else ""))
+        self.locals += self.aliases
+        if head and (call := _CALL.match(text, head.start())):
+            self.keyword, self.name = "tool", call[1]
         if self.keyword == "amend":
             self.keyword = scope.keyword(self.name)
 
@@ -137,7 +142,7 @@ class _Completer:
         if before == "like":
             yield from self.declared("example")
         before = before.replace("extends", "revises")
-        if before == "revises":
+        if before in ("revises", "use"):
             yield from _words(catalogue(), _Kind.Module)
         for folder in {"use": (path.parent, BUNDLED / LIBRARY), "revises": (path.parent,)}.get(before, ()):
             with suppress(OSError):
@@ -156,7 +161,7 @@ class _Completer:
             return clauses + (self.values() if "=" in ALLOWED_CLAUSES.get(self.keyword, ()) else [])
         if _NEW_NAME.fullmatch(before):
             return []
-        if found := re.search(r"([^\W\d]\w*)\.$", before):
+        if found := re.search(r"([^\W\d][\w.]*)\.$", before):
             return self.parts(found[1])
         if found := _TYPE.fullmatch(before):
             if found[1].strip() == "like":
@@ -186,6 +191,8 @@ class _Completer:
         match words:
             case ["replace"]:
                 return _words(DECLARATION_KEYWORDS)
+            case ["with"]:
+                return self.of_tool(self.name, ("input", "choice", "attest", "index"))
             case ["headline"]:
                 return self.names("result")
             case ["given"] if self.keyword == "example":
@@ -217,7 +224,22 @@ class _Completer:
             each for each in self.names() if family and each.label != but and self.scope.list_of(each.label) == family
         ]
 
+    def of_tool(self, tool: str, keywords: tuple[str, ...] = ()) -> list[Offer]:
+        """What a tool declares, and not what the compiler adds to it."""
+        declarations = self.graph.declarations if self.graph else ()
+        found = (d for each in declarations for d in definitions_in(each, each.keyword) if d.symbol.kind == "name")
+        return [
+            replace(_offer(each), label=each.span.text)
+            for each in found
+            if each.symbol.name == f"{tool}.{each.span.text}"
+            and each.declaration.keyword in (keywords or ALLOWED_CLAUSES)
+        ]
+
     def parts(self, stem: str) -> list[Offer]:
+        if self.scope.keyword(stem.partition(".")[0]) == "tool":
+            return self.of_tool(stem)
+        if stem in self.aliases:
+            return self.declared("column", self.aliases[stem])
         if stem == "period":
             return _words((name.partition(".")[2] for name in (PERIOD_DAYS, PERIOD_START, PERIOD_END)), _Kind.Field)
         is_sampled = any(

@@ -21,7 +21,9 @@ def hover(snapshot: Snapshot, path: Path, symbol: Symbol) -> str:
         document, _, kind = symbol.within.rpartition(":")
         provision = provision_for(Place(kind, symbol.name), graph, document)
         return _cited(provision.citation, graph) if provision else ""
-    if symbol.kind == "statistic":
+    if symbol.kind == "of tool" and (found := _in_force(Symbol("name", f"{symbol.within}.{symbol.name}"), graph)):
+        return describe(found, graph)
+    if symbol.kind in ("statistic", "of tool"):
         node = graph.nodes.get(f"{symbol.within}.{symbol.name}") if graph else None
         return _told([f"{node.name}: {node.type}"], node.description, [node.citation], graph) if node else ""
     found = _in_force(symbol, graph) or snapshot.scope(root).latest(symbol)
@@ -51,6 +53,8 @@ def describe(definition: Definition, graph: Graph | None = None) -> str:
 def _head(declaration: Declaration) -> str:
     indexes = ", ".join(word.text for word in declaration.indexes)
     brackets = f"({indexes})" if declaration.keyword == "function" else f"[{indexes}]" * bool(indexes)
+    if declaration.keyword == "tool" and declaration.argument:
+        return f"use {declaration.argument.span.text} as {declaration.name.text}{brackets}"
     kind = f": {declaration.type.text}" if declaration.type else ""
     source = f" {declaration.qualifier} {declaration.argument.text}" if declaration.argument else ""
     name = declaration.name.span.text

@@ -17,7 +17,7 @@ from .texts import Text
 
 _Kind = lsp.SymbolKind
 _KINDS = {
-    "methodology": _Kind.Module,
+    **dict.fromkeys(("methodology", "tool"), _Kind.Module),
     "example": _Kind.Event,
     "constant": _Kind.Constant,
     **dict.fromkeys(("index", "choice", "reading"), _Kind.Enum),
@@ -55,6 +55,10 @@ def definition(snapshot: Snapshot, path: Path, offset: int) -> Span | None:
         # From a replacement, it leads on to what was replaced.
         return spans[max(spans.index(found.span) - 1, 0)] if found.span in spans else spans[-1]
     graph = snapshot.analysis(root)[0]
+    if graph and symbol.kind == "of tool":
+        name = f"{symbol.within}.{symbol.name}"
+        declared = graph.nodes.get(name) or graph.indexes.get(name)
+        return declared and declared.span
     document, _, kind = symbol.within.rpartition(":")
     if symbol.kind == "place" and (provision := provision_for(Place(kind, symbol.name), graph, document)):
         return provision.citation.span

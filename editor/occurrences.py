@@ -60,6 +60,8 @@ class _Finder:
     def __init__(self, declaration: Declaration, scope: Scope) -> None:
         self.declaration, self.scope = declaration, scope
         self.name, self.kind = declaration.name.text, scope.kind_of(declaration)
+        self.aliases: dict[str, str] = {}
+        """Inside `over x in y`: the index of each x."""
 
     def all(self) -> Iterator[Occurrence]:
         declaration = self.declaration
@@ -110,6 +112,9 @@ class _Finder:
             case "key" | "series":
                 words = (*clause.names, *clause.qualifiers)
                 yield from (Occurrence(word.span, Symbol("column", word.text, self.name)) for word in words)
+            case "with":
+                yield Occurrence(clause.names[0].span, Symbol("of tool", clause.names[0].text, self.name))
+                yield from self.expression(clause.values[0], "")
             case "row":
                 for word, index in zip(clause.qualifiers, self.declaration.indexes, strict=False):
                     if NAME.fullmatch(word.span.text):
@@ -165,15 +170,31 @@ class _Finder:
             case x.Call(function) if self.scope.keyword(function) == "function":
                 yield Occurrence(next(_words(expr.span)), Symbol("name", function))
             case x.In(_, index):
-                yield Occurrence(list(_words(expr.span))[-1], Symbol("name", index))
-            case x.Reduce(_, body, indexes):
-                after_over = islice(_words(Span(expr.span.source, body.span.end, expr.span.end)), 1, len(indexes) + 1)
-                yield from (Occurrence(word, Symbol("name", word.text)) for word in after_over)
+                yield from self.value(index, list(_words(expr.span))[-1 - index.count(".")].to(expr.span))
+            case x.Reduce():
+                yield from self.reduction(expr)
+                return
         for child, expected in children:
             yield from self.expression(child, expected)
 
+    def reduction(self, expr: x.Reduce[x.Syntax]) -> Iterator[Occurrence]:
+        outer, source = self.aliases, expr.span.source
+        words = islice(_words(Span(source, expr.body.span.end, expr.span.end)), 1, None)
+        for variable, index in zip(expr.variables, expr.indexes, strict=True):
+            if variable != index:
+                self.aliases = {**self.aliases, variable: index}
+                alias, _ = islice(words, 2)
+                yield Occurrence(alias, Symbol("local", variable, self.name), declares=True)
+            parts = list(islice(words, index.count(".") + 1))
+            yield from self.value(index, parts[0].to(parts[-1]))
+        for child in x.children(expr):
+            yield from self.expression(child)
+        self.aliases = outer
+
     def list_of(self, expr: x.Syntax) -> str:
         match expr:
+            case x.Ref(name) if name in self.aliases:
+                return self.scope.list_of(self.aliases[name])
             case x.Ref(name) if not self.is_local(name):
                 return self.scope.list_of(name)
             case x.Call("previous", (column,)):
@@ -183,7 +204,8 @@ class _Finder:
         return ""
 
     def is_local(self, name: str) -> bool:
-        return Symbol("local", name.partition(".")[0], self.name) in self.scope.definitions
+        stem = name.partition(".")[0]
+        return stem in self.aliases or Symbol("local", stem, self.name) in self.scope.definitions
 
     def is_option(self, ref: x.Ref, is_expected: bool) -> bool:
         if ref.subscripts or "." in ref.name or self.is_local(ref.name):
@@ -197,9 +219,18 @@ class _Finder:
         stem, *parts = islice(_words(span), min(name.count("."), 1) + 1)
         is_local = self.is_local(name)
         yield Occurrence(stem, Symbol("local", stem.text, self.name) if is_local else Symbol("name", stem.text))
+        if parts and not is_local and self.scope.keyword(stem.text) == "tool":
+            rest = name.partition(".")[2]
+            yield Occurrence(
+                Span(span.source, parts[0].start, parts[0].start + len(rest)), Symbol("of tool", rest, stem.text)
+            )
+            return
         for part in parts:
             symbol = Symbol("statistic", part.text, stem.text)
-            if not is_local and self.scope.keyword(stem.text) == "table":
+            if index := self.aliases.get(stem.text):
+                column = Symbol("column", part.text, index)
+                symbol = column if column in self.scope.definitions else Symbol("name", part.text)
+            elif not is_local and self.scope.keyword(stem.text) == "table":
                 symbol = Symbol("column", part.text, stem.text)
             elif not is_local and part.text not in STATISTICS and stem.text != "period":
                 symbol = self.step(part.text) or symbol

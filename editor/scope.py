@@ -19,10 +19,12 @@ _HEAD = re.compile(rf"^[ \t]*(?:replace +)?({_NAMING}) +({NAME.pattern})(?:\[[^\
 
 
 class Symbol(NamedTuple):
-    kind: Literal["name", "option", "column", "local", "statistic", "dimension", "substance", "example", "place"]
+    kind: Literal[
+        "name", "option", "column", "local", "statistic", "of tool", "dimension", "substance", "example", "place"
+    ]
     name: str
     within: str = ""
-    """The list of an option, the table of a column, the function of a local name, or the input of a statistic."""
+    """An option's list, a column's table, a local name's function, a statistic's input, or a tool."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lsprotocol import types as lsp
 from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
-from ..compiler.assembly.loading import MAX_FILES, Files, find_bundled, is_path
+from ..compiler.assembly.loading import MAX_FILES, Files
 from ..compiler.graph import Graph
 from ..compiler.pipeline import analyse
 from ..diagnostics import AlineaError, Diagnostic, Source, Span
@@ -88,7 +88,9 @@ class Snapshot:
         def visit(path: Path) -> None:
             if path not in seen and len(seen) < MAX_FILES:
                 seen.add(path)
-                links = [(keyword, to) for keyword, _, to in self.links(path, root) if keyword != "lookup"]
+                links = [
+                    (keyword, to) for keyword, _, to in self.links(path, root) if keyword not in ("lookup", "tool")
+                ]
                 for base in (to for keyword, to in links if keyword == "revises"):
                     visit(base)
                 found.append(path)
@@ -105,13 +107,13 @@ class Snapshot:
             keyword, name = declaration.keyword, declaration.name
             if clause := declaration.first("revises", "extends"):
                 keyword, name = "revises", Word(clause.text, clause.span)
-            elif keyword == "lookup" and declaration.argument:
+            elif keyword in ("lookup", "tool") and declaration.argument:
                 name = declaration.argument
             elif keyword != "use":
                 continue
             with suppress(AlineaError):
-                is_id = keyword == "revises" and not is_path(name.text)
-                yield keyword, name.span, find_bundled(name.text) if is_id else files.locate(name)
+                locate = files.locate_methodology if keyword in ("revises", "tool") else files.locate
+                yield keyword, name.span, locate(name)
 
     def _scope(self, root: Path) -> Scope:
         return Scope([self.parsed(path)[0] for path in self.family(root)])
