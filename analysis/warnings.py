@@ -8,7 +8,7 @@ from ..compiler.passes.literals import literal
 from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
 from ..grammar.printer import show
-from ..methodologies import BUNDLED, LIBRARY
+from ..methodologies.releases import is_in_library
 from .conservative_sides import wrong_sides
 
 _COMPUTING = ("equation", "result", "cap", "function")
@@ -60,7 +60,7 @@ def _is_inherited(node: Node, graph: Graph) -> bool:
 def _bare_numbers(graph: Graph) -> Iterator[Diagnostic]:
     for declaration in graph.declarations:
         path = declaration.span.source.path
-        if declaration.keyword not in _COMPUTING or (path and path.parent == BUNDLED / LIBRARY):
+        if declaration.keyword not in _COMPUTING or is_in_library(path):
             continue
         for clause in declaration.clauses:
             for number in (each for value in clause.values for each in _numbers(value)):

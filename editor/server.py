@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from importlib.metadata import version
 from pathlib import Path
 
 from lsprotocol import types as lsp
@@ -16,6 +15,7 @@ from pygls.lsp.server import LanguageServer
 
 from ..diagnostics import AlineaError
 from ..grammar.format.layout import format_source
+from ..version import VERSION
 from . import navigation, problems
 from .completion import complete
 from .hover import hover, without_markdown
@@ -34,7 +34,7 @@ _Renaming = lsp.RenameParams | lsp.PrepareRenameParams
 class Server(LanguageServer):
     def __init__(self) -> None:
         # Whole texts: pygls applies partial changes by Python's idea of a line, which is not the editor's.
-        super().__init__("alinea", version("alinea"), text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
+        super().__init__("alinea", VERSION, text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
         self.current: Snapshot | None = None
         self.marked: set[str] = set()
         """The files in which the editor shows problems."""

@@ -9,7 +9,7 @@ from ...compiler.passes.samples import SAMPLING_FUNCTION
 from ...diagnostics import NOWHERE, Span
 from ...grammar import expressions as x
 from ...grammar.printer import show
-from ...methodologies import BUNDLED, LIBRARY
+from ...methodologies.releases import is_in_library
 from ..expression_edits import rewritten
 from .changes import FACTORS, moved, wrong_forms
 
@@ -48,7 +48,7 @@ def mutants_of(graph: Graph) -> list[Mutant]:
 
 
 def _is_library(span: Span) -> bool:
-    return bool(span.source.path and span.source.path.parent == BUNDLED / LIBRARY)
+    return is_in_library(span.source.path)
 
 
 def _in_expressions(graph: Graph) -> Iterator[Mutant]:

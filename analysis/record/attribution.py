@@ -11,18 +11,23 @@ from ...diagnostics import AlineaError, Diagnostic
 from ...runtime.run import Run, run_project
 from ...runtime.scenario import Cell, Given, Origin, Value
 from ...runtime.trace import Step, Trace
-from .corrections import Sighting
+from .corrections import Correction, Sighting
 from .results import Difference, Figure, Results, differences, is_kept
 
 MAX_ROUNDS = 5
 """Putting a recorded value back can open a branch that reads the file again."""
 
 
+def is_refusal_by(correction: Correction, entry: str, problem: Diagnostic) -> bool:
+    is_about_file = PurePosixPath(entry).name in str(problem)
+    return bool(correction.refusal) and correction.refusal in problem.message and is_about_file
+
+
 def behind_refusal(problems: Sequence[Diagnostic], found: Sequence[Sighting]) -> list[Sighting]:
     """Nothing, unless every problem is with a file that shows a correction's sign, or is a value missing for that."""
     named = [[each for each in found if _file_name(each) in str(problem)] for problem in problems]
     if all(files or problem.code == "missing-input" for problem, files in zip(problems, named, strict=True)):
-        return list(dict.fromkeys(each for files in named for each in files))
+        return list({(each.correction, each.entry): each for files in named for each in files}.values())
     return []
 
 
@@ -100,7 +105,11 @@ def _behind_rule(
     if tables and _reads_rows(difference.subject, run.project.graph):
         return [each for each in found if hashes[each.entry] in tables.files().values()]
     outcomes = (each for each in trace.rules if str(Cell(each.rule.label, each.cell.key)) == difference.subject)
-    return _concerning([cell for each in outcomes for cell in each.uses], trace, found)
+    uses = [cell for each in outcomes for cell in each.uses]
+    for cell in uses:  # grows by the uses of each step that a record leaves out, such as the rule's own condition
+        if (step := trace.steps.get(cell)) and not is_kept(step):
+            uses += [used for used in step.uses if used not in uses]
+    return _concerning(uses, trace, found)
 
 
 def _is_independent(difference: Difference, run: Run, readers: _Readers) -> bool:

@@ -30,12 +30,14 @@ class Correction:
     release: str
     name: str
     description: str
-    sign: str
+    sign: str = ""
     """A pattern that a file shows if the correction can bear on it. A workbook is searched as its XML."""
     roles: tuple[Role, ...] = ("data",)
     """The files in which to look for the sign. Outside the data it explains a refusal, and see `concerns`."""
     only_with: str = ""
     """A pattern that the project or its methodology must show too."""
+    refusal: str = ""
+    """Words of an error that only this correction gives. The error is then the sign, in the file that it names."""
     concerns: Callable[[Value], bool] | None = None
     """For a correction to formulas: a value or a rule may differ if it is computed straight from such a value."""
 
@@ -44,6 +46,7 @@ _START, _END = r"""(?:^|[,;|\t>"'])[ ]?""", r"""[ ]?(?:$|[,;|\t<"'\r])"""
 """The edges of a cell, in delimited text, TOML or XML."""
 _BINARY = {b"\xd0\xcf\x11\xe0": "xls file", b"PAR1": "Parquet file"}
 """Files that cannot be searched, by their first bytes. Each is taken to hold just these words."""
+_IN_DATES = "0123456789-/.:"
 _TIME = r"\d[T ]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?"
 
 CORRECTIONS = (
@@ -75,32 +78,52 @@ CORRECTIONS = (
         "rounded-names",
         "Serial numbers that a spreadsheet had rounded were taken for one name.",
         rf"{_START}\d(?:[.,]\d{{1,20}})?[eE]\+?\d\d{_END}|<v>\d{{15}}",
+        refusal="has lost its last digits",
     ),
     Correction(
         "0.2.0",
         "errors-as-names",
         "A spreadsheet's error in another language, or N/A, was read as a name.",
-        rf"{_START}(?:#[^\s,;<\"]{{1,20}}[!?]|#[¡¿]?[^\W\d]{{1,8}}(?:[/.][^\W\d]{{1,4}})?|(?i:n[/.]a\.?)){_END}",
+        rf"{_START}(?:#[^\s,;<\"]{{1,20}}[!?]|#[¡¿]?[^\W\d]{{1,8}}(?:[/.][^\W\d]{{1,4}})?|Err:\d{{3}}|(?i:n[/.]a\.?)){_END}",
         ("project", "methodology", "data"),
     ),
     Correction(
         "0.2.0",
+        "empty-names",
+        "Rows whose name was a word for nothing, such as NULL, were taken for one.",
+        refusal="which names nothing",
+    ),
+    Correction(
+        "0.2.0",
+        "whole-numbers",
+        "A name such as 12.0 was not taken for 12.",
+        r"^\d{1,20}\.0[,;|\t]",
+    ),
+    Correction(
+        "0.2.0",
+        "numeric-answers",
+        "Answers written as 1.0 and 0.0 were read as a mean, not as a share.",
+        rf"{_START}1[.,]0{_END}",
+        only_with=r"\bcolumn[ ]?=|\.column\b",
+    ),
+    Correction(
+        "0.2.0",
+        "skipped-answers",
+        "Skipping bad rows could drop every no of a survey.",
+        refusal="skipped, every answer under",
+    ),
+    Correction(
+        "0.2.0",
         "cell-formats",
-        "A workbook's percentages, leading zeros and dates from 1904 were read without their formats.",
-        r'date1904="(?:1|true)"|formatCode="(?:00|[^"]{0,40}%)|<xf [^>]{0,80}numFmtId="(?:9|10)"'
+        "A workbook's percentages, padded names, units and dates from 1904 were read without their formats.",
+        r'date1904="(?:1|true)"|formatCode="(?:00|[^"]{0,40}(?:%|&quot;))|<xf [^>]{0,80}numFmtId="(?:9|10)"'
         r'|value-type="percentage"|date-value="1904',
     ),
     Correction(
         "0.2.0",
-        "second-sheet",
-        "A second sheet with the same kind of records was passed over.",
-        r"<sheet [^>]{0,300}>\s{0,20}<sheet |</table:table>\s{0,20}<table:table ",
-    ),
-    Correction(
-        "0.2.0",
-        "binary-files",
-        "Cell formats and sheets in an xls file, and time zones in a Parquet file, were not heeded.",
-        r"\A(?:xls|Parquet) file\Z",
+        "xls-formats",
+        "The cells of an xls file were read without their formats.",
+        r"\Axls file\Z",
     ),
     Correction(
         "0.2.0",
@@ -113,7 +136,10 @@ CORRECTIONS = (
         "0.2.0",
         "units-in-headings",
         "A unit in a heading counted only in brackets.",
-        r"\A[^\n]{0,2000}?(?:_|[ ]in[ ]|\b10{2,9}[ ])(?i:[kmg]?wh|[kmgt]j|k?g|[km]?t|tonnes|l|litres|km|ha)\b",
+        r"\A[^\n]{0,2000}?(?:_|[ ]in[ ]|\b10{2,9}[ ])(?i:[kmg]?wh|[kmgt]j|k?g|[km]?t|tonnes|l|litres|km|ha)(?![^\W_])"
+        r"|\A[^\n]{0,2000}?(?<![^\W_])(?<![(/])"
+        r"(?i:[kmg]wh|[kmgt]j|pct|percent|per[ _]\w+|thousands?|millions?)\b(?![^(\n]{0,40}\))",
+        refusal="seems to hold a unit",
     ),
     Correction(
         "0.2.0",
@@ -127,13 +153,7 @@ CORRECTIONS = (
         "Summary rows under the records were read as more records.",
         rf"\n[^\n]{{0,200}}?{_START}(?i:(?:sub|grand )?total|sum|mean|av(?:era)?ge?|median|s\.?d|st\.? ?d(?:ev)?|cov|cv"
         rf"|min(?:imum)?|max(?:imum)?|count|standard (?:deviation|error)|moyenne|promedio|media)[.:]?{_END}",
-    ),
-    Correction(
-        "0.2.0",
-        "several-answers",
-        "A filter passed over cells that list several answers.",
-        r"\n[^\n]{0,500}?[^\W\d]{3}(?:[ ]|[,;/+&][ ])[^\W\d]{3}",
-        only_with=r"\bwhere[ ]?=|\.where\b",
+        refusal="like a summary of the rows above",
     ),
 )
 
@@ -162,12 +182,22 @@ def sightings(corrections: Iterable[Correction], folder: Path, roles: Mapping[st
         texts[entry] = _searchable(folder / entry, room)
         room = max(0, room - len(texts[entry]))
     settings = "\n".join(texts[entry] for entry, role in roles.items() if role != "data")
-    for correction in (each for each in corrections if re.search(each.only_with, settings)):
+    for correction in (each for each in corrections if each.sign and re.search(each.only_with, settings)):
         for entry, role in roles.items():
             is_source = role == "methodology" and entry.lower().endswith(".alinea")
             if role in correction.roles and not is_source and (found := re.search(correction.sign, texts[entry], re.M)):
                 is_text = not texts[entry].startswith(("<", *_BINARY.values()))
-                yield Sighting(correction, entry, role, found[0].strip(" \t\r\n,;|")[-60:] if is_text else "")
+                yield Sighting(correction, entry, role, _excerpt(found) if is_text else "")
+
+
+def _excerpt(found: re.Match[str]) -> str:
+    """The match, with the rest of any number or date that it starts or ends in."""
+    text, start, end = found.string, found.start(), found.end()
+    while start and text[start] in _IN_DATES and text[start - 1] in _IN_DATES and found.start() - start < 20:
+        start -= 1
+    while end < len(text) and text[end - 1] in _IN_DATES and text[end] in _IN_DATES and end - found.end() < 20:
+        end += 1
+    return text[start:end].strip(" \t\r\n,;|")[-60:]
 
 
 def _searchable(path: Path, limit: int) -> str:

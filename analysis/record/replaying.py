@@ -19,9 +19,9 @@ from ...runtime.run import Run, run_project
 from ...version import VERSION, is_before
 from ..cautions import cautions_of
 from .archive import SIGNATURE, SUMS, digest_of, listing, unpack
-from .attribution import behind_differences, behind_refusal
+from .attribution import behind_differences, behind_refusal, is_refusal_by
 from .contents import AS_WRITTEN, MAX_LIST_BYTES, Contents, Edit, edits_in
-from .corrections import Role, Sighting, made_since, sightings
+from .corrections import Correction, Role, Sighting, made_since, sightings
 from .manifest import BUNDLED_FOLDER, MANIFEST, RESULTS, Manifest, key_of, restored
 from .results import Difference, Results, differences, results_of
 from .signing import Signer, signed_by
@@ -144,7 +144,13 @@ def _replayed(contents: Contents, replay: Replay, manifest: Manifest, compare_wi
 
 
 def _refused(contents: Contents, replay: Replay) -> Replay:
-    if corrections := behind_refusal(replay.problems, _signs_of_corrections(contents, replay)):
+    found = _signs_of_corrections(contents, replay) + [
+        Sighting(correction, entry, "data", "")
+        for correction in _corrections_since(replay)
+        for entry in _roles(contents, replay)
+        if any(is_refusal_by(correction, entry, problem) for problem in replay.problems)
+    ]
+    if corrections := behind_refusal(replay.problems, found):
         with suppress(AlineaError):
             recorded = contents.read(RESULTS, Results, MAX_LIST_BYTES)
             return replace(replay, recorded=recorded, corrections=tuple(corrections))
@@ -152,14 +158,22 @@ def _refused(contents: Contents, replay: Replay) -> Replay:
 
 
 def _signs_of_corrections(contents: Contents, replay: Replay) -> list[Sighting]:
-    """None are looked for in a record that is known to have been edited."""
-    if not (replay.is_intact and replay.manifest and replay.earlier_release):
-        return []
+    corrections = _corrections_since(replay)
+    return list(sightings(corrections, contents.folder, _roles(contents, replay))) if corrections else []
+
+
+def _corrections_since(replay: Replay) -> list[Correction]:
+    """None counts for a record that is known to have been edited."""
+    return made_since(replay.earlier_release) if replay.is_intact and replay.earlier_release else []
+
+
+def _roles(contents: Contents, replay: Replay) -> dict[str, Role]:
+    if replay.manifest is None:
+        return {}
     roles: dict[str, Role] = {replay.manifest.project: "project"}
     roles |= {entry: "methodology" for entry in contents.hashes if entry.startswith(("methodology/", BUNDLED_FOLDER))}
     roles |= {entry: "data" for found in replay.manifest.data.values() for entry in found.values()}
-    present: dict[str, Role] = {entry: role for entry, role in roles.items() if entry in contents.hashes}
-    return list(sightings(made_since(replay.earlier_release), contents.folder, present))
+    return {entry: role for entry, role in roles.items() if entry in contents.hashes}
 
 
 def _methodology(document: Document, manifest: Manifest, contents: Contents) -> Graph:

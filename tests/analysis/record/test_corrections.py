@@ -145,15 +145,14 @@ def signs_in(path, settings=""):
         ("id,time\nA,2024-01-31 10:00\n", "time <= period.end", ["whole-days"]),
         ("id,time\nA,2024-01-31 10:00\n", "time < period.end + 1 day", []),
         ("id,time\nA,2024-10-27T02:10:00+01:00\n", "", ["time-offsets"]),
-        ("id;kWh\n3,51234E+14;2\n", "", ["rounded-names"]),
-        ("id,kWh\n#WERT!,2\n", "", ["errors-as-names"]),
-        ("id,kWh\n#N/D,2\n", "", ["errors-as-names"]),
-        ("id,kWh\nA,-99.0\n", 'empty = ["-99"]', ["empty-codes"]),
+        ("id;energy\n3,51234E+14;2\n", "", ["rounded-names"]),
+        ("id,energy\n#WERT!,2\n", "", ["errors-as-names"]),
+        ("id,energy\n#N/D,2\n", "", ["errors-as-names"]),
+        ("id,energy\nA,-99.0\n", 'empty = ["-99"]', ["empty-codes"]),
         ("id,e_MWh\nA,2\n", "", ["units-in-headings"]),
         ('id,pipe\nA,"\nB,"\n', "", ["stray-quotes"]),
         ("test,stove,eta\n1,A,0.3\n2,Average,0.3\n", "", ["summary-rows"]),
-        ("id,fuels used\n1,wood dung\n", 'where = { fuels = "wood" }', ["several-answers"]),
-        ("id,fuels used\n1,wood\n", 'where = { fuels = "wood" }', []),
+        ("id,wood (kg per day),energy (kWh)\nA,2,3\n", "", []),
     ],
 )
 def test_the_signs_in_text(tmp_path, text, settings, names, encoding):
@@ -171,8 +170,7 @@ def test_the_signs_in_a_workbook(tmp_path):
     book.active.append(["A", 0.3])
     assert signs() == []
     book.active["B2"].number_format = "0%"
-    book.create_sheet()
-    assert signs() == ["cell-formats", "second-sheet"]
+    assert signs() == ["cell-formats"]
 
 
 def test_a_bundled_methodology_of_an_earlier_release_is_known_for_what_it_is(cli):
