@@ -18,6 +18,10 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Use this value in place of the project's. May be repeated."),
 ]
+SourcePaths = Annotated[
+    list[Path] | None,
+    typer.Option("--source", metavar="SOURCE", help="A cited document, as a PDF or a text file. May be repeated."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 EngineName = Annotated[Literal["duckdb", "spark"], typer.Option("--engine", help="What computes over tables.")]
 SparkAddress = Annotated[

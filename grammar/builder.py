@@ -157,6 +157,9 @@ class Builder(Transformer[Token, Any]):
     def text_clause(self, parts: list[Any]) -> Clause:
         return _clause(parts, text=_quoted(parts[1]).text)
 
+    def page(self, parts: list[Any]) -> Clause:
+        return _clause(parts, text=str(parts[1]))
+
     def name_clause(self, parts: list[Any]) -> Clause:
         return _clause(parts, names=(_word(parts[1]),))
 

@@ -26,7 +26,7 @@ class Clause:
     |--------------------------------------------|---------------------------------------------------|
     | `=`, `otherwise`, `default`, `only when` … | `values`: the expression                          |
     | `when`                                     | `values`: condition, expression                   |
-    | `title`, `printed`, `like` …               | `text`                                            |
+    | `title`, `printed`, `page` …               | `text`                                            |
     | `option`, `member`, `key`, `bears on` …    | `names`                                           |
     | `series`                                   | `names`, and `qualifiers`: the ordering columns   |
     | `range`                                    | `qualifiers`: `above` …, and one of `values` each |

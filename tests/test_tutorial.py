@@ -38,7 +38,7 @@ def follow(page, cli):
 
 def test_the_tutorial_in_an_empty_folder(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert follow("tutorial.md", cli) == 8
+    assert follow("tutorial.md", cli) == 13
     assert "leakage" in Path("stoves-2.html").read_text(encoding="utf-8")
     assert cli("fmt", "--check", ".").code == 0
 

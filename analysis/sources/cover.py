@@ -17,6 +17,12 @@ class Cover:
     version: str
     """Empty if it gives none."""
     title: str
+    has_code: bool
+    """Otherwise the code is made from the name of the file."""
+
+
+def is_code(name: str) -> bool:
+    return bool(_CODE.fullmatch(name))
 
 
 def read_cover(document: Document) -> Cover:
@@ -34,4 +40,5 @@ def read_cover(document: Document) -> Cover:
         code[0] if code else re.sub(r"[^\w.-]+", "-", stem) or "Untitled",
         version[1] if version else "",
         joined(title[: 4 if document.layout.is_pdf else 1])[:200],
+        bool(code),
     )

@@ -25,6 +25,16 @@ def pointers(graph: Graph, document: str) -> dict[Place, Pointer]:
     return found
 
 
+def unprinted(graph: Graph, document: str) -> dict[Place, str]:
+    """Provisions that say why the document does not print their passage."""
+    return {
+        place: declaration.text_of("derived")
+        for declaration, citation in cited_by(graph, document)
+        if declaration.keyword == "provision" and declaration.first("derived")
+        for place in citation.places
+    }
+
+
 def inherited_from(graph: Graph) -> Inherited:
     """A revision inherits no examples, so their citations do not count."""
     citing: dict[Place, list[str]] = {}

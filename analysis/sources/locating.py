@@ -53,8 +53,9 @@ class Locator:
         return self._found[place]
 
     def find_exactly(self, place: Place) -> Passage | None:
-        if place in self.pointers:
-            return self._excerpt(place, self.pointers[place])
+        """A pointer that misses, as in another copy of the text, leaves the label to find it."""
+        if place in self.pointers and (excerpt := self._excerpt(place, self.pointers[place])):
+            return excerpt
         exact = self.document.by_place.get(place) or self._by_key.get(_key(place))
         return exact or self._by_other_name(place)
 

@@ -21,11 +21,6 @@ ALIKE_IN_PLACE = 0.3
 
 _FAMILIES = {"paragraph": "text", "part": "text"}
 _COMMON = re.compile(r"an?|and|are|as|at|be|by|for|from|in|is|it|of|on|or|shall|that|the|this|to|which|with")
-_OWN_NUMBER = re.compile(
-    rf"^(?:(?i:data ?/ ?parameter table|table|appendix|annex) \w+[.:]?|[{RAISED_DIGITS}]+"
-    rf"|\(?\w{{1,4}}(?:\.\d+)*[.)]|[\d.]+ \||[\d.]+(?= ))\s*"
-)
-_EQUATION_LABEL = re.compile(r"(?:(?:^|\t)\(|\(?\b(?:Equation|Eq\.) ?\(?)\d[\w.]*\)?$")
 _TYPOGRAPHY = str.maketrans("“”‘’–—−‐⋅·", "\"\"''----××")
 
 
@@ -92,22 +87,19 @@ class _Wording:
     """A version's words without its numbering, so that a passage which only moved is the same."""
 
     def __init__(self, document: Document) -> None:
-        self.firsts = {each.lines[0] for each in document.passages if each.kind != "equation" and _is_numbered(each)}
-        self.formulas = {line for each in document.passages if each.kind == "equation" for line in each.lines}
+        self.document = document
         tables = (each for each in document.passages if each.kind == "parameter")
         self.values = {line: text for each in tables for line, text in _without_row_labels(each).items()}
-        notes = (each for each in document.passages if each.kind == "footnote")
-        self.marks = {(each.page, re.findall(r"\d+", each.place.label)[-1]) for each in notes}
 
     def words(self, lines: Sequence[Line]) -> list[str]:
         return joined(lines, self._text).split()
 
     def _text(self, line: Line) -> str:
-        text = self.values.get(line, line.text)
-        text = _OWN_NUMBER.sub("", text.replace("\t", " ", 1)) if line in self.firsts else text
-        text = _EQUATION_LABEL.sub("", text) if line in self.formulas else text
+        text = self.values[line] if line in self.values else self.document.without_number(line)
         marks = re.finditer(rf"(?<![⁻{RAISED_DIGITS}])(?<!\b10)(?<!\bm)[{RAISED_DIGITS}]+", text)
-        for mark in reversed([each for each in marks if (line.page, each[0].translate(LOWERED)) in self.marks]):
+        for mark in reversed(
+            [each for each in marks if (line.page, each[0].translate(LOWERED)) in self.document.footnotes]
+        ):
             text = text[: mark.start()] + text[mark.end() :]
         return text
 
@@ -123,10 +115,6 @@ def _without_row_labels(table: Passage) -> dict[Line, str]:
                 words = [word for word in row.words if word.right > edge or re.search(r"\d", word.text)]
                 texts[row] = Line(row.page, words).text if words else ""
     return texts
-
-
-def _is_numbered(passage: Passage) -> bool:
-    return passage.kind != "section" or not passage.lines[0].text.startswith(passage.title[:5] or "\n")
 
 
 def pair_passages(old: Document, new: Document) -> list[Pair]:

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from ...diagnostics import AlineaError, Diagnostic, printable
-from ..arguments import Overrides, ProjectPath
+from ..arguments import Overrides, ProjectPath, SourcePaths
 from ..draws import Draws, Seed, drawn
 from ..passphrase import passphrase_of
+from ..sources import sources_to_quote
 
 
 def command(
@@ -27,6 +28,7 @@ def command(
     overrides: Overrides = None,
     draws: Draws = None,
     seed: Seed = None,
+    sources: SourcePaths = None,
 ) -> None:
     """Write the auditor's files for a project: a page, a workbook, a record, or several."""
     from ...files.writing import writing
@@ -38,6 +40,8 @@ def command(
     _refuse_bad_usage(outputs)
     if draws is not None and not html:
         raise AlineaError(Diagnostic("bad-usage", "only the page shows draws", hint="add --html FILE"))
+    if sources and not html:
+        raise AlineaError(Diagnostic("bad-usage", "only the page shows passages", hint="add --html FILE"))
     if sign and not record:
         raise AlineaError(Diagnostic("bad-usage", "only a record is signed", hint="add --record FILE.zip"))
     key = None
@@ -46,10 +50,11 @@ def command(
 
         key = read_private_key(sign, lambda: passphrase_of(sign))
     run = run_project(open_project(project, overrides or ()))
+    quoted = sources_to_quote(run.project.graph, sources)
     uncertainty, digest = drawn(run, draws, seed), ""
     # None takes its place until all are written, so that files which belong together are of one run.
     with ExitStack() as stack:
-        inputs = [*files_of(run.project), *filter(None, [sign])]
+        inputs = [*files_of(run.project), *filter(None, [sign]), *(sources or ())]
         drafts = {path: stack.enter_context(writing(path, inputs)) for path in outputs}
         for path, suffix in ((html, ".html"), (xlsx, ".xlsx"), (record, ".zip")):
             if path:
@@ -66,7 +71,7 @@ def command(
         if html:
             from ...reports.html.report import report_page
 
-            drafts[html].write_text(report_page(run, digest, uncertainty), encoding="utf-8", newline="\n")
+            drafts[html].write_text(report_page(run, digest, uncertainty, quoted), encoding="utf-8", newline="\n")
     for path in reversed(outputs):
         print(f"Wrote {printable(str(path))}")
     if digest:

@@ -15,7 +15,7 @@ _WITHOUT_CLAUSES = ("renumber", "remove provision", "remove")
 _LISTED = {"option", "member", "column", "optional column", "let", "with"}
 _OF_UNITS = ("dimension", "substance", "unit")
 _JOINED_BY = {"also when": "or", "also only when": "and"}
-_OF_A_COLUMN = ("range", "default")
+_OF_A_COLUMN = ("range", "default", "derived")
 _ALIKE = {"otherwise": "=", "at least": "at most", "fixed": "monitored", "monitored every": "monitored"}
 
 

@@ -1,5 +1,6 @@
 """Pass: each declaration has the clauses that its kind needs, and no others."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,7 +12,19 @@ _BODY = ("=", "when", "otherwise")
 _TIMING = ("fixed", "monitored", "monitored every")
 _COLUMNS = ("column", "optional column")
 ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
-    "methodology": ("title", "status", "source", "cited as", "headline", "revises", "extends", "language"),
+    "methodology": (
+        "title",
+        "status",
+        "source",
+        "address",
+        "sha256",
+        "cited as",
+        "headline",
+        "revises",
+        "extends",
+        "language",
+    ),
+    "provision": ("page", "starts", "ends", "derived"),
     "use": ("cited as",),
     "tool": ("with", "only when"),
     "unit": ("=",),
@@ -30,6 +43,14 @@ ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "table": (*_COLUMNS, "range", "default", "key", "series"),
     "example": ("like", "given", "expect", "expect error"),
 }
+_WITH_NUMBERS = ("tool", "unit", "input", "constant", "equation", "result", "cap", "require", "flag", "check", "attest")
+ALLOWED_CLAUSES |= {
+    kind: (*ALLOWED_CLAUSES[kind], "derived") for kind in (*_WITH_NUMBERS, "function", "lookup", "table")
+}
+_SHAPES = {
+    "sha256": (r"[0-9a-fA-F]{64}", "a SHA-256 hash has 64 hexadecimal digits", "`alinea outline` prints a document's"),
+    "page": (r"[1-9][0-9]{0,5}", "a document has no such page", "count the pages of its file from 1"),
+}
 _NEEDED: dict[str, list[tuple[str, ...]]] = {
     **{keyword: [_BODY] for keyword in ("equation", "result", "require", "flag", "check", "function")},
     "constant": [("=",)],
@@ -41,7 +62,19 @@ _NEEDED: dict[str, list[tuple[str, ...]]] = {
     "example": [("expect", "expect error")],
 }
 _NAMED = ("option", "member", "let", "with", *_COLUMNS)
-_REPEATABLE = ("when", "given", "expect", "expect error", "like", "bears on", "does not check", "range", "row")
+_REPEATABLE = (
+    "when",
+    "given",
+    "expect",
+    "expect error",
+    "like",
+    "bears on",
+    "does not check",
+    "range",
+    "row",
+    "derived",
+    "sha256",
+)
 _EXCLUSIVE = {"extends": "revises", "otherwise": "=", "at least": "at most", **dict.fromkeys(_TIMING, "fixed")}
 
 
@@ -80,6 +113,8 @@ def misplaced_clauses(declaration: Declaration) -> Iterator[Diagnostic]:
                 hint = "it adds to the `only when` that an `amend` inherits; here, write `only when`"
             yield Diagnostic("misplaced-clause", f"`{word}` does not belong in `{kind}`", clause.span, hint)
             continue
+        if word in _SHAPES and not re.fullmatch(_SHAPES[word][0], clause.text):
+            yield Diagnostic("bad-value", _SHAPES[word][1], clause.span, _SHAPES[word][2])
         column = clause.names[0].text if word in _COLUMNS else column
         if kind == "table" and word in ("default", "range") and not column:
             yield Diagnostic("misplaced-clause", f"`{word}` has no column", clause.span, "put it under its column")

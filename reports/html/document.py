@@ -1,7 +1,8 @@
 """A methodology as one document, laid out like those that its readers know."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from ...analysis.coverage import STATUSES, counts_by_document, cover_provisions
 from ...compiler.graph import Constant, Equation, Graph, Input, Key, Node, references
@@ -15,8 +16,12 @@ from .environment import render
 from .maths.symbols import typeset_unit
 from .rules import HEADINGS
 
+if TYPE_CHECKING:
+    from ...analysis.sources.matching import Source
 
-def document_page(graph: Graph) -> str:
+
+def document_page(graph: Graph, sources: "Sequence[Source]" = ()) -> str:
+    """Citations to `sources` open their passages."""
     defined = definitions(graph)
     chapters = in_reading_order(graph, defined)
     numbers = {each.name: f"E{at}" for at, each in enumerate((e for found in chapters.values() for e in found), 1)}
@@ -37,9 +42,16 @@ def document_page(graph: Graph) -> str:
     for node in constants:
         lookups.setdefault(node.lookup, []).append(node)
     covered = sorted(cover_provisions(graph), key=lambda each: _in_source_order(each.provision.citation))
+    passages = None
+    if sources:
+        from .passages import cited_passages
+
+        passages = cited_passages(graph, sources, with_provisions=True)
     return render(
         "document.html",
         graph=graph,
+        passages=passages,
+        derived={each.name.text: each.text_of("derived") for each in graph.declarations},
         defined=defined,
         chapters=chapters,
         numbers=numbers,

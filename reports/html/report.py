@@ -1,5 +1,6 @@
 """The report of a run: one page on which an auditor can follow the result down to its evidence."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...analysis.claims.verification import verify_claims
@@ -23,11 +24,14 @@ from .members import member_tables, ranked_members
 from .values import Values
 
 if TYPE_CHECKING:
+    from ...analysis.sources.matching import Source
     from ...analysis.uncertainty.simulation import Uncertainty
 
 
-def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | None" = None) -> str:
-    """`record_digest` is that of a record made with the page, for it to quote."""
+def report_page(
+    run: Run, record_digest: str = "", uncertainty: "Uncertainty | None" = None, sources: "Sequence[Source]" = ()
+) -> str:
+    """`record_digest` is that of a record made with the page, for it to quote. Citations open in `sources`."""
     graph = run.project.graph
     terms = contributions(run)
     values, forest = Values(run, ranked_members(run, terms)), Forest()
@@ -48,9 +52,15 @@ def report_page(run: Run, record_digest: str = "", uncertainty: "Uncertainty | N
         from .drawing.uncertainty import uncertainty_view
 
         spread = uncertainty_view(uncertainty, values)
+    passages = None
+    if sources:
+        from .passages import cited_passages
+
+        passages = cited_passages(graph, sources)
     return render(
         "report.html",
         run=run,
+        passages=passages,
         graph=graph,
         values=values,
         ids=ids,

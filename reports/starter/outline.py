@@ -38,6 +38,7 @@ def header(cover: Cover, document: Document) -> list[str]:
         f"methodology {quote(cover.code)} version {quote(cover.version or '1')}",
         *([f"  title {quote(title)}"] if title else []),
         f"  source {quote(printable(document.name))}",
+        f'  sha256 "{document.layout.sha256}"',
     ]
 
 

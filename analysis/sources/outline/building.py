@@ -47,7 +47,7 @@ def _divisions(text: Text) -> list[tuple[Place | None, range]]:
         if found and Place(*found) not in starts.values():
             starts[at] = Place(*found)
         elif text.starts_history(at):
-            starts[at] = Place("section", text.title(at).capitalize().strip(" :."))
+            starts[at] = Place("section", line.text.capitalize().strip(" :."))
         has_text = has_text or _ends_sentence(line)
     return [(starts[start], range(start, end)) for start, end in pairwise([*starts, len(text.lines)])]
 
@@ -130,17 +130,25 @@ class _Builder:
         headings = sorted(each.at for each in (*numbered, *lettered))
         candidates = paragraph_candidates(text, span, {*starts, *headings}, set(headings))
         paragraphs = running_paragraphs(candidates, headings, self.last.get("para", ()))
-        # Letters that lie between numbered headings rank below them, and others above.
-        offset = 7 if numbered and lettered and numbered[0].at < lettered[0].at else -3
+        # Letters that start under a numbered heading, or far into the text, rank below other headings.
+        is_inner = lettered and (
+            numbered[0].at < lettered[0].at if numbered else lettered[0].at > span.start + 0.3 * len(span)
+        )
+        offset = 2 * _UNNUMBERED if is_inner else -3
         for each, place in zip(lettered, self._places("section", lettered, is_lettered=True), strict=True):
             starts[each.at] = _Start(
                 "section", place, offset + len(each.number), text.title(each.at, number_length(text, each.at))
             )
+        siblings: dict[Number, Kind] = {}
         for each, after, place in zip(numbered, [*numbered[1:], None], self._places("section", numbered), strict=False):
             skip = number_length(text, each.at)
             has_subsections = after is not None and after.number[: len(each.number)] == each.number
             is_lead_in = has_subsections and len(text.title(each.at, skip)) < 80
-            if paragraphs or len(each.number) == 1 or is_lead_in or text.heading_weight(each.at, skip):
+            sibling = siblings.get(each.number[:-1])
+            looks_it = text.heading_weight(each.at, skip) > (0.95 if sibling == "paragraph" else 0)
+            is_heading = paragraphs or len(each.number) == 1 or is_lead_in or looks_it
+            siblings[each.number[:-1]] = "section" if is_heading else "paragraph"
+            if is_heading:
                 starts[each.at] = _Start("section", place, len(each.number), text.title(each.at, skip))
             else:
                 place = (
@@ -270,10 +278,11 @@ class _Builder:
         """What an appendix numbers afresh is cited within it, as `appendix 2(table 1)`."""
         if not sequence:
             return []
+        is_lettered = is_lettered or sequence[0].label[0].isalpha()
         last = () if is_lettered else self.last.get(kind, ())
         starts_afresh = sequence[0].number <= (last or ((1,) if kind == "para" else ()))
         within = self.appendix.place if self.appendix and starts_afresh else None
-        for numbers, after in skipped_numbers(sequence, last):
+        for numbers, after in skipped_numbers(() if is_lettered else sequence, last):
             message = f"found no {kind} {numbers} before {kind} {after.label}" + (f" of {within}" if within else "")
             self.doubts.append(Doubt((lines or self.text.lines)[after.at].page, message))
         if within:

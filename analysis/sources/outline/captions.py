@@ -17,6 +17,7 @@ _PARAMETER_ID = re.compile(r"(?:data ?/ ?)?parameter ID\b:?\s*(.*)", re.IGNORECA
 _PARAMETER = re.compile(r"(?:data(?: unit)? ?/ ?parameter\b:?|parameter:)(?! tables?\b)\s*(.*)", re.IGNORECASE)
 _PARAMETER_ROW = re.compile(r"(?:data )?unit|description|source of data", re.IGNORECASE)
 _WHERE = re.compile(r"(?:\d+ )?(?:and,? )?(?:where|with)\b(?:\W*$|.{0,60}:$|:)", re.IGNORECASE)
+_SYMBOL = re.compile(r"[^=]{1,30}=\s*[^\W\d][a-z]+ [a-z]+ [a-z]")
 _SIGNS = re.compile(r"[=∑×≤≥]")
 
 
@@ -31,7 +32,9 @@ def equation_candidates(text: Text, span: range) -> list[Candidate]:
             before = line.text[: match.start()].rstrip("$")
             has_formula = any(_SIGNS.search(each.text) for each in text.lines[max(0, at - 4) : at + 4])
             is_indented = line.indent > text.margin + 200
-            if not before:
+            if re.fullmatch(r"Equations?:?\s+", before):
+                weight = 0  # A row of a parameter's table, which names the equations that use it.
+            elif not before:
                 is_mention = not line.is_spaced and not is_indented and is_prose(above) and above.text[-1].isalpha()
                 weight = 0 if is_mention else 1 if is_indented or named or has_formula else 0.3
             elif before.endswith("\t"):
@@ -54,7 +57,12 @@ def equation_candidates(text: Text, span: range) -> list[Candidate]:
 
 
 def is_formula(line: Line) -> bool:
-    if _WHERE.match(line.text) or NUMBERED.match(line.text) or re.match(r"\(\w{1,4}\)\s+[A-Z]?[a-z]{2}", line.text):
+    if (
+        _WHERE.match(line.text)
+        or _SYMBOL.match(line.text)
+        or NUMBERED.match(line.text)
+        or re.match(r"\(\w{1,4}\)\s+[A-Z]?[a-z]{2}", line.text)
+    ):
         return False
     return not is_prose(line) and not line.text.endswith(":") and not re.fullmatch("and|or|Option .*", line.text)
 
@@ -79,7 +87,7 @@ def equation_lines(text: Text, at: int, labels: Sequence[int], start: int, end: 
         last += 1
         is_whole = is_whole or bool(_SIGNS.search(lines[last].text))
     for other in range(last + 1, min(end, last + 60)):
-        if _WHERE.match(lines[other].text):
+        if _WHERE.match(lines[other].text) or (other == last + 1 and _SYMBOL.match(lines[other].text)):
             return [*range(first, last + 1), *range(other, _end_of_symbols(text, other, end, labels))]
         if is_prose(lines[other]) and not _SIGNS.search(lines[other].text):
             break
@@ -135,20 +143,32 @@ def table_end(text: Text, at: int, end: int) -> int:
     return end
 
 
+def _with_whole_label(lines: Sequence[Line]) -> str:
+    """The first row of a table, whose label may be broken over two lines, with its value beside or between them."""
+    label, _, value = lines[0].text.partition("\t")
+    if re.fullmatch(r"(?i)data(?: unit)? ?/ ?(?:parameter)?", label):
+        for line in lines[1:]:
+            rest, _, beside = line.text.partition("\t")
+            if re.fullmatch(r"(?i)parameter:?|ID:?", rest):
+                return f"{label} {rest}\t{value or beside}"
+            value = value or line.text
+    return lines[0].text
+
+
 def parameter_tables(text: Text, span: range) -> list[tuple[int, str, str]]:
     """Where each starts, its label, and its symbol. The label is its number if it has one, or else the symbol."""
     found: list[tuple[int, str, str]] = []
     for at in span:
-        line = text.lines[at].text
+        line = _with_whole_label(text.lines[at : at + 3])
         if caption := _PARAMETER_CAPTION.match(line):
-            if any(_PARAMETER.match(each.text) for each in text.lines[at + 1 : at + 5]):
+            if any(each.text.lower().startswith(("data", "parameter")) for each in text.lines[at + 1 : at + 4]):
                 found.append((at, f"parameter {int(caption[1])}", ""))
         elif identifier := _PARAMETER_ID.match(line):
             found.append((at, " ".join(["parameter", *re.findall(r"\w+", identifier[1])[:3]]), ""))
         elif (row := _PARAMETER.match(line)) and line[0].isupper():
             symbol = row[1] or next((each.text for each in text.lines[at + 1 : at + 2]), "")
             symbol = " ".join(re.sub(r"\\[a-z]+\s*(?=[{A-Z])|[${}\\]", "", symbol).split())
-            if found and not found[-1][2] and at - found[-1][0] <= 4:
+            if found and not found[-1][2] and at - found[-1][0] <= 5:
                 found[-1] = (*found[-1][:2], symbol)
             elif any(_PARAMETER_ROW.search(each.text[:30]) for each in text.lines[at : at + 8]):
                 first = re.split(r" and | or |, (?=[^\W\d]{3})", symbol)[0]

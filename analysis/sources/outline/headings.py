@@ -14,6 +14,7 @@ _NOT_A_TITLE = re.compile(
     r"(?:where|and|or|with|notes?|yes|no)\W*$|(?:table|figure|fig\.|box|equation|eq\.?) ?\(?\d|data ?/|\(?version\b",
     re.IGNORECASE,
 )
+_STEP = re.compile(r"Step [0-9]{1,2}(?:\.[0-9])?[a-z]?(?:[:.]| [-–]) [A-Z]")
 _APPENDIX = re.compile(
     r"(appendix|annex|attachment)(?:[\s-]+([0-9]{1,2}|[A-Z]|[IVX]{1,5})\b(?![.]\d))?\s*([.:|–—-]*)\s*(.*)",
     re.IGNORECASE,
@@ -103,6 +104,8 @@ class Text:
         after = self.lines[at + self.title_lines(at) :][:1]
         above = self.lines[at - 1].text
         follows_on = (above.endswith(".") or above.isupper()) and len(line.text) < 0.7 * self.full_length
+        if _STEP.match(title) and not line.is_boxed and line.indent < self.margin + 40:
+            return True
         if not (after and (line.is_spaced or follows_on) and title[:1].isupper()) or line.is_boxed or "\t" in line.text:
             return False
         if _NOT_A_TITLE.match(title) or _ITEM.match(title) or not re.search(r"[^\W\d_]{4}", title) or "=" in title:

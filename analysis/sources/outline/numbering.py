@@ -11,7 +11,7 @@ from .sequences import Candidate, Number, best_sequence, roman_value
 
 _LETTERED = re.compile(
     r"(?:(?:SECTION|Section|PART|Part) ([A-Z]|[IVX]+|\d+)[.:]?"
-    r"|([IVX]{1,5}|[A-Z](?:\.\d+)*)\.|([A-Z](?:\.\d+)+))\s+(?=\S)"
+    r"|([IVX]{1,5}|[A-Z](?:\.\d+)*)\.|([A-Z]\d{0,2}(?:\.\d+)+)\.?)\s+(?=\S)"
 )
 
 
@@ -33,7 +33,7 @@ def numbered_sections(text: Text, span: range, taken: Container[int], continues:
 
     def doubt(before: Candidate, after: Candidate) -> float:
         """A paragraph may look like a heading. It shows by its high number, or by leaving the section above empty."""
-        if len(after.number) > 1:
+        if len(after.number) > 1 or len(before.number) > 2:
             return 0
         leaves_empty = after.at == before.at + text.title_lines(before.at) and not text.is_set_apart(
             text.lines[after.at]
@@ -50,6 +50,7 @@ def lettered_sections(text: Text, span: range, taken: Container[int]) -> list[Ca
         if at not in taken and (match := _LETTERED.match(text.lines[at].text)):
             label, weight = match[1] or match[2] or match[3], text.heading_weight(at, match.end())
             head, *rest = label.split(".")
+            head = head[0] if re.fullmatch(r"[A-Z]\d+", head) else head
             if weight > 0.5 and (value := int(head) if head.isdigit() else roman_value(head)):
                 roman.append(Candidate(at, (value, *map(int, rest)), label, weight))
             if weight > 0.5 and len(head) == 1 and head.isalpha():
@@ -88,6 +89,17 @@ def paragraph_candidates(text: Text, span: range, taken: Container[int], heading
 def running_paragraphs(candidates: Sequence[Candidate], headings: Sequence[int], continues: Number) -> list[Candidate]:
     """Paragraphs that are numbered through the document. Lists that start again under each heading are not."""
     sequence = best_sequence(candidates, continues)
+    # Text that was extracted from columns may have a paragraph out of order.
+    numbers = {each.number for each in sequence}
+    fillers = {each.number: each for each in candidates if each.weight > 0.9 and each.number not in numbers}
+    if sequence:
+        first, last = sequence[0], sequence[-1]
+        sequence += [
+            each
+            for each in fillers.values()
+            if first.number < each.number < last.number and first.at < each.at < last.at
+        ]
+        sequence.sort(key=lambda each: each.number)
     if not sequence or len(headings) < 2:
         return sequence if len(sequence) > 1 or len(headings) == 1 or len(candidates) == 1 else []
     firsts: dict[int, Candidate] = {}

@@ -1,5 +1,6 @@
 """What an outline consists of."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,13 @@ from typing import Literal, get_args
 from ....diagnostics import Diagnostic
 from ....grammar.citations import Place
 from ..reading.layout import Layout
-from ..reading.lines import Line, joined
+from ..reading.lines import RAISED_DIGITS, Line, joined
+
+_OWN_NUMBER = re.compile(
+    rf"^(?:(?i:data ?/ ?parameter table|table|appendix|annex) \w+[.:]?|[{RAISED_DIGITS}]+"
+    rf"|\(?\w{{1,4}}(?:\.\d+)*[.)]|[\d.]+ \||[\d.]+(?= ))\s*"
+)
+_EQUATION_LABEL = re.compile(r"(?:(?:^|\t)\(|\(?\b(?:Equation|Eq\.) ?\(?)\d[\w.]*\)?$")
 
 Kind = Literal["appendix", "section", "paragraph", "part", "equation", "table", "parameter", "footnote", "excerpt"]
 
@@ -80,6 +87,26 @@ class Document:
             Diagnostic("unplaced", each.message, None, hint, f"{self.name}, page {each.page}", severity="warning")
             for each in self.doubts
         ]
+
+    @cached_property
+    def footnotes(self) -> dict[tuple[int, str], Passage]:
+        """By page and number."""
+        notes = (each for each in self.passages if each.kind == "footnote")
+        return {(each.page, re.findall(r"footnote (\d+)", str(each.place))[0]): each for each in notes}
+
+    def without_number(self, line: Line) -> str:
+        """A line's text, less the number of a passage that it starts or the label of an equation."""
+        text = _OWN_NUMBER.sub("", line.text.replace("\t", " ", 1)) if line in self._numbered else line.text
+        return _EQUATION_LABEL.sub("", text) if line in self._in_equations else text
+
+    @cached_property
+    def _numbered(self) -> set[Line]:
+        starts = ((each, each.lines[0]) for each in self.passages if each.kind != "equation")
+        return {line for each, line in starts if each.kind != "section" or not line.text.startswith(each.title[:5])}
+
+    @cached_property
+    def _in_equations(self) -> set[Line]:
+        return {line for each in self.passages if each.kind == "equation" for line in each.lines}
 
     @cached_property
     def by_place(self) -> dict[Place, Passage]:

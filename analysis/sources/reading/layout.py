@@ -38,7 +38,12 @@ class Layout:
 
     @cached_property
     def sha256(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        """A text file's is taken in UTF-8 with \\n line ends, so that saving it another way changes nothing."""
+        return hashlib.sha256(self.data if self.is_pdf else decode(self.data, self.name).encode()).hexdigest()
+
+    @cached_property
+    def hashes(self) -> set[str]:
+        return {self.sha256, hashlib.sha256(self.data).hexdigest()}
 
 
 def read_layout(path: Path) -> Layout:

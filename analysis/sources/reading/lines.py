@@ -98,14 +98,14 @@ class Line:
 
     @cached_property
     def is_bold(self) -> bool:
-        return self._mostly(word for word in self.words if word.is_bold)
+        return self._mostly([word for word in self.words if word.is_bold])
 
     @cached_property
     def is_italic(self) -> bool:
-        return self._mostly(word for word in self.words if word.is_italic)
+        return self._mostly([word for word in self.words if word.is_italic])
 
-    def _mostly(self, some: Iterable[Word]) -> bool:
-        return _letters(some) > 0.85 * _letters(self.words)
+    def _mostly(self, some: list[Word]) -> bool:
+        return bool(some) and _letters(some) > 0.85 * _letters(self.words)
 
 
 def _letters(words: Iterable[Word]) -> int:

@@ -1,7 +1,6 @@
 """Reads and draws the pages of a PDF, within limits on size and time."""
 
-import base64
-import json
+import marshal
 import re
 import subprocess
 import sys
@@ -53,16 +52,16 @@ def read_pages(data: bytes, name: str) -> list[Page]:
 def draw_strips(data: bytes, name: str, strips: Sequence[tuple[Page, float, float]]) -> list[bytes]:
     """A WebP image of each page, across its whole width, between a top and a bottom."""
     request = {"strips": [(page.number, page.turn, top, bottom) for page, top, bottom in strips]}
-    return [base64.b64decode(image) for image in _ask(request, data, name)["images"]] if strips else []
+    return _ask(request, data, name)["images"] if strips else []
 
 
 def _ask(request: dict[str, Any], data: bytes, name: str) -> dict[str, Any]:
-    message = json.dumps(request).encode() + b"\n" + data
+    message = marshal.dumps((request, data))
     try:
         done = subprocess.run([sys.executable, "-P", _PROGRAM], input=message, capture_output=True, timeout=MAX_SECONDS)
         if done.returncode == 1:
             raise RuntimeError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
-        answer = {"refused": "crash"} if done.returncode else json.loads(done.stdout)
+        answer = {"refused": "crash"} if done.returncode else marshal.loads(done.stdout)
     except subprocess.TimeoutExpired:
         answer = {"refused": "time"}
     if "refused" in answer:

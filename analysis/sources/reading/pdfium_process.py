@@ -1,20 +1,22 @@
 """The only code that opens a PDF. It runs as a program of its own, so that a file which hangs or crashes PDFium
 can be stopped, and so that threads need no lock.
 
-Standard input holds a request as a line of JSON, then the PDF. The answer is JSON on standard output. Positions are
+Standard input holds a request and the PDF, and standard output the answer, both marshalled. Positions are
 in points from the top left corner of the page, once that is turned so that most of its text is upright.
 """
 
-import base64
 import ctypes
+import gc
 import io
-import json
+import marshal
 import math
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -24,9 +26,22 @@ MAX_IMAGE_SIDE = 1800
 IMAGE_SCALE = 1.75
 RULE_THICKNESS = 2.5
 
+_BOLD_NAME = re.compile(rb"bold|black|heavy|demi|medi|cmbx")
+
 Box = tuple[float, float, float, float]
 Face = tuple[bool, bool]
 """Whether a font is bold, and whether it is italic."""
+
+
+class Run(NamedTuple):
+    """Text in one font on one baseline."""
+
+    angle: int
+    size: float
+    origin: Box
+    face: Face
+    spans: list[tuple[int, int]]
+    """Where each of its words starts and ends among the page's characters."""
 
 
 def _unchecked(function: Any, result: Any, *more: Any) -> Callable[..., Any]:
@@ -56,38 +71,43 @@ def _face(text: Any, index: int) -> Face:
     raw.FPDFText_GetFontInfo(text, index, name, len(name), flags)
     font = name.value.lower()
     # A font's stated weight is a guess from the width of its strokes, so it counts only when it is plainly heavy.
-    is_bold = any(word in font for word in (b"bold", b"black", b"heavy", b"demi", b"medi", b"cmbx"))
+    is_bold = bool(_BOLD_NAME.search(font))
     is_bold = is_bold or bool(flags.value & 0x40000) or raw.FPDFText_GetFontWeight(text, index) >= 650
     return is_bold, b"ital" in font or b"obli" in font or bool(flags.value & 0x40)
 
 
-def _runs(text: Any, count: int) -> list[dict[str, Any]]:
-    """The page's characters with their boxes, in runs of one font on one baseline."""
-    address, box, matrix = ctypes.addressof(text.contents), raw.FS_RECTF(), raw.FS_MATRIX()
-    x, y, box_address = ctypes.c_double(), ctypes.c_double(), ctypes.addressof(box)
-    runs: list[dict[str, Any]] = []
-    characters: list[tuple[int, Box | None]] = []
+def _characters(text: Any, count: int) -> str:
+    """One for each of PDFium's indexes. Its bulk call drops some and splits others, which shows in the length."""
+    buffer = (ctypes.c_ushort * (2 * count + 1))()
+    if raw.FPDFText_GetText(text, 0, count, buffer) == count + 1:
+        return "".join(map(chr, buffer[:count]))
+    address = ctypes.addressof(text.contents)
+    return "".join(chr(min(_code_point(address, index), sys.maxunicode)) for index in range(count))
+
+
+def _runs(text: Any, characters: str) -> list[Run]:
+    """Calls are the cost, so only the ends of a word are looked at, unless they differ."""
+    address, matrix = ctypes.addressof(text.contents), raw.FS_MATRIX()
+    x, y = ctypes.c_double(), ctypes.c_double()
+    runs: list[Run] = []
     current = None
-    for index in range(count):
-        code = _code_point(address, index)
-        if code in (32, 160, 9, 10, 13):
-            characters.append((code, None))
-            continue
-        if (owner := _text_object(address, index)) != current or not runs:
-            current, characters = owner, []
-            raw.FPDFText_GetMatrix(text, index, matrix)
-            raw.FPDFText_GetCharOrigin(text, index, x, y)
-            runs.append(
-                {
-                    "angle": round(math.degrees(math.atan2(matrix.b, matrix.a)) / 6) * 6 % 360,
-                    "size": abs(raw.FPDFText_GetFontSize(text, index)) * math.hypot(matrix.c, matrix.d),
-                    "origin": (x.value, y.value, x.value, y.value),
-                    "face": _face(text, index),
-                    "characters": characters,
-                }
-            )
-        _loose_box(address, index, box_address)
-        characters.append((code, (box.left, box.bottom, box.right, box.top)))
+    for word in re.finditer(r"[^ \xa0\t\r\n]+", characters):
+        start, end = word.span()
+        owner = _text_object(address, start)
+        if end - start == 1 or _text_object(address, end - 1) == owner:
+            pieces = [(owner, end - start)]
+        else:
+            owners = groupby(_text_object(address, index) for index in range(start, end))
+            pieces = [(owner, len(list(group))) for owner, group in owners]
+        for owner, length in pieces:
+            if owner != current or not runs:
+                current = owner
+                raw.FPDFText_GetMatrix(text, start, matrix)
+                raw.FPDFText_GetCharOrigin(text, start, x, y)
+                angle = round(math.degrees(math.atan2(matrix.b, matrix.a)) / 6) * 6 % 360
+                size = abs(raw.FPDFText_GetFontSize(text, start)) * math.hypot(matrix.c, matrix.d)
+                runs.append(Run(angle, size, (x.value, y.value, x.value, y.value), _face(text, start), []))
+            runs[-1].spans.append((start, start := start + length))
     return runs
 
 
@@ -129,26 +149,26 @@ def _struck_by_annotation(page: pdfium.PdfPage, bounds: Box, turn: int) -> list[
     return rules
 
 
-def _words(run: dict[str, Any], bounds: Box, turn: int, rules: list[Box]) -> list[list[Any]]:
+def _words(
+    run: Run, characters: str, extent: Callable[[int], Box], baseline: float, rules: list[Box]
+) -> list[list[Any]]:
     """Text, left, right, baseline, size, bold, italic, space after and the rule that strikes it, for each word."""
-    size, baseline = run["size"], _upright(run["origin"], bounds, turn)[1]
-    strokes = [rule for rule in rules if 0.17 * size < baseline - (rule[1] + rule[3]) / 2 < 0.45 * size]
-    words: list[list[Any]] = []
-    word = None
-    for code, box in run["characters"]:
-        if box is None:
-            if word:
-                word[-2] = code not in (10, 13)
-            word = None
-            continue
-        left, _, right, _ = _upright(box, bounds, turn)
-        stroke = next((rule for rule in strokes if rule[0] < (left + right) / 2 < rule[2]), None) if strokes else None
-        character = chr(code) if code <= sys.maxunicode else "\ufffd"
-        if word and left - word[2] < 0.3 * size and stroke == word[-1]:
-            word[0] += character
-            word[2] = max(right, word[2])
-        else:
-            words.append(word := [character, left, right, baseline, size, *run["face"], False, stroke])
+    strokes = [rule for rule in rules if 0.17 * run.size < baseline - (rule[1] + rule[3]) / 2 < 0.45 * run.size]
+
+    def stroke_at(index: int) -> Box | None:
+        left, _, right, _ = extent(index)
+        return next((rule for rule in strokes if rule[0] < (left + right) / 2 < rule[2]), None)
+
+    words = []
+    for start, end in run.spans:
+        pieces = [(each, list(group)) for each, group in groupby(range(start, end), stroke_at)] if strokes else []
+        for stroke, indexes in pieces or [(None, range(start, end))]:
+            first, last = indexes[0], indexes[-1]
+            one = extent(first)
+            other = extent(last) if last > first else one
+            left, right = min(one[0], other[0]), max(one[2], other[2])
+            has_space = characters[last + 1 : last + 2] in (" ", "\xa0", "\t")
+            words.append([characters[first : last + 1], left, right, baseline, run.size, *run.face, has_space, stroke])
     return words
 
 
@@ -166,17 +186,30 @@ def _confirm_strokes(words: list[list[Any]]) -> None:
 
 
 def _read_page(page: pdfium.PdfPage, text: pdfium.PdfTextPage) -> dict[str, Any]:
-    runs, bounds = _runs(text.raw, text.count_chars()), page.get_bbox()
+    characters, bounds = _characters(text.raw, max(0, text.count_chars())), page.get_bbox()
+    runs = _runs(text.raw, characters)
     amounts = Counter({page.get_rotation(): 0})
     for run in runs:
-        if run["angle"] % 90 == 0:
-            amounts[run["angle"]] += len(run["characters"])
+        if run.angle % 90 == 0:
+            amounts[run.angle] += run.spans[-1][1] - run.spans[0][0]
     turn = amounts.most_common(1)[0][0]
     rules, has_picture = _drawn(page, bounds, turn)
     level = [rule for rule in rules if rule[3] - rule[1] <= RULE_THICKNESS] + _struck_by_annotation(page, bounds, turn)
     _, _, width, height = _upright(bounds, bounds, turn)
+    address, box = ctypes.addressof(text.raw.contents), (ctypes.c_float * 4)()
+
+    def extent(index: int) -> Box:
+        _loose_box(address, index, box)
+        left, top, right, bottom = box
+        return _upright((left, bottom, right, top), bounds, turn)
+
     # Text at another angle is a watermark, or a label in a margin or a chart.
-    words = [word for run in runs if run["angle"] == turn for word in _words(run, bounds, turn, level)]
+    words = [
+        word
+        for run in runs
+        if run.angle == turn
+        for word in _words(run, characters, extent, _upright(run.origin, bounds, turn)[1], level)
+    ]
     words = [word for word in words if word[2] > 0 and word[1] < width and 0 < word[3] <= height and word[4] > 0]
     _confirm_strokes(words)
     return {"width": width, "height": height, "turn": turn, "words": words, "rules": rules, "picture": has_picture}
@@ -205,7 +238,7 @@ def _draw(document: pdfium.PdfDocument, request: dict[str, Any]) -> dict[str, An
         strip = whole.crop((0, round(top * scale), whole.width, max(round(bottom * scale), round(top * scale) + 1)))
         strip = strip.convert("RGB").quantize(16, method=2, dither=0)
         strip.save(data := io.BytesIO(), "WEBP", lossless=True, quality=20, method=1)
-        images.append(base64.b64encode(data.getvalue()).decode())
+        images.append(data.getvalue())
         page.close()
     return {"images": images}
 
@@ -226,4 +259,5 @@ if __name__ == "__main__":
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
-    sys.stdout.write(json.dumps(_answer(json.loads(sys.stdin.buffer.readline()), sys.stdin.buffer.read())))
+    gc.disable()
+    sys.stdout.buffer.write(marshal.dumps(_answer(*marshal.loads(sys.stdin.buffer.read()))))

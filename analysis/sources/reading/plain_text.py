@@ -8,10 +8,14 @@ SIZE, CHARACTER_WIDTH, LINE_HEIGHT = 10, 5, 12
 
 _PAGE_BREAK = re.compile(r"\f|^[ \t]*[\[<(-]+ ?page break ?[\]>)-]+[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _TAGS = re.compile(r"</?(?:u|i|b|em|strong|mark|sub|ins|span|br)/?>|~~[^~]{1,2000}~~|\*\*")
-_SUPERSCRIPT = re.compile(r"<sup>(\d{1,3})</sup>|\$\^\{?\^?(\d{1,3})\}?\$|\[\^(\d{1,3})\]:?")
+_SUPERSCRIPT = re.compile(r"<sup>(\d{1,3})</sup>|\$\^[{^]*(\d{1,3})\}*\$|\[\^(\d{1,3})\]:?")
 _HEADING = re.compile(r"\s*(#{1,6}) +")
 # A converter's bullet or a draft's line number, in front of a number of the document's own.
 _BEFORE_NUMBER = re.compile(r"^\s*(?:- (?:\d{2,4} )?|\d{2,4} )(?=\d+\.[\d.]* |\([a-z]+\) )")
+# Some converters put a paragraph's number on a line of its own.
+_LONE_NUMBER = re.compile(
+    r"^((?:\d{1,3}\.)+\d{0,2}(?: \|)?|\((?:[a-z]|[ivx]+)\)) *\n\n?(?=[A-Z“][^\W\d]* ?[a-z])", re.MULTILINE
+)
 _RULE = re.compile(r"_{5,}| {30,}")
 
 
@@ -19,7 +23,7 @@ def text_pages(text: str) -> list[Page]:
     sheets = _PAGE_BREAK.split(text)
     if len(sheets) > 1 and not sheets[-1].strip():
         sheets.pop()
-    return [_page(number, sheet.split("\n")) for number, sheet in enumerate(sheets, 1)]
+    return [_page(number, _LONE_NUMBER.sub(r"\1 ", sheet).split("\n")) for number, sheet in enumerate(sheets, 1)]
 
 
 def _page(number: int, lines: list[str]) -> Page:

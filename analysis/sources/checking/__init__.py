@@ -1,0 +1,1 @@
+"""Holds an encoding against its source document."""
