@@ -68,8 +68,11 @@ def read_members(
     from ..files.tables.settings import TableSettings
     from .tables import members
 
-    known = TableSettings.model_fields
-    beside = {key: value for key, value in written.items() if isinstance(value, Mapping) and key not in known}
+    def is_setting(key: str, section: Mapping[str, Any]) -> bool:
+        """A member may be called range, or even codes."""
+        return key in ("columns", "units") or (key == "codes" and not section.keys().isdisjoint(("yes", "no")))
+
+    beside = {key: value for key, value in written.items() if isinstance(value, Mapping) and not is_setting(key, value)}
     settings = _settings(TableSettings, {k: v for k, v in written.items() if k not in beside}, document, path)
     return members.read_members(graph, index, settings, beside, document, path)
 

@@ -54,6 +54,13 @@ class Evidence:
     rows_skipped: int = 0
     kind: Literal["rows", "cell", "document"] = field(default="rows", kw_only=True)
     """A document is cited in support of the value, and is not read."""
+    sheet: str = field(default="", kw_only=True)
+    not_read: tuple[str, ...] = field(default=(), kw_only=True)
+    """The other sheets, and the rows and columns of this one that do not count, in words."""
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
 
 @dataclass(frozen=True, slots=True)

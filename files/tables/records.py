@@ -140,7 +140,10 @@ def conclude(tallies: Sequence[Tally], layouts: Sequence[Layout]) -> None:
     settings = layouts[0].settings
     for tally, layout in zip(tallies, layouts, strict=True):
         tally.sheet.file.confirm_unchanged()
-        if rivals := rival_sheets(tally.sheet, [each.column for each in layout.located]):
+        columns = [each.column for each in layout.located]
+        read = {each.position for each in layout.located}
+        tally.unread_columns = [each.text for at, each in enumerate(tally.sheet.header) if each.text and at not in read]
+        if rivals := rival_sheets(tally.sheet, columns):
             tally.flags.append(rivals_message(tally.sheet, rivals))
     if settings.bad_rows == "refuse":
         refuse_bad_rows(tallies)

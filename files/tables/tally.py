@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ...diagnostics import AlineaError, Diagnostic, listed
 from .cells import BadClock, CellError
-from .layout.sheets import Sheet
+from .layout.sheets import Cropped, Sheet
 
 MAX_SHOWN = 10
 
@@ -24,6 +25,7 @@ class Tally:
     filtered: int = 0
     repeats: int = 0
     bad_clocks: int = 0
+    unread_columns: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     first_problems: list[Diagnostic] = field(default_factory=list)
     first_totals: list[int] = field(default_factory=list)
@@ -37,6 +39,24 @@ class Tally:
                 if error.ambiguous:
                     raise AlineaError(problem)
                 self.first_problems.append(problem)
+
+    @cached_property
+    def not_read(self) -> tuple[str, ...]:
+        """In words, for the trace. To be asked once the sheet has been read."""
+        sheet = self.sheet
+        below = sheet.grid.first_row_below() if isinstance(sheet.grid, Cropped) else None
+        totals = listed(map(str, sorted(self.first_totals))) + " among others" * (self.totals > MAX_SHOWN)
+        parts = [
+            sheet.other_sheets and f"sheet {listed(sheet.other_sheets)}",
+            sheet.titles and f"row {listed(map(str, sheet.titles), most=5)} above the header",
+            below and f"row {below} and all after it, below the range",
+            self.unread_columns and f"column {listed(self.unread_columns, most=6)}",
+            self.totals and f"row {totals} as a total or a header",
+            self.bad and f"{rows(self.bad)} with bad cells",
+            self.repeats and f"{rows(self.repeats)} with the key of an earlier one",
+            self.filtered and f"{rows(self.filtered)} left out by where",
+        ]
+        return tuple(part for part in parts if isinstance(part, str))
 
     def add_total(self, row: int) -> None:
         self.totals += 1

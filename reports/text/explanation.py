@@ -182,7 +182,8 @@ def describe_evidence(evidence: Evidence) -> str:
     if evidence.kind != "rows":
         return f"{'evidence: ' if evidence.kind == 'document' else ''}{evidence.file}; SHA-256 {evidence.sha256}"
     rows = f"{evidence.rows_read:,} rows read, {evidence.rows_used:,} used, {evidence.rows_skipped:,} skipped"
-    return f"{evidence.file}: {rows}; SHA-256 {evidence.sha256}"
+    rows += f" (not read: {'; '.join(evidence.not_read)})" if evidence.not_read else ""
+    return f"{evidence.place}: {rows}; SHA-256 {evidence.sha256}"
 
 
 def describe_origin(step: Step, trace: Trace) -> str:

@@ -26,7 +26,7 @@ class Frozen:
 def describe_evidence(evidence: Iterable[Evidence]) -> str:
     def named(each: Evidence) -> str:
         if each.kind == "rows":
-            return f"{each.file}, {each.rows_used:,} of {each.rows_read:,} rows"
+            return f"{each.place}, {each.rows_used:,} of {each.rows_read:,} rows"
         return f"evidence: {each.file}" if each.kind == "document" else each.file
 
     return "; ".join(f"{named(each)}, SHA-256 {each.sha256}" for each in evidence)

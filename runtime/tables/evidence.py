@@ -20,7 +20,8 @@ _MOST_FLAGS = 10
 def evidence_of(tallies: Sequence[Tally]) -> tuple[Evidence, ...]:
     def of(tally: Tally) -> Evidence:
         file, skipped = tally.sheet.file, tally.bad + tally.totals + tally.filtered + tally.repeats
-        return Evidence(file.name, file.sha256, tally.used + skipped, tally.used, skipped)
+        counts = tally.used + skipped, tally.used, skipped
+        return Evidence(file.name, file.sha256, *counts, sheet=tally.sheet.sheet_name, not_read=tally.not_read)
 
     return tuple(map(of, tallies))
 

@@ -47,8 +47,10 @@ def read_members(
                 replace(column, optional=True, stated_unit=unit, unit_setting=f'units = {{{{ {name} = "{{}}" }}}}')
             )
     layouts = lay_out(sheets, columns, settings)
-    notes = [note for sheet in sheets for note in _unread(sheet, columns, graph)]
+    for sheet in sheets:
+        _refuse_misspelt_headings(sheet, columns, graph)
     records, tallies = read_records(layouts)
+    notes = [f"In {each.sheet.place()}, not read: {'; '.join(each.not_read)}." for each in tallies if each.not_read]
 
     sections: dict[str, dict[str, Any]] = {}
     places: dict[KeyPath, str] = {}
@@ -116,7 +118,7 @@ def _headings(sheet: Sheet, columns: Mapping[str, Column], settings: TableSettin
             yield names[0], names[0] if is_alone or heading.name != names[0] else heading.text
 
 
-def _unread(sheet: Sheet, columns: list[Column], graph: Graph) -> Iterator[str]:
+def _refuse_misspelt_headings(sheet: Sheet, columns: list[Column], graph: Graph) -> None:
     """Under a misspelt heading, a default would quietly take the place of what the sheet says."""
     unread = unread_headings(columns, sheet) if sheet.has_header else []
     for position, heading in enumerate(sheet.header):
@@ -126,5 +128,3 @@ def _unread(sheet: Sheet, columns: list[Column], graph: Graph) -> Iterator[str]:
             raise AlineaError(
                 Diagnostic("unknown-column", message, place=sheet.place(sheet.header_row, position), hint=hint)
             )
-    if unread:
-        yield f"In {sheet.file.name}, not read: {listed(unread, most=6)}."

@@ -24,6 +24,7 @@ from .aggregates import Aggregator
 from .declared import Spellings
 from .evidence import absent_columns, digests_of, findings_of, likely_copies
 from .opening import open_table
+from .plausibility import doubts_about
 from .rows import outcomes
 from .table import Table
 
@@ -47,9 +48,8 @@ class ProjectTables:
             citation = str(table.index.citation)
             self._findings += findings_of(name, citation, table.store.tallies)
             self._findings += [Finding("note", name, told, citation) for told in absent_columns(table.store.layouts)]
-            self._findings += [
-                Finding("flag", name, told, citation) for told in islice(likely_copies(table.store.layouts), 3)
-            ]
+            doubts = (*islice(likely_copies(table.store.layouts), 3), *doubts_about(table.store))
+            self._findings += [Finding("flag", name, told, citation) for told in doubts]
             self._findings += _add_members(table, named)
 
     def has(self, table: str) -> bool:

@@ -29,7 +29,8 @@ class Table:
         self.index, self.graph, self.store = index, graph, store
         self.summary = Summary(store)
         self.names = [f"{index.name}.{column.name}" for column in store.columns]
-        folders = zip(*(layout.sheet.file.name.split("/")[:-1] for layout in store.layouts), strict=False)
+        self._sources = [store.source_name(index) for index in range(len(store.layouts))]
+        folders = zip(*(name.split("/")[:-1] for name in self._sources), strict=False)
         self._folder = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, folders))
         self.members = cache(self.summary.members)
         self._held: dict[Hashable, str] = {}
@@ -78,7 +79,7 @@ class Table:
             except CellError:
                 found = []
         file, _, number = text.replace("\\", "/").rpartition(":")
-        names = [layout.sheet.file.name for layout in store.layouts]
+        names = self._sources
         files = [at for at, name in enumerate(names) if name == self._folder + file] or [
             at for at, name in enumerate(names) if f"/{name}".endswith(f"/{file}") or not (file or store.shape.key)
         ]

@@ -51,10 +51,10 @@ class Cropped:
             if number >= top:
                 yield number, [*[""] * left, *cells[left : right + 1]]
 
-    def rows_below(self) -> list[int]:
-        """Those under the range that hold anything in its columns."""
+    def first_row_below(self) -> int | None:
+        """The first under the range that holds anything in its columns."""
         below = Cropped(self.whole, Area(self.area.bottom + 1, self.area.left, right=self.area.right))
-        return [number for number, cells in below.rows() if _holds_anything(cells)]
+        return next((number for number, cells in below.rows() if _holds_anything(cells)), None)
 
 
 @dataclass(frozen=True)

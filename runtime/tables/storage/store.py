@@ -77,4 +77,5 @@ class Store(LoadedRows):
         for place, now, then in zip(self.offsets, row.offsets, earlier.offsets, strict=True):
             if isinstance(time := values[place], datetime):
                 values[place] = time + timedelta(minutes=now - then)
-        return replace(earlier, values=tuple(values))
+        shift = "" if row.offsets == earlier.offsets else ", with its time at the next row's offset from UTC"
+        return replace(earlier, values=tuple(values), place=earlier.place + shift)

@@ -129,7 +129,7 @@ def test_members_and_their_inputs_from_a_sheet(ran, write):
     assert run.traces[0].steps[Cell("eta", ("A",))].origin.place == "groups.csv, row 2, column C (eta (%))"
     assert list(run.project.data_files) == [path.resolve()]
     notes = " ".join(finding.message for finding in run.findings)
-    assert "not read: Remarks" in notes
+    assert "not read: column Remarks" in notes
     assert "has no eta of B" in notes
 
 

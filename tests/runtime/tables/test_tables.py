@@ -3,6 +3,7 @@ import io
 import random
 import sys
 import threading
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -69,9 +70,11 @@ def test_a_sum_is_exact_and_names_its_evidence(ran, write):
     step = run.traces[0].steps[Cell("sold", ("x",))]
     assert step.is_exact
     assert step.uses == (Cell("price", ("x",)),)
-    assert step.aggregates[0][1].evidence == (
-        Evidence("sales.csv", hashlib.sha256(path.read_bytes()).hexdigest(), 5, 3, 2),
+    (evidence,) = step.aggregates[0][1].evidence
+    assert replace(evidence, not_read=()) == Evidence(
+        "sales.csv", hashlib.sha256(path.read_bytes()).hexdigest(), 5, 3, 2
     )
+    assert "1 row with bad cells" in evidence.not_read
     assert "1 of 4 rows skipped as bad. sales.csv, row 4, column C" in told(run, "flag")
     assert "in 2 rows: id A (sales.csv, row 2) has mass 0.1001 kg; id B" in told(run, "flag")
     assert "row 6" in told(run, "note")

@@ -170,3 +170,43 @@ def test_a_second_sheet_is_flagged_until_the_project_chooses(ran, tmp_path, is_h
     for sheet, total in (('["North", "South"]', 3), ('"North"', 1)):
         run = ran(SALES, f"{table}sheet = {sheet}")
         assert (results(run), flags(run)) == ([total], "")
+    ((_, answer),) = run.traces[0].steps[Cell("used")].aggregates
+    assert [(each.sheet, each.not_read) for each in answer.evidence] == [("North", ("sheet South and Notes",))]
+
+
+def test_a_code_among_the_amounts_of_a_table(logged):
+    text = "id,wood (kg)\n" + "".join(f"K{at},{9999 if at == 4 else 5 + at}\n" for at in range(12))
+    assert "log.csv, row 6 has wood 9999" in flags(logged(SALES, text))
+
+
+def test_a_code_past_the_rows_that_show_what_is_usual(logged, monkeypatch):
+    monkeypatch.setattr("alinea.runtime.tables.plausibility.ROWS_INSPECTED", 10)
+    text = "id,wood (kg)\n" + "".join(f"K{at},{5 + at % 7}\n" for at in range(30))
+    assert "row 32 has wood 999" in flags(logged(SALES, text + "K99,999\n"))
+
+
+def test_a_counter_may_start_anywhere(logged):
+    rows = [f"A,2023-01-{day:02},{day}" for day in range(1, 20)]
+    assert flags(logged(LOG, readings(*rows, "B,2023-01-01,50000", "B,2023-01-02,50001"))) == ""
+
+
+def test_the_first_day_of_1900_is_flagged(logged):
+    assert "1900 in 1 row, first log.csv, row 2" in flags(logged(LOG, readings("A,1900-01-01,1", "A,1937-01-01,2")))
+
+
+def test_rows_pasted_twice_into_a_table_with_no_key(logged):
+    rows = "".join(f"K{at},{5 + at}\n" for at in range(6))
+    assert "6 of 12 records repeat" in flags(logged(SALES.replace("  key id\n", ""), f"id,wood (kg)\n{rows}{rows}"))
+
+
+def test_members_listed_twice_and_a_member_called_range(ran, write):
+    write("models.csv", "model,wood_kg\nrange,2\nRocket,3\nrocket,30\n")
+    methodology = """
+        index model  @ para 1
+        input wood[model]: kg  @ para 1
+        input share[model]: fraction  @ para 1
+          default 100%
+        result used: kg = sum(wood * share over model)  @ eq 1
+    """
+    run = ran(methodology, '[inputs.model]\nfile = "models.csv"\nrepeats = "first"\n[inputs.model.range]\nshare = 0.5')
+    assert (results(run), "model Rocket (models.csv, row 4)" in flags(run)) == ([4], True)
