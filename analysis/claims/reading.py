@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ...compiler.graph import Equation, Graph, Node, Reading, Rule
+from ...compiler.graph import Equation, Graph, Input, Node, Reading, Rule
 from ...compiler.types import quantity
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import with_unit
@@ -22,6 +22,7 @@ from ...runtime.trace import Step, Unknown
 from ...units import CELSIUS, ONE, Amount, Unit, parse_unit
 from ...units.numbers import parse_decimal
 from ...units.parsing import split_amount
+from .counterparts import counterparts
 
 DIGITS_OF_A_CELL = 7
 """Past so many significant digits, two right calculations can differ by the rounding of their constants."""
@@ -33,8 +34,8 @@ class Claim:
     name: str
     period: str | None
     node: Node
+    """What it is compared with."""
     places: tuple[Place, ...]
-    """A claimed result is the total of these. Any other value is the same in all of them."""
     written: str
     value: Value
     unit: Unit = ONE
@@ -45,20 +46,52 @@ class Claim:
     place: str = ""
     """Its cell, or else its key in the project."""
     evidence: tuple[Evidence, ...] = ()
+    is_total: bool = False
+    """It is the sum over its places, as a result is. Any other value is the same in all of them."""
 
     @property
     def label(self) -> str:
         return self.name + f" in {self.period}" * bool(self.period)
 
     @property
-    def is_total(self) -> bool:
-        return _is_result(self.node)
+    def shown_as(self) -> str:
+        """The name of what it is compared with, which for an input that a file replaces is its counterpart's."""
+        _, bracket, members = self.name.partition("[")
+        return self.node.name + bracket + members
+
+    @property
+    def heading(self) -> str:
+        return self.label if self.shown_as == self.name else f"{self.label} (as {self.node.name})"
+
+    @property
+    def is_from_a_cell(self) -> bool:
+        return any(each.kind == "cell" for each in self.evidence)
+
+    @property
+    def is_whole_count(self) -> bool:
+        """Of devices, say, or of a sample's answers."""
+        is_size = bool(self.node.owner) and self.node.name.endswith((".n", ".yes", ".population"))
+        is_of_things = self.unit.is_count and [power for _, power in self.unit.powers] == [1]
+        return self.last_digit == 1 and (is_size or is_of_things)
 
     def computed_by(self, evaluator: Evaluator) -> Value | Unknown:
         if self.is_total:
             return evaluator.added_up(self.places)
         step = evaluator.step(self.places[0])
         return step.value if isinstance(step, Step) else step
+
+    def values_in(self, evaluator: Evaluator) -> dict[Place, Value]:
+        return {place: step.value for place in self.places if isinstance(step := evaluator.step(place), Step)}
+
+    def as_claimed(self, evaluator: Evaluator) -> dict[Place, Value]:
+        """A total does not say what each of its parts is, so they keep the proportions that `evaluator` gives."""
+        if not (self.is_total and self.places[1:]):
+            return dict.fromkeys(self.places, self.value)
+        total = self.computed_by(evaluator)
+        if not (total and isinstance(total, Fraction) and isinstance(self.value, Fraction)):
+            return {}
+        scale, parts = self.value / total, self.values_in(evaluator)
+        return {place: part * scale for place, part in parts.items() if isinstance(part, Fraction)}
 
 
 def _is_result(node: Node) -> bool:
@@ -125,10 +158,14 @@ def _claim(
     asked = Cell.parse(name, graph)
     node = _node(asked.name, graph, evaluators)
     places = _places(asked, node, period, evaluators)
+    name, is_total = str(places[0][1]) if asked.key else asked.name, _is_result(node)
+    if counterpart := _counterpart(node, places, evaluators):
+        node, places = counterpart, tuple((at, Cell(counterpart.name, cell.key)) for at, cell in places)
+        # A file's count, claimed without a member, is that of the whole file.
+        is_total = node.type.unit.is_count and bool(node.type.unit.powers) and len({at for at, _ in places}) == 1
     steps = [_step(evaluators[at], cell) for at, cell in places]
-    if not _is_result(node):
+    if not is_total:
         _demand_one_value(places, steps, evaluators)
-    name = str(places[0][1]) if asked.key else asked.name
     measured = _measured_in(node, steps[0].unit) if node.type.kind == "quantity" else node
     cells = with_cells_read(written, {"value": measured}, graph, cited, document, path)
     entry = cells.written if isinstance(written, Mapping) else {"value": written}
@@ -142,7 +179,12 @@ def _claim(
         raise BadValue("bad-value", "it has the wrong form", hint)
     written, cell = entry["value"], cells.cells.get("value")
     evidence = (*([cell.evidence] if cell else ()), *cited.documents(entry.get("evidence")))
-    origin = {"source": source, "place": cells.place or document.place(path), "evidence": evidence}
+    origin = {
+        "source": source,
+        "place": cells.place or document.place(path),
+        "evidence": evidence,
+        "is_total": is_total,
+    }
     if node.type.kind != "quantity":
         text = str(written).lower() if isinstance(written, bool) else str(written).removesuffix(" 00:00:00")
         return Claim(name, period, node, places, text, read_scalar(written, node, graph)[0], **origin)
@@ -155,6 +197,17 @@ def _claim(
     text = with_unit(f"{number:f}", spelt) if cell else str(written).strip() + f" {stated}" * bool(stated and not spelt)
     last_digit = Amount(Fraction(10) ** int(number.as_tuple().exponent), written_unit).to(unit)
     return Claim(name, period, node, places, text, magnitude, unit, last_digit, written_unit, **origin)
+
+
+def _counterpart(node: Node, places: Sequence[Place], evaluators: Sequence[PeriodEvaluator]) -> Node | None:
+    """For an input that the project leaves out because a file takes its place, as a register does a count's."""
+
+    def is_known(name: str) -> bool:
+        return all(isinstance(evaluators[at].step(Cell(name, cell.key)), Step) for at, cell in places)
+
+    if not isinstance(node, Input) or is_known(node.name):
+        return None
+    return next((each for each in counterparts(node, evaluators[0].scenario.graph) if is_known(each.name)), None)
 
 
 def _significant(number: Decimal, cell: CellValue | None) -> Decimal:

@@ -1,6 +1,7 @@
 """Verified claims for the terminal, and as JSON."""
 
 from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -8,9 +9,12 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from ...analysis.cautions import cautions_of
-from ...analysis.claims.verification import Comparison, Verification
+from ...analysis.claims.excess import Part
+from ...analysis.claims.tracing import Comparison
+from ...analysis.claims.verification import Verification
 from ...compiler.graph import Equation
 from ...diagnostics import listed
+from ...grammar.printer import with_unit
 from ...runtime.display import show_value
 from ...runtime.scenario import Value
 from ...units import format_number, parse_unit
@@ -21,6 +25,14 @@ from .run import DIGITS, plain
 
 FORMAT = 1
 LOOSE = Fraction(5, 100)
+SPLIT_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class SplitRow:
+    part: Part
+    amount: str
+    told: str
 
 
 def claims_summary(verification: Verification) -> RenderableType:
@@ -32,9 +44,28 @@ def claims_summary(verification: Verification) -> RenderableType:
     for each in verification.comparisons:
         outcome = plain("holds", "green") if each.holds else plain("differs", "bold red")
         figures = (each.claim.written, as_claimed(each.computed, each), difference(each))
-        table.add_row(outcome, plain(each.claim.label, "bold"), *map(plain, figures))
+        table.add_row(outcome, plain(each.claim.heading, "bold"), *map(plain, figures))
     heading = [plain(run.project.name, "bold"), plain(", ".join(filter(None, [graph.id, borrowed_id(graph)])), "dim")]
-    return Group(*heading, "", table, "", *map(plain, conclusions(verification)), *caution_lines(cautions_of(run)))
+    outcome = map(plain, filter(None, [outcome_in_words(verification), excess_in_words(verification)]))
+    told = [*outcome, *_split_table(verification), *map(plain, remarks(verification))]
+    claims = (each.claim for each in verification.comparisons)
+    cells = [plain(f"{each.label}: {each.place}", "dim") for each in claims if each.is_from_a_cell]
+    return Group(*heading, "", table, "", *cells, *[""] * bool(cells), *told, *caution_lines(cautions_of(run)))
+
+
+def _split_table(verification: Verification) -> list[RenderableType]:
+    """Where there is more than one part."""
+    rows = split_of(verification)
+    table = Table.grid(padding=(0, 3), pad_edge=True)
+    table.add_column(justify="right", no_wrap=True)
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(plain(row.amount, "bold"), plain(row.told))
+    return (
+        ["", plain("By possible cause, each with those above it already in:"), table, ""]
+        if sum(row.part.kind != "rounding" for row in rows) > 1
+        else []
+    )
 
 
 def as_claimed(value: Value, comparison: Comparison) -> str:
@@ -55,45 +86,93 @@ def difference(comparison: Comparison) -> str:
     return f"{'+' * (gap > 0)}{format_number(100 * gap / abs(computed), 3)}%"
 
 
-def conclusions(verification: Verification) -> Iterator[str]:
-    differing, count = verification.differing, len(verification.comparisons)
-    within = f" or {format_number(verification.tolerance * 100)}%" * bool(verification.tolerance)
+def outcome_in_words(verification: Verification) -> str:
+    differing, count = len(verification.differing), len(verification.comparisons)
     if differing:
-        yield (
-            f"{len(differing)} of {count} claims differ{'s' * (len(differing) == 1)}."
-            if count > 1
-            else "The claim differs."
-        )
-        yield from _excess(verification)
-    else:
-        held = {1: "The claim holds", 2: "Both claims hold"}.get(count, f"All {count} claims hold")
-        yield f"{held}, to the last written digit{within}."
+        return f"{differing} of {count} claims differ{'s' * (differing == 1)}." if count > 1 else "The claim differs."
+    within = f" or {format_number(verification.tolerance * 100)}%" * bool(verification.tolerance)
+    held = {1: "The claim holds", 2: "Both claims hold"}.get(count, f"All {count} claims hold")
+    return f"{held}, to the last written digit{within}."
+
+
+def excess_in_words(verification: Verification) -> str:
+    if not (excess := verification.excess):
+        return ""
+    unit = verification.run.project.graph.nodes[excess.result].type.unit
+    side, amount = "over" if excess.amount > 0 else "under", show_value(abs(excess.amount), unit, digits=DIGITS)
+    subject = "Credits" if unit.converts_to(parse_unit("tCO2e")) else excess.result
+    if excess.is_implied:
+        return f"With the claimed values, {subject.replace('Credits', 'credits')} would be {side}-claimed by {amount}."
+    return f"{subject} {'are' if subject != excess.result else 'is'} {side}-claimed by {amount}."
+
+
+def split_of(verification: Verification) -> list[SplitRow]:
+    """Empty where nothing of the difference has a cause."""
+    excess = verification.excess
+    if not excess or all(part.kind in ("unexplained", "rounding") for part in excess.parts):
+        return []
+    unit = verification.run.project.graph.nodes[excess.result].type.unit
+    whole_digits = len(str(int(max(abs(part.amount) for part in excess.parts))))
+    places = max(SPLIT_DIGITS - whole_digits, 0)
+    rows = (
+        SplitRow(part, with_unit(f"{float(part.amount):+,.{places}f}", str(unit)), _part_in_words(part, verification))
+        for part in excess.parts
+    )
+    return [row for row in rows if row.part.kind != "rounding" or round(row.part.amount, places)]
+
+
+def _part_in_words(part: Part, verification: Verification) -> str:
+    if part.kind == "rounding":
+        return "rounding of the claimed figures" + ", and the tolerance" * bool(verification.tolerance)
+    if part.kind == "unexplained":
+        return "no cause was found"
+    told = ", or ".join(slip.told for slip in part.slips)
+    shown_in = next(each for each in verification.comparisons if each.claim is part.claims[0])
+    claim = shown_in.claim
+    if part.claims[1:] or (verification.excess and claim.node.name == verification.excess.result):
+        return told
+    figures = f"{claim.label} is claimed as {claim.written}, against {as_claimed(shown_in.computed, shown_in)}"
+    return f"{figures}: {told}" if told else figures
+
+
+def conclusions(verification: Verification) -> Iterator[str]:
+    yield from filter(None, [outcome_in_words(verification), excess_in_words(verification)])
+    yield from remarks(verification)
+
+
+def remarks(verification: Verification) -> Iterator[str]:
+    """On each claim that differs or holds only loosely, and on a verdict of fail."""
+    differing = verification.differing
     if loose := [each.claim.label for each in verification.comparisons if _holds_loosely(each, verification.tolerance)]:
         yield (
             f"Written with few digits, and holding although more than {format_number(LOOSE * 100)}% off: "
             f"{listed(loose, most=4)}. Claim more digits if the report has them."
         )
-    for each in differing:
-        label = each.claim.label
-        if each is differing[0]:
-            yield f"The earliest claimed value that differs is {label} ({each.claim.node.citation})."
-        if each.follows_from:
-            yield f"{label} follows from the claimed {listed((claim.label for claim in each.follows_from), most=4)}."
-        elif each.causes:
-            yield (
-                f"A possible cause: {label} comes to the claimed figure if "
-                + ", or if ".join(slip.told for slip in each.causes)
-                + "."
-            )
-        elif not isinstance(each.claim.node, Equation):
-            yield f"{label} is not computed: check it against its evidence, which `alinea explain` names."
-        elif each.gap and not each.is_cut_short:
-            yield f"No single slip explains {label}. Claim the values behind it too, to find where the two part."
+    if differing:
+        first = differing[0].claim
+        yield f"The earliest claimed value that differs is {first.label} ({first.node.citation})."
+    yield from filter(None, map(_account_of, differing))
     if cut := [each.claim.label for each in differing if each.is_cut_short]:
         yield f"The search for a cause reached its limit, so not every slip was tried for {listed(cut, most=4)}."
     if verification.run.verdict == "fail":
         failed = dict.fromkeys(finding.name for finding in verification.run.findings if finding.kind == "failed")
         yield f"The project's verdict is fail, because of {listed(failed)}. `alinea run` tells more."
+
+
+def _account_of(comparison: Comparison) -> str:
+    label, earlier = comparison.claim.label, listed((claim.label for claim in comparison.after), most=4)
+    if comparison.follows_from:
+        return f"{label} follows from the claimed {listed((each.label for each in comparison.follows_from), most=4)}."
+    if comparison.causes:
+        given = f"with the claimed {earlier}, " if earlier else ""
+        slips = ", or if ".join(cause.told for cause in comparison.causes)
+        return f"A possible cause: {given}{label} comes to the claimed figure if {slips}."
+    if not isinstance(comparison.claim.node, Equation):
+        return f"{label} is not computed: check it against its evidence, which `alinea explain` names."
+    if not comparison.gap or comparison.is_cut_short:
+        return ""
+    rest = f"what the claimed {earlier} leaves of the difference in {label}" if earlier else label
+    return f"No single slip explains {rest}. Claim the values behind it too, to find where the two part."
 
 
 def _holds_loosely(comparison: Comparison, tolerance: Fraction) -> bool:
@@ -102,18 +181,6 @@ def _holds_loosely(comparison: Comparison, tolerance: Fraction) -> bool:
     if not (comparison.holds and gap and isinstance(computed, Fraction)):
         return False
     return abs(gap) > max(LOOSE, tolerance) * abs(computed)
-
-
-def _excess(verification: Verification) -> Iterator[str]:
-    if not (excess := verification.excess):
-        return
-    unit = verification.run.project.graph.nodes[excess.result].type.unit
-    side, amount = "over" if excess.amount > 0 else "under", show_value(abs(excess.amount), unit, digits=DIGITS)
-    subject = "Credits" if unit.converts_to(parse_unit("tCO2e")) else excess.result
-    if excess.is_implied:
-        yield f"With the claimed values, {subject.replace('Credits', 'credits')} would be {side}-claimed by {amount}."
-    else:
-        yield f"{subject} {'are' if subject != excess.result else 'is'} {side}-claimed by {amount}."
 
 
 def claims_data(verification: Verification) -> dict[str, Any]:
@@ -133,6 +200,15 @@ def claims_data(verification: Verification) -> dict[str, Any]:
             "value": json_value(excess.amount),
             "unit": str(graph.nodes[excess.result].type.unit),
             "implied": excess.is_implied,
+            "split": [
+                {
+                    "value": json_value(part.amount),
+                    "kind": part.kind,
+                    "name": part.slips[0].name if part.slips else part.claims[0].name if part.claims else None,
+                    "message": _part_in_words(part, verification),
+                }
+                for part in excess.parts
+            ],
         },
         "claims": [_comparison(each) for each in verification.comparisons],
         "cautions": cautions_data(cautions_of(verification.run)),
@@ -152,7 +228,10 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
         "unit": str(claim.unit),
         "citation": str(claim.node.citation),
         "source": claim.source,
+        "origin": claim.place,
+        "evidence": list(map(asdict, claim.evidence)),
+        "compared_with": claim.node.name,
         "follows_from": [{"name": each.name, "period": each.period} for each in comparison.follows_from],
-        "causes": [{"kind": slip.kind, "name": slip.name, "message": slip.told} for slip in comparison.causes],
+        "causes": [{"kind": each.kind, "name": each.name, "message": each.told} for each in comparison.causes],
         "cut_short": comparison.is_cut_short,
     }

@@ -9,6 +9,7 @@ from ...runtime.projects.project import files_of
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from .calculation import Calculation
+from .claims import checked_claims, claims_page
 from .entries import VALUE, write_entries
 from .formula_text import NOISE_NAME
 from .names import Names, sheet_name
@@ -39,7 +40,8 @@ def _workbook(run: Run) -> bytes:
         calculations.append(Calculation(title, each, entries, names, calculations[-1] if calculations else None))
         calculations[-1].write()
     rules = rules_page(calculations, entries)
-    summary, defined = summary_page(run, calculations, entries, rules, names)
+    claims = checked_claims(run)
+    summary, defined = summary_page(run, calculations, entries, rules, names, claims)
     defined |= entries.names
     # On a period's sheet, an input's name means its checked value, and a result's name that period's share.
     for calculation in calculations:
@@ -54,5 +56,6 @@ def _workbook(run: Run) -> bytes:
         *(each.page for each in calculations),
         rules,
         findings_page(run),
+        *([claims_page(claims, calculations)] if claims else []),
     ]
     return xlsx([*pages, *[entries.lists.page] * bool(entries.lists.page.rows)], defined, run.project.name)

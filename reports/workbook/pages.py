@@ -43,7 +43,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "decimal": {"num_format": "0.0###########"},
 }
 _ALARMS = {
-    "#B42318": ("fail", "failed", "refused", "not valid"),
+    "#B42318": ("fail", "failed", "refused", "not valid", "differs"),
     "#B54708": ("open", "not tested", "raised", "binding"),
 }
 _ERRORS = {NoValue.MISSING: "#N/A", NoValue.FAULT: "#NUM!"}

@@ -9,6 +9,7 @@ from ...runtime.scenario import Cell
 from ..status import status_of
 from ..verdict import verdict_in_words
 from .calculation import Calculation
+from .claims import Checked, add_to_summary
 from .entries import AS_WRITTEN, CHECKED, NOT_VALID, STATE, VALUE, Entries
 from .formula_text import NOISE, NOISE_NAME, string
 from .names import Names
@@ -29,7 +30,7 @@ _IF_CHANGED = "A trial only: entries were changed. For the project's verdict, pu
 
 
 def summary_page(
-    run: Run, calculations: Sequence[Calculation], entries: Entries, rules: Page, names: Names
+    run: Run, calculations: Sequence[Calculation], entries: Entries, rules: Page, names: Names, claims: Checked | None
 ) -> tuple[Page, dict[str, str]]:
     """The page, and the addresses of the names that it defines."""
     graph, page = run.project.graph, Page("Summary", (34, 18, 14, 18, 30, 60), status_column=VALUE)
@@ -71,6 +72,8 @@ def summary_page(
     ]
     defined[names.of("verdict", "verdict")] = page.address(VALUE, verdict_row)
 
+    if claims:
+        add_to_summary(page, claims)
     page.add()
     page.part("Using this workbook")
     for line in _GUIDE:

@@ -17,7 +17,7 @@ OF_A_CELL = frozenset({"file", "sheet", "cell", "unit", "decimal", "date_format"
 OF_A_VALUE = OF_A_CELL | {"value", "source", "evidence", "reason"}
 OF_A_SAMPLE = frozenset({"mean", "sd", "n", "yes", "sample"})
 OF_A_TABLE = frozenset(TableSettings.model_fields)
-OF_AN_INPUT = OF_A_VALUE | OF_A_SAMPLE | OF_A_TABLE | {"measured", "population", "codes", *SampleSettings.model_fields}
+OF_AN_INPUT = OF_A_VALUE | OF_A_SAMPLE | OF_A_TABLE | {"measured", "population", *SampleSettings.model_fields}
 OF_A_DISTRIBUTION = frozenset({"distribution", "mean", "sd", "relative_sd", "min", "mode", "max", "source"})
 
 AMOUNTS = frozenset({"mean", "sd", "min", "mode", "max"})
