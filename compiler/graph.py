@@ -24,6 +24,9 @@ STATISTICS = ("estimate", "sd", "n", "yes", "population")
 MEASURED, SERVED, SHARED_BY, INTERVAL = MEASUREMENT = ("measured", "served", "shared_by", "interval")
 PERIOD = "period"
 PERIOD_DAYS, PERIOD_START, PERIOD_END = "period.days", "period.start", "period.end"
+PERIOD_IS_LAST = "period.is_last"
+TAKEN_OVER = "index-taken-over"
+"""A run repeats the warnings of this code as flags, since the numbers are then likely wrong."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -263,6 +266,8 @@ class Statement:
     value: x.Value
     tolerance: x.Literal | None = None
     span: Span = field(default=NOWHERE, compare=False, repr=False)
+    period: str = ""
+    """Empty for one that stands before any `period` line."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -272,6 +277,7 @@ class Example:
     expectations: tuple[Statement, ...]
     errors: tuple[str, ...] = ()
     span: Span = field(default=NOWHERE, compare=False, repr=False)
+    periods: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -22,6 +22,7 @@ from .passes.examples import compile_examples
 from .passes.exhaustiveness import prove_branches
 from .passes.indexes import declare_indexes
 from .passes.lookups import read_lookups
+from .passes.members_alike import warn_of_members_alike
 from .passes.misprints import confirm_misprints
 from .passes.ordering import order_nodes
 from .passes.resolve import resolve_names
@@ -47,6 +48,7 @@ PASSES = (
     check_types,
     prove_branches,
     warn_of_habits,
+    warn_of_members_alike,
     confirm_misprints,
     compile_examples,
 )

@@ -192,6 +192,11 @@ class Builder(Transformer[Token, Any]):
         words = (Word(each.name if isinstance(each, x.Member) else each.span.text, each.span) for each in members)
         return _clause([parts[0], *parts[-1]], qualifiers=tuple(words))
 
+    def period(self, parts: list[Token]) -> Clause:
+        dates = [self.date([each]) for each in parts[3::2]]
+        name = _quoted(parts[1]).text if parts[1].type == "STRING" else str(parts[1])
+        return _clause([*parts[:2], *dates], text=name)
+
     def misprint(self, parts: list[Any]) -> Clause:
         return _clause(parts, type=_word(parts[2]))
 

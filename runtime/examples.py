@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from ..compiler.graph import PERIOD_END, PERIOD_START, Equation, Example, Graph, Input, Reading, Rule, Statement
@@ -12,16 +13,15 @@ from ..grammar import expressions as x
 from ..grammar.printer import show
 from ..units import Amount
 from .display import show_step
-from .evaluation.evaluator import evaluator_of
-from .evaluation.period import PeriodEvaluator
+from .evaluation.evaluator import Evaluator, Place
 from .grounding import value_of_literal
 from .projects.project import Project, bind
 from .projects.project_file import Document
 from .projects.scalars import BadValue, read_member, read_scalar
 from .projects.workload import refuse_too_much
 from .run import run_project, verdict_of
-from .scenario import Cell, Given, Origin
-from .trace import RuleOutcome, Step, Unknown, upstream
+from .scenario import Cell, Given, Origin, in_sequence
+from .trace import RuleOutcome, Step, Unknown, upstream_in_periods
 
 INEXACT_TOLERANCE = Fraction(1, 10**9)
 
@@ -46,14 +46,15 @@ def run_example(example: Example, graph: Graph) -> ExampleResult:
             return ExampleResult(example, (_failure(example, "the project was not refused"),))
         if project.problems:
             raise AlineaError(*project.problems)
-        examiner = _Examiner(evaluator_of(project.scenarios[0]), [], [])
+        examiner = _Examiner(Evaluator.of(project.scenarios), [], [])
         failures = tuple(
             _failure(example, fault, each) for each in example.expectations for fault in examiner.faults(each)
         )
     except AlineaError as error:
         return _refused(example, error, project)
-    steps = upstream(examiner.evaluator.settled, examiner.roots)
-    return ExampleResult(example, failures, tuple(steps.values()), tuple(examiner.rules))
+    behind = upstream_in_periods([period.settled for period in examiner.evaluator.periods], examiner.roots)
+    steps = tuple(step for in_period in behind for step in in_period.values())
+    return ExampleResult(example, failures, steps, tuple(examiner.rules))
 
 
 def _refused(example: Example, error: AlineaError, project: Project | None) -> ExampleResult:
@@ -64,8 +65,8 @@ def _refused(example: Example, error: AlineaError, project: Project | None) -> E
         return ExampleResult(example, (_failure(example, fault),))
     if not (project and any(each.code == "failed-check" for each in error.diagnostics)):
         return ExampleResult(example, ())
-    evaluator = evaluator_of(project.scenarios[0])
-    outcomes = (each for rule in project.graph.rules if rule.kind == "check" for each in evaluator.outcomes(rule))
+    checks = product(Evaluator.of(project.scenarios).periods, (r for r in project.graph.rules if r.kind == "check"))
+    outcomes = (each for period, rule in checks for each in period.outcomes(rule))
     return ExampleResult(example, (), rules=tuple(each for each in outcomes if each.status == "failed"))
 
 
@@ -86,19 +87,21 @@ def _written(value: x.Value) -> Any:
 
 def example_project(example: Example, graph: Graph) -> Project:
     data: dict[str, Any] = {"methodology": graph.id, "inputs": {}, "readings": {}}
+    data["periods"] = {name: {} for name in example.periods}
     direct: list[Statement] = []
     for given in example.givens:
         node, written = graph.nodes.get(given.name), _written(given.value)
+        inputs = data["periods"][given.period].setdefault("inputs", {}) if given.period else data["inputs"]
         if node is None:
-            data["inputs"].setdefault(given.name, {}).setdefault(written, {})
+            inputs.setdefault(given.name, {}).setdefault(written, {})
         elif isinstance(node, Reading):
             data["readings"][node.name] = written
         elif node.name in (PERIOD_START, PERIOD_END):
-            data.setdefault("periods", {"example": {}})["example"][node.name.partition(".")[2]] = written
+            data["periods"].setdefault(given.period or "example", {})[node.name.partition(".")[2]] = written
         elif isinstance(node, Input) and node.role in ("column", "period"):
             direct.append(given)
         else:
-            section = data["inputs"]
+            section = inputs
             for index, member in zip(node.indexes, given.key, strict=False):
                 section = section.setdefault(index, {}).setdefault(member, {})
             if not node.owner:
@@ -118,7 +121,7 @@ def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> P
     for given in direct:
         for table, row in zip(graph.nodes[given.name].indexes, given.key, strict=False):
             rows.setdefault(table, {})[row] = None
-    givens: dict[Cell, Given] = {}
+    givens: dict[str, dict[Cell, Given]] = {}
     for given in sorted(direct, key=lambda each: len(each.key)):
         node = graph.nodes[given.name]
         try:
@@ -128,42 +131,65 @@ def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> P
         if node.type.family in graph.indexes and node.type.family not in graph.lists:
             data["inputs"].setdefault(node.type.family, {}).setdefault(value, {})
         keys = [given.key] if given.key or not node.indexes else [(row,) for row in rows.get(node.indexes[0], ())]
-        givens.update((Cell(node.name, key), Given(value, Origin("project", "example"), unit)) for key in keys)
+        stated = Given(value, Origin("project", "example"), unit)
+        givens.setdefault(given.period, {}).update((Cell(node.name, key), stated) for key in keys)
     project = bind(graph, Document(data, "example"))
-    scenario = project.scenarios[0].changed(givens)
-    members = {**scenario.members, **{table: tuple(names) for table, names in rows.items()}}
-    refuse_too_much(graph, [members])
-    return replace(project, scenarios=(replace(scenario, members=members),))
+    tables = {table: tuple(names) for table, names in rows.items()}
+    scenarios = [
+        replace(
+            each.changed(givens.get("", {}) | givens.get(each.period.name or "", {})),
+            members={**each.members, **tables},
+        )
+        for each in project.scenarios
+    ]
+    refuse_too_much(graph, [each.members for each in scenarios])
+    return replace(project, scenarios=in_sequence(scenarios))
+
+
+def _totals(steps: list[Step]) -> list[Step]:
+    """For each cell, over the periods."""
+    totals: dict[Cell, Step] = {}
+    for step in steps:
+        if (
+            (before := totals.get(step.cell))
+            and isinstance(before.value, Fraction)
+            and isinstance(step.value, Fraction)
+        ):
+            step = replace(step, value=before.value + step.value, is_exact=before.is_exact and step.is_exact)
+        totals[step.cell] = step
+    return list(totals.values())
 
 
 @dataclass
 class _Examiner:
-    evaluator: PeriodEvaluator
-    roots: list[Cell]
+    evaluator: Evaluator
+    roots: list[Place]
     rules: list[RuleOutcome]
 
     def faults(self, expected: Statement) -> Iterator[str]:
-        graph = self.evaluator.scenario.graph
-        node = graph.nodes.get(expected.name)
-        wanted = value_of_literal(expected.value)
+        """Outside a `period`, a result is its total over the periods, and anything else must hold in each."""
+        graph, periods = self.evaluator.graph, self.evaluator.periods
+        node, wanted = graph.nodes.get(expected.name), value_of_literal(expected.value)
+        meant = [at for at, each in enumerate(periods) if expected.period in ("", each.scenario.period.name)]
         if node is None and expected.name == VERDICT:
+            required = product(meant, (rule for rule in graph.rules if rule.kind == "require"))
             found = verdict_of(
-                self.judged(
-                    [each for rule in graph.rules if rule.kind == "require" for each in self.evaluator.outcomes(rule)]
-                )
+                self.judged([(at, each) for at, rule in required for each in periods[at].outcomes(rule)])
             )
             if found != wanted:
                 yield f"the verdict is {found}, not {wanted}"
             return
-        cells = self.cells(expected)
-        if not cells:
+        places = [
+            (at, c) for at, c in self.evaluator.places(expected.name) if at in meant and expected.key in ((), c.key)
+        ]
+        if not places:
             yield f"{Cell(expected.name, expected.key)} has no such member in this example"
         elif isinstance(node, Rule) and isinstance(wanted, str):
-            outcomes = self.judged([self.evaluator.rule(node, cell) for cell in cells])
+            outcomes = self.judged([(at, periods[at].rule(node, cell)) for at, cell in places])
             yield from self.status(node.label, [outcome.status for outcome in outcomes], wanted)
         else:
-            self.roots += cells
-            steps = [self.evaluator.step(cell) for cell in cells]
+            self.roots += places
+            steps = [self.evaluator.step(place) for place in places]
             if unknowns := [step for step in steps if isinstance(step, Unknown)]:
                 unknown = Unknown.merged(unknowns)
                 reasons = [
@@ -175,19 +201,18 @@ class _Examiner:
                 binds = [isinstance(step, Step) and step.is_binding_cap for step in steps]
                 yield from self.status(node.name, ["binding" if each else "clear" for each in binds], str(wanted))
             else:
-                differing = [step for step in steps if isinstance(step, Step) and not self.agrees(step, expected)]
+                known = [step for step in steps if isinstance(step, Step)]
+                if isinstance(node, Equation) and node.kind == "result" and node.is_summed:
+                    known = _totals(known)
+                differing = [step for step in known if not self.agrees(step, expected)]
                 yield from (f"{step.cell} is {show_step(step, 12)}, not {show(expected.value)}" for step in differing)
 
-    def cells(self, expected: Statement) -> list[Cell]:
-        cells = self.evaluator.scenario.cells(expected.name)
-        return [cell for cell in cells if cell.key == expected.key or not expected.key]
-
-    def judged(self, outcomes: list[RuleOutcome]) -> list[RuleOutcome]:
-        if faults := [fault for outcome in outcomes for fault in outcome.unknown.faults]:
+    def judged(self, outcomes: list[tuple[int, RuleOutcome]]) -> list[RuleOutcome]:
+        if faults := [fault for _, outcome in outcomes for fault in outcome.unknown.faults]:
             raise AlineaError(*faults)
-        self.rules += outcomes
-        self.roots += [cell for outcome in outcomes for cell in outcome.uses]
-        return outcomes
+        self.rules += [outcome for _, outcome in outcomes]
+        self.roots += [(at, cell) for at, outcome in outcomes for cell in outcome.uses]
+        return [outcome for _, outcome in outcomes]
 
     def status(self, name: str, statuses: list[str], wanted: str) -> Iterator[str]:
         if (found := min(statuses, key=_WORST_FIRST.index)) != wanted:
@@ -197,7 +222,7 @@ class _Examiner:
         value, within = expected.value, expected.tolerance
         if isinstance(value, x.Member):
             try:
-                return step.value == read_member(value.name, step.node.type.family, self.evaluator.scenario.graph)
+                return step.value == read_member(value.name, step.node.type.family, self.evaluator.graph)
             except BadValue:
                 return False
         if not (isinstance(value, x.Literal) and isinstance(step.value, Fraction)):

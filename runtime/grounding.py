@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, assert_never
 
-from ..compiler.graph import Branch, Constant, Equation, Input, Node, Reading, Rule
+from ..compiler.graph import PERIOD_IS_LAST, Branch, Constant, Equation, Input, Node, Reading, Rule
 from ..grammar import expressions as x
 from ..units import ONE
 from .scenario import Cell, Given, Origin, Scenario, Value
@@ -35,6 +35,8 @@ def source_of(cell: Cell, scenario: Scenario) -> Given | Way | None:
         case Equation() | Rule():
             return "equation"
         case Input():
+            if cell.name == PERIOD_IS_LAST:
+                return Given(scenario.is_last, Origin("period", "the order of the periods"))
             if node.sampling and scenario.is_sampled(cell):
                 return "sample"
             if node.role == "statistic" and cell.name.endswith(".estimate"):

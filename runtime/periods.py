@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Input
-from ..diagnostics import Diagnostic
-from ..units import DAY
-from ..units.registry import magnitude_in, unit_of
+from ..compiler.operations.calendar import months_after
+from ..diagnostics import Diagnostic, listed
+from ..units import DAY, Unit, parse_unit
+from ..units.registry import unit_of
 from .display import show_value
 from .evaluation.evaluator import Evaluator
 from .evaluation.period import PeriodEvaluator
@@ -19,6 +21,8 @@ from .trace import Trace, Unknown
 
 MAX_PERIODS = 1000
 _DAYS_IN_FOUR_YEARS = 1461
+_MONTH, _YEAR = parse_unit("month"), parse_unit("year")
+_EVERY_START = [date(year, month, 1) for year in (2023, 2024) for month in range(1, 13)]
 
 
 def read_periods(sections: Sections, document: Document, problems: list[Diagnostic]) -> list[Period]:
@@ -80,6 +84,22 @@ def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
                 break
 
 
+def shared_totals(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
+    """A `total` given once would count whole in each period. Nothing is the same however it is split."""
+    for node in (each for each in scenarios[0].graph.inputs.values() if each.is_total):
+        sharing: dict[tuple[Cell, Origin], list[str]] = {}
+        for scenario, cell in ((each, cell) for each in scenarios for cell in each.cells(node.name)):
+            given = next(filter(None, (scenario.givens.get(Cell(name, cell.key)) for name in _parts(node))), None)
+            if given and given.value:
+                sharing.setdefault((cell, given.origin), []).append(str(scenario.period.name))
+        for (cell, origin), periods in sharing.items():
+            if periods[1:]:
+                message = f"{cell} is a total for one period, but periods {listed(periods)} share one value"
+                hint = f"give each period its own part, as under [periods.{periods[-1]}.inputs]"
+                yield Diagnostic("shared-total", message, origin.span, hint, origin.place, str(node.citation))
+                break
+
+
 def _parts(node: Input) -> list[str]:
     return [node.name, *(f"{node.name}.{statistic}" for statistic in STATISTICS if node.sampling)]
 
@@ -95,27 +115,38 @@ def _stated(parts: list[Given | None], cell: Cell, evaluator: PeriodEvaluator) -
 def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
     """A monitored value is as old as its date says or, without one, as the periods that it has served."""
     served: dict[tuple[Cell, str], tuple[Period, int]] = {}
+    monitored = {name: node for name, node in evaluator.graph.inputs.items() if node.frequency}
     for trace, in_period in zip(traces, evaluator.periods, strict=True):
         period = trace.scenario.period
         reported: set[tuple[str, str]] = set()
-        for cell, step in trace.steps.items():
-            node, origin = step.node, step.origin
-            if not (isinstance(node, Input) and node.frequency and origin and origin.kind == "project"):
+        for cell in (cell for name in monitored for cell in trace.scenario.cells(name)):
+            node, origin = monitored[cell.name], (step := trace.steps.get(cell)) and step.origin
+            if not (origin and origin.kind == "project" and node.frequency):
                 continue
             first, days = served.get((cell, origin.place), (period, 0))
             age = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
             served[cell, origin.place] = first, age
-            told = f"One value serves for {age:,} days" + f", since period {first.name}" * (first is not period)
+            told = f"One value serves for {age:,} days"
+            told += f", since period {first.name}" if first is not period else ""
+            since = first.start if period.end else None
             if origin.measured and period.end:
-                age = (period.end - origin.measured).days
+                since, age = origin.measured, (period.end - origin.measured).days
                 told = f"Measured on {origin.measured}, {age:,} days before the period ends"
             frequency, _ = in_period.expression(node.frequency, cell)
             if isinstance(frequency, Unknown) or (node.name, origin.place) in reported:
                 continue
-            allowed = magnitude_in(frequency, DAY)
-            leap_days = -(-allowed // _DAYS_IN_FOUR_YEARS) if allowed >= 365 else 0
-            if age > allowed + leap_days:
+            if age > days_allowed(frequency.magnitude, unit_of(frequency), since):
                 reported.add((node.name, origin.place))
                 every = show_value(frequency.magnitude, unit_of(frequency)).removeprefix("1 ")
                 message = f"{told}, but it is to be monitored every {every} ({origin.place})."
                 yield Finding("flag", node.name, message, str(node.citation), period.name)
+
+
+@lru_cache(maxsize=256)
+def days_allowed(interval: Fraction, unit: Unit, since: date | None) -> Fraction:
+    """Whole months and years go by the calendar. Without a date, they get the most days that they can have."""
+    days, months = interval * unit.factor_to(DAY), interval * unit.factor_to(_MONTH)
+    if unit not in (_MONTH, _YEAR) or months.denominator > 1 or not 0 < months < 12 * 400:
+        return days + (-(-days // _DAYS_IN_FOUR_YEARS) if days >= 365 else 0)
+    starts = [since] if since and since.year < 9000 else _EVERY_START
+    return Fraction(max((months_after(start, int(months)) - start).days for start in starts))

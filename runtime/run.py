@@ -14,6 +14,7 @@ from .findings.departures import departures_in
 from .findings.of_project import findings_on
 from .findings.of_trace import findings_in
 from .findings.refusals import failed_check, missing_inputs
+from .findings.shared_amounts import shared_amounts
 from .periods import stale_values
 from .projects.project import Project
 from .scenario import Cell, Scenario
@@ -31,6 +32,11 @@ class Run:
     findings: tuple[Finding, ...]
     evaluator: Evaluator
     """Holds every value of the run, and answers what would be if something differed."""
+
+    @property
+    def result_cells(self) -> list[Cell]:
+        """Those of any period, with a total or without."""
+        return list(dict.fromkeys(cell for trace in self.traces for cell in trace.results))
 
     @property
     def headline(self) -> Fraction:
@@ -54,6 +60,7 @@ def run_project(project: Project, like: Run | None = None) -> Run:
     findings = [
         *(each for pair in zip(traces, evaluator.periods, strict=True) for each in findings_in(*pair)),
         *stale_values(traces, evaluator),
+        *shared_amounts(traces, evaluator),
         *departures_in(traces, evaluator),
         *(tables.findings(traces) if isinstance(tables, TableFindings) else ()),
         *findings_on(project, traces),

@@ -125,6 +125,7 @@ class Scenario:
     field_data: FieldData | None = None
     members_before: Mapping[str, frozenset[str]] | None = None
     """Those of the period before, whose values `previous` names. None in the first period."""
+    is_last: bool = True
 
     def keys(self, indexes: tuple[str, ...]) -> Iterator[Key]:
         lists = [self.members.get(index, ()) for index in indexes]
@@ -171,9 +172,10 @@ class Scenario:
 
 
 def in_sequence(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
-    """The same, each knowing of the one before it."""
-    linked: list[Scenario] = []
-    for scenario in scenarios:
-        before = linked[-1]._member_sets if linked else None
-        linked.append(scenario if scenario.members_before == before else replace(scenario, members_before=before))
+    """The same, each knowing its place among the others."""
+    linked = list(scenarios)
+    for at, scenario in enumerate(linked):
+        before, is_last = linked[at - 1]._member_sets if at else None, at == len(linked) - 1
+        if (scenario.members_before, scenario.is_last) != (before, is_last):
+            linked[at] = replace(scenario, members_before=before, is_last=is_last)
     return tuple(linked)

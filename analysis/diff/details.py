@@ -92,6 +92,10 @@ def _shape(old: Node, new: Node) -> Iterator[Detail]:
     same_indexes = set(old.indexes) == set(new.indexes)
     before, after = (", ".join(node.indexes) for node in (old, new))
     yield from _was("indexes", "The list of its indexes", before, after, "equivalent" if same_indexes else "changed")
+    if isinstance(old, Equation) and isinstance(new, Equation):
+        yield from _was(
+            "total", "Over periods it", *("summed" if each.is_summed else "not summed" for each in (old, new))
+        )
     if str(old.type) == str(new.type) or isinstance(old, Rule | Reading) or isinstance(new, Rule | Reading):
         return
     bases = [{unit.base for unit in node.type.alternatives} for node in (old, new)]
@@ -126,6 +130,7 @@ def _options(name: str, pair: Pair) -> Iterator[Detail]:
 def _index(old: Index, new: Index) -> Iterator[Detail]:
     def source(index: Index) -> str:
         own = "the project's, or none" if index.may_be_empty else "the project's"
+        own += ", numbered" if index.is_numbered else ""
         return "a fixed list" if index.is_fixed else own + f" from {index.family}" * (index.family != index.name)
 
     yield from _was("members", "The source of its members", source(old), source(new))
@@ -140,6 +145,9 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
     yield from _range(old, new)
     if old.is_optional != new.is_optional:
         yield Detail("optional", "changed", f"The column is {'now' if new.is_optional else 'no longer'} optional.")
+    yield from _was(
+        "total", "Its span", *("one period's total" if each.is_total else "any periods" for each in (old, new))
+    )
     if old.timing != new.timing or bool(old.frequency) != bool(new.frequency) or old.fixed_when != new.fixed_when:
         yield from _was("timing", "Its timing", _timing(old), _timing(new))
     clauses: list[tuple[Aspect, object, object, str]] = [

@@ -37,7 +37,7 @@ class Needs:
 def needs_of(scenario: Scenario) -> Needs:
     graph = scenario.graph
     stand_ins = {
-        name: next(iter(graph.lists.get(index.family, [BLANK])))
+        name: next(iter(graph.lists.get(index.family, ["1" if index.is_numbered else BLANK])))
         for name, index in graph.indexes.items()
         if not index.table and not scenario.members.get(name)
     }

@@ -28,12 +28,12 @@ ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "use": ("cited as",),
     "tool": ("with", "only when"),
     "unit": ("=",),
-    "index": ("member", "default", "may be empty"),
+    "index": ("member", "default", "may be empty", "numbered"),
     "choice": ("option", "default", "only when", *_TIMING),
-    "input": ("default", "range", "sampled", "only when", *_TIMING),
+    "input": ("default", "range", "sampled", "total", "only when", *_TIMING),
     "constant": ("=",),
     "equation": _BODY,
-    "result": _BODY,
+    "result": (*_BODY, "not summed"),
     "cap": ("=", "at most", "at least", "only when"),
     **dict.fromkeys(("require", "check"), (*_BODY, "only when")),
     "flag": (*_BODY, "only when", "bears on"),
@@ -42,7 +42,7 @@ ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
     "function": ("let", *_BODY),
     "lookup": ("column", "row"),
     "table": (*_COLUMNS, "range", "default", "key", "series"),
-    "example": ("like", "given", "expect", "expect error"),
+    "example": ("like", "period", "given", "expect", "expect error"),
 }
 _WITH_NUMBERS = ("tool", "unit", "input", "constant", "equation", "result", "cap", "require", "flag", "check", "attest")
 ALLOWED_CLAUSES |= {
@@ -64,6 +64,7 @@ _NEEDED: dict[str, list[tuple[str, ...]]] = {
 }
 _NAMED = ("option", "member", "let", "with", *_COLUMNS)
 _REPEATABLE = (
+    "period",
     "when",
     "given",
     "expect",

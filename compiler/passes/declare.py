@@ -15,6 +15,7 @@ from ..assembly.draft import Draft
 from ..graph import (
     PERIOD_DAYS,
     PERIOD_END,
+    PERIOD_IS_LAST,
     PERIOD_START,
     Bound,
     Branch,
@@ -34,6 +35,7 @@ _PERIOD = (
     (PERIOD_DAYS, types.quantity(DAY), "Length of the monitoring period, with its first and last day."),
     (PERIOD_START, types.DATE, "First day of the monitoring period."),
     (PERIOD_END, types.DATE, "Last day of the monitoring period."),
+    (PERIOD_IS_LAST, types.BOOLEAN, "Whether no monitoring period of the project follows this one."),
 )
 _OTHER_WORDS = {
     **dict.fromkeys(("-", "none", "dimensionless", "unitless", "ratio", "integer", "count"), "number or fraction"),
@@ -159,6 +161,11 @@ def _input(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -
         fixed_when=_fixed_when(declaration, timing, problems),
         is_total=bool(declaration.first("total")),
     )
+    if (total := declaration.first("total")) and (
+        node.timing == "fixed" or node.type.kind not in ("quantity", "unknown")
+    ):
+        hint = "a `total` is an amount that each period gives for itself, so it is a number and is not `fixed`"
+        problems.append(Diagnostic("misplaced-clause", f"{node.name} cannot be a total", total.span, hint))
     sampled = declaration.first("sampled")
     return with_sampling(node, sampled) if sampled else [node]
 

@@ -1,12 +1,13 @@
 """Pass: the examples name what exists, with values that fit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar import expressions as x
 from ...grammar.syntax import Clause, Declaration
 from ..assembly.draft import Draft
-from ..graph import Equation, Example, Input, Node, Reading, Rule, Statement
+from ..graph import PERIOD_END, PERIOD_START, Equation, Example, Input, Node, Reading, Rule, Statement
 from ..types import is_open
 from .inference import Inference
 from .literals import written_number
@@ -27,29 +28,44 @@ def compile_examples(draft: Draft) -> Iterator[Diagnostic]:
     expectations: dict[str, list[Statement]] = {}
     for title, example in declared.items():
         own_givens[title], expectations[title] = [], []
-        for clause in example.all("given", "expect"):
+        period = ""
+        for clause in example.all("given", "expect", "period"):
+            if clause.keyword == "period":
+                period = clause.text
+                own_givens[title] += _dates_of(clause)
+                continue
             into = own_givens[title] if clause.keyword == "given" else expectations[title]
             try:
-                into.append(_statement(clause, draft, may_be_wrong=bool(example.first("expect error"))))
+                statement = _statement(clause, draft, may_be_wrong=bool(example.first("expect error")))
+                into.append(replace(statement, period=period))
             except AlineaError as error:
                 yield from error.diagnostics
         yield from _repeated(own_givens[title], draft)
     for title, example in declared.items():
         try:
-            givens = [each for source in _lineage(example, declared) for each in own_givens[source]]
+            lineage = _lineage(example, declared)
         except AlineaError as error:
             yield from error.diagnostics
             continue
         errors = tuple(clause.text for clause in example.all("expect error"))
-        draft.examples.append(Example(title, tuple(givens), tuple(expectations[title]), errors, example.name.span))
+        givens = tuple(each for source in lineage for each in own_givens[source])
+        periods = tuple(dict.fromkeys(clause.text for source in lineage for clause in declared[source].all("period")))
+        draft.examples.append(Example(title, givens, tuple(expectations[title]), errors, example.name.span, periods))
+
+
+def _dates_of(period: Clause) -> list[Statement]:
+    dates = zip((PERIOD_START, PERIOD_END), period.values, strict=False)
+    return [
+        Statement(name, (), day, span=day.span, period=period.text) for name, day in dates if isinstance(day, x.Date)
+    ]
 
 
 def _repeated(givens: list[Statement], draft: Draft) -> Iterator[Diagnostic]:
     seen = set()
     for given in givens:
-        if (given.name, given.key) in seen and given.name not in draft.indexes:
+        if (given.name, given.key, given.period) in seen and given.name not in draft.indexes:
             yield Diagnostic("duplicate", f"{given.name} is given twice", given.span, "keep one")
-        seen.add((given.name, given.key))
+        seen.add((given.name, given.key, given.period))
 
 
 def _lineage(example: Declaration, declared: dict[str, Declaration]) -> list[str]:

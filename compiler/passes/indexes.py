@@ -45,7 +45,8 @@ def _index(declaration: Declaration, draft: Draft) -> Index:
     )
     if declaration.keyword == "index":
         member = default.values[0].name if default and isinstance(default.values[0], x.Ref) else ""
-        return replace(index, default=member, may_be_empty=bool(declaration.first("may be empty")))
+        may_be_empty, is_numbered = (bool(declaration.first(word)) for word in ("may be empty", "numbered"))
+        return replace(index, default=member, may_be_empty=may_be_empty, is_numbered=is_numbered)
     key, series = declaration.first("key"), declaration.first("series")
     table = Table(
         columns=tuple(clause.names[0].text for clause in declaration.all("column", "optional column")),
@@ -70,7 +71,11 @@ def _check_index(declaration: Declaration, draft: Draft) -> Iterator[Diagnostic]
             yield Diagnostic("unknown-name", f"{source.text} is not a lookup by {index.name}", source.span, hint)
     for clause in declaration.clauses:
         is_for_fixed = clause.keyword == "member"
-        if (is_for_fixed and source) or (not is_for_fixed and index.is_fixed):
+        if clause.keyword == "numbered":
+            if declaration.qualifier == "in" or declaration.first("member", "default"):
+                hint = "the project, or a lookup, names the members of a numbered index"
+                yield Diagnostic("misplaced-clause", "`numbered` does not fit this index", clause.span, hint)
+        elif (is_for_fixed and source) or (not is_for_fixed and index.is_fixed):
             hint = "an index lists its members, or takes them from a lookup, or lets the project name them"
             yield Diagnostic("misplaced-clause", f"`{clause.keyword}` does not fit this index", clause.span, hint)
         elif clause.keyword == "default" and index.default not in draft.lists.get(

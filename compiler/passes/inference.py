@@ -132,7 +132,9 @@ class Inference:
             self.fail("unit-mismatch", message, expr.span, hint, Label(expr.span, describe(found)))
 
     def option(self, member: x.Member, family: str) -> None:
-        options = self.lists.get(family)
+        options, index = self.lists.get(family), self.indexes.get(family)
+        if options is None and index and index.is_numbered and member.name.isdecimal():
+            return
         if options is not None and member.name not in options:
             hint = did_you_mean(member.name, options) or f"its options are {listed(options)}"
             self.fail("unknown-option", f"{member.name} is not an option of {family}", member.span, hint)
@@ -148,6 +150,8 @@ class Inference:
         if found.kind in ("quantity", "unknown"):
             return quantity(found.unit) if found.kind == "quantity" else found
         hint = "to choose between numbers, use `when` branches"
+        if found.family in self.indexes and found.family not in self.lists:
+            hint += f"; if the members of {found.family} are years or the like, declare it `numbered`"
         return self.fail("type-mismatch", f"{show(expr)} is {describe(found)}, not a number", expr.span, hint)
 
     def reference(self, ref: x.Ref[x.Checked]) -> x.Ref[x.Checked]:

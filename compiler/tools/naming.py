@@ -12,7 +12,7 @@ UNNAMED = ("provision", "dimension", "substance", "unit")
 """Declarations that a tool and its host have in common."""
 
 _LISTS = ("index", "table", "choice", "reading")
-_OF_THE_PERIOD = ("period.days", "period.start", "period.end")
+_OF_THE_PERIOD = ("period.days", "period.start", "period.end", "period.is_last")
 
 
 class Prefixer:

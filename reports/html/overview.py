@@ -43,10 +43,10 @@ class Told:
 
 def totals(run: Run) -> list[Total]:
     found = []
-    for cell, amount in run.results.items():
-        node = run.project.graph.nodes[cell.name]
-        times, unit = (100, "%") if node.type.is_percentage else (1, str(amount.unit))
-        values = [amount.magnitude, *(t.steps[cell].value if cell in t.steps else None for t in run.traces)]
+    for cell in run.result_cells:
+        node, amount = run.project.graph.nodes[cell.name], run.results.get(cell)
+        times, unit = (100, "%") if node.type.is_percentage else (1, str(node.type.unit))
+        values = [amount and amount.magnitude, *(t.steps[cell].value if cell in t.steps else None for t in run.traces)]
         numbers = [each * times if isinstance(each, Fraction) else None for each in values]
         places = common_places([*filter(None, numbers)], DIGITS)
         total, *by_period = ("–" if each is None else figure(each, places=places) for each in numbers)

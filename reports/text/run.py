@@ -106,13 +106,17 @@ def _results(run: Run) -> Table:
             )
         return table
     table.add_column(justify="right")
-    for _ in run.results:
+    cells = run.result_cells
+    for _ in cells:
         table.add_column(justify="right", overflow="fold")
-    table.add_row(*(plain(heading, "dim") for heading in ("period", "days", *map(str, run.results))))
+    table.add_row(*(plain(heading, "dim") for heading in ("period", "days", *map(str, cells))))
     for trace in run.traces:
-        values = (show_step(trace.steps[cell], DIGITS) if cell in trace.steps else "–" for cell in run.results)
+        values = (show_step(trace.steps[cell], DIGITS) if cell in trace.steps else "–" for cell in cells)
         table.add_row(*map(plain, (str(trace.scenario.period.name), str(trace.scenario.period.days), *values)))
-    totals = (show_value(amount.magnitude, amount.unit, digits=DIGITS) for amount in run.results.values())
+    totals = (
+        show_value(each.magnitude, each.unit, digits=DIGITS) if each else "not summed"
+        for each in map(run.results.get, cells)
+    )
     table.add_row(*(plain(cell, "bold") for cell in ("total", "", *totals)))
     return table
 

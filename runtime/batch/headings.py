@@ -113,6 +113,11 @@ def _target(heading: Heading, position: int, project: Project, wording: Wording)
         hint = f"put the name first and a unit after it, in brackets; {_how_to_keep(heading)}"
         raise BadValue("unknown-column", "the heading does not start with the name of an input", hint)
     node = _node(found["name"].strip(), heading, graph, wording)
+    if isinstance(node, Input) and node.is_total and project.scenarios[1:]:
+        hint = "run the batch on a project of one period"
+        raise BadValue(
+            "shared-total", f"{node.name} is a total for one period, and a column holds for all of them", hint
+        )
     word, members, rest = (found["early"] or found["late"] or "").lower(), found["members"], found["rest"].strip()
     if members is not None and not node.indexes:
         members, rest = None, f"[{members}]{rest}"

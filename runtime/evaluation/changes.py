@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from ...compiler.graph import Input
+from ...compiler.graph import PERIOD_IS_LAST, Input
 from ..scenario import Cell, Scenario
 from .closures import PERIOD_BEFORE
 
@@ -48,7 +48,7 @@ def differences(old: Scenario, new: Scenario) -> set[Dependency]:
     """In what they give and list. Their nodes are compared by `changed_nodes`."""
     if old is new:
         return set()
-    found: set[Dependency] = set()
+    found: set[Dependency] = set() if old.is_last == new.is_last else {Cell(PERIOD_IS_LAST)}
     for cell in (*_changed_givens(old, new), *old.refused ^ new.refused):
         found.add(cell)
         # Whether an input is a sample or a plain value decides the formulas of both it and its estimate.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PureWindowsPath
 
+from ...compiler.graph import TAKEN_OVER
 from ...methodologies import catalogue
 from ..projects.project import Project
 from ..scenario import Cell
@@ -17,6 +18,7 @@ def findings_on(project: Project, traces: Sequence[Trace]) -> list[Finding]:
         *project.notes,
         *_unused(project, traces),
         *added_rates(project),
+        *_taken_over(project),
         *_left_out(project, traces),
     ]
 
@@ -61,8 +63,16 @@ def _unused(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
         yield Finding("note", name, message, str(project.graph.nodes[name].citation))
 
 
+def _taken_over(project: Project) -> Iterator[Finding]:
+    for warning in (each for each in project.graph.warnings if each.code == TAKEN_OVER):
+        message = f"At {warning.span}, {warning.message}. `alinea check` says how to mend it."
+        yield Finding("flag", "methodology", message, "convention")
+
+
 def added_rates(project: Project) -> Iterator[Finding]:
     for node in project.graph.results if len(project.scenarios) > 1 else ():
-        if node.type.is_fraction or node.type.is_percentage or dict(node.type.unit.base.powers).get("second", 0) < 0:
+        is_ratio = any(power < 0 for unit in (node.type.unit, node.type.unit.base) for _, power in unit.powers)
+        if node.is_summed and (node.type.is_fraction or node.type.is_percentage or is_ratio):
             message = f"This result is in {node.type}, so its total over periods means little: read each period's."
+            message += " The methodology should mark it `not summed`."
             yield Finding("flag", node.name, message, str(node.citation))

@@ -60,6 +60,8 @@ def _how_to_give(lack: Lack, is_for_all: bool, graph: Graph) -> str:
     if isinstance(node, Constant):
         return f'it has no value there; state one under [deviations]: "{lack.cell}" = {{ value = …, reason = … }}'
     assert isinstance(node, Input)
+    if node.carries:
+        return f"a first period has none before it: the methodology must write previous({node.carries}, FIRST)"
     if node.role == "period":
         return "add a period with dates: [periods.NAME] with start = 2024-01-01 and end = 2024-12-31"
     if node.role != "input":

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import assert_never
 
-from ...compiler.graph import Constant, Input
+from ...compiler.graph import PERIOD_IS_LAST, Constant, Input
 from ...compiler.operations.arithmetic import LARGEST
 from ...compiler.operations.forms import Statistic
 from ...compiler.operations.table import REDUCTIONS
@@ -95,6 +95,8 @@ def _reference(cell: Cell, scenario: Scenario) -> x.Plain:
     for index, member in zip(node.indexes, cell.key, strict=True):
         if member != NO_ROW and not scenario.lists(index, member):
             return x.Fault(f"the project does not list {member} under [inputs.{index}]")
+    if cell.name == PERIOD_IS_LAST:
+        return x.Boolean(scenario.is_last)
     if isinstance(node, Input) and node.carries and not is_given(cell, scenario):
         return x.Missing()
     return x.Missing(cell.name) if isinstance(node, Constant) and not is_given(cell, scenario) else cell.ref()

@@ -1,16 +1,20 @@
 """One period's scenario from a project's layers of inputs, in which the most particular value wins."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from ...compiler.graph import Graph, Key
-from ...diagnostics import Diagnostic, did_you_mean, listed
+from ...compiler.graph import Graph, Index, Key
+from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...units import Unit
 from ..findings import Finding
 from ..scenario import Cell, Given, Period, Scenario
 from .inputs import Layer, Setting, folded_name
 
 Members = Mapping[str, tuple[str, ...]]
+
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 
 
 def members_in(graph: Graph, layers: Sequence[Layer]) -> Members:
@@ -22,7 +26,25 @@ def members_in(graph: Graph, layers: Sequence[Layer]) -> Members:
             members[name] = tuple(each for each in graph.lists[index.family] if index.is_fixed or each in named)
         elif not index.table:
             members[name] = tuple(named)
+        if index.is_numbered:
+            members[name] = _in_number_order(index, members[name])
     return members
+
+
+def _in_number_order(index: Index, members: Sequence[str]) -> tuple[str, ...]:
+    def refusal(message: str, hint: str) -> AlineaError:
+        return AlineaError(
+            Diagnostic("not-numbered", f"{index.name} {message}", hint=hint, citation=str(index.citation))
+        )
+
+    if others := [each for each in members if not _WHOLE_NUMBER.fullmatch(each)]:
+        hint = f"name each by a whole number with no zero before it, as in [inputs.{index.name}.2024]"
+        raise refusal(f"is numbered, but has the member {listed(others)}", hint)
+    numbers = sorted(map(int, members))
+    if gaps := [f"{a + 1}" if b - a == 2 else f"{a + 1} to {b - 1}" for a, b in pairwise(numbers) if b - a > 1]:
+        hint = f"add [inputs.{index.name}.{gaps[0].split()[0]}], with zero for whatever it has none of"
+        raise refusal(f"runs from {numbers[0]} to {numbers[-1]}, but lacks {listed(gaps)}", hint)
+    return tuple(map(str, numbers))
 
 
 def with_layers(scenario: Scenario, layers: Sequence[Layer], problems: list[Diagnostic]) -> Scenario:

@@ -12,7 +12,7 @@ from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...methodologies import BUNDLED
 from .. import field_data
 from ..findings import Finding
-from ..periods import changed_fixed_inputs, period_givens, read_periods
+from ..periods import changed_fixed_inputs, period_givens, read_periods, shared_totals
 from ..scenario import Cell, Given, Origin, Scenario, in_sequence
 from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
@@ -97,7 +97,7 @@ def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequ
         scenario = Scenario(graph, period, members_in(graph, layers), givens, field_data=tables)
         scenarios.append(with_layers(scenario, layers, problems))
         reader.notes += members_of_one_period(period, top, layers[1])
-    problems += changed_fixed_inputs(scenarios)
+    problems += [*changed_fixed_inputs(scenarios), *shared_totals(scenarios)]
     scenarios = in_sequence(with_one_kind(scenario, problems) for scenario in with_measurements(scenarios))
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]

@@ -28,7 +28,7 @@ def headline_in(trace: Trace) -> Fraction:
 
 
 def waterfall(run: Run, terms: Sequence[Contribution], values: Values) -> Chart:
-    node, total = run.project.graph.nodes[run.project.graph.headline], sum(map(headline_in, run.traces), Fraction(0))
+    node, total = run.project.graph.nodes[run.project.graph.headline], run.headline
     places = common_places([total, *(each.amount for each in terms)], DIGITS + 1)
     bars = list(_bars(terms, Fraction(0), values, places))
     title = node.description.rstrip(".") or "Result"
