@@ -138,7 +138,7 @@ def unreached(graph: Graph) -> list[Unreached]:
         taken |= {outcome.rule.name for outcome in result.rules if outcome.status not in ("open", "inapplicable")}
     found: dict[object, Unreached] = {}
     for node in graph.nodes.values():
-        if isinstance(node, Rule) and node.name not in taken:
+        if isinstance(node, Rule) and node.name not in taken and _is_own(node, graph):
             found[node.name] = Unreached(node, None)
         elif isinstance(node, Equation) or (isinstance(node, Rule) and len(node.branches) > 1):
             for position, branch in enumerate(node.branches):
@@ -157,9 +157,9 @@ def _identity(node: Node, position: int) -> object:
 
 
 def _is_own(node: Node, graph: Graph) -> bool:
-    """The library's functions have tests of their own, and an argument is no branch."""
+    """The library has tests of its own, and a function's argument is no branch."""
     path = node.span.source.path
-    return not node.owner or (
-        bool(node.description or len(getattr(node, "branches", ())) > 1)
-        and not (path and path.parent.name == "library")
+    is_argument = node.owner and not (
+        isinstance(node, Rule) or node.description or len(getattr(node, "branches", ())) > 1
     )
+    return not is_argument and not (path and path.parent.name == "library")
