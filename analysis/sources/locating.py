@@ -10,6 +10,8 @@ from .outline.passages import Document, Passage
 from .reading.lines import RAISED_DIGITS, Line, spelt_out
 
 _MARKER = re.compile(r"\((?:[a-zA-Z]|[ivxIVX]+|[0-9]+)\)")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_BULLETS = "-•▪*"
 _SAME_KINDS = {"annex": "appendix"}
 
 
@@ -24,7 +26,7 @@ class Pointer:
 
 def letters(text: str) -> str:
     """What is left to compare once case, spaces, signs and footnote marks are dropped."""
-    return re.sub(rf"[\W_{RAISED_DIGITS}]", "", spelt_out(text)).casefold()
+    return re.sub(rf"[\W_{RAISED_DIGITS}]", "", spelt_out(text)).translate(_SUBSCRIPTS).casefold()
 
 
 def _key(place: Place) -> tuple[str, str]:
@@ -111,20 +113,20 @@ class Locator:
         if found is None:
             return None
         first, last = found
+        if not pointer.ends and (own := self.document.by_place.get(place)) and own.lines[0] is lines[first]:
+            return own
         notes = {line for each in self.document.passages if each.kind == "footnote" for line in each.lines}
         flow = [line for line in lines[first:] if (line in notes) == (lines[first] in notes)]
         if pointer.ends:
             found = _search(flow, range(len(flow)), pointer.ends)
             return Passage(place, "excerpt", flow[: found[1] + 1]) if found else None
         starts = {each.lines[0] for each in self.document.passages if each.kind not in ("part", "equation")}
-        count = last - first + 1
-        while (
-            count < len(flow)
-            and flow[count] not in starts
-            and not (flow[count].is_spaced and flow[count - 1].text[-1] in ".!?")
-        ):
-            count += 1
-        return Passage(place, "excerpt", flow[:count])
+        is_item = flow[0].text[0] in _BULLETS
+        for count in range(last - first + 1, len(flow)):
+            line, is_after_sentence = flow[count], flow[count - 1].text[-1] in ".!?"
+            if line in starts or (line.is_spaced and is_after_sentence) or (is_item and line.text[0] in _BULLETS):
+                return Passage(place, "excerpt", flow[:count])
+        return Passage(place, "excerpt", flow)
 
 
 def _is_alike(one: str, other: str) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from difflib import SequenceMatcher
+from itertools import groupby
 
 from ....compiler.graph import Graph
 from ....diagnostics import Diagnostic, did_you_mean, listed
@@ -14,6 +15,7 @@ from ..encoding import cited_by, unprinted
 from ..locating import Locator
 from ..matching import Source
 from ..outline.passages import Passage
+from ..reading.layout import Layout
 from ..reading.lines import LOWERED, RAISED_DIGITS, Line, joined
 from .printed import Wording
 from .values import Value, values_citing
@@ -89,6 +91,7 @@ def _check_provisions(graph: Graph, agreement: Agreement) -> None:
     for provision in (each for each in graph.provisions if each.citation.document == source.name):
         for passage in (passage for _, passage in source.locator.passages(provision.citation) if passage):
             provided |= {passage, *(passage.enclosing() if passage.kind == "part" else ())}
+            provided |= {own} if (own := source.document.by_place.get(passage.place)) else set()
             wholes |= {passage} if provision.is_left_out else set()
             pointed_to |= set(passage.lines) if passage.kind == "excerpt" else set()
     numbered = [each for each in source.document.passages if each.kind in ("paragraph", "equation")]
@@ -150,6 +153,7 @@ class _ValueCheck:
             document, pages = self.locator.document, {line.page for line in lines}
             marks = [] if document.layout.is_pdf else [mark for page, mark in document.footnotes if page in pages]
             text = joined(lines, lambda line: document.without_number(line).replace("\t", " ; "))
+            text = " ; ".join([text, *_stacked_fractions(lines, document.layout)])
             self.wordings[key] = Wording(text, self.graph.dimensions, marks)
         return self.wordings[key]
 
@@ -230,6 +234,19 @@ def _stands(value: Value, wording: Wording) -> bool:
         return bool(wording.find(term) or wording.find(Amount(term.magnitude)))
 
     return bool(wording.find(value.amount, value.decimals)) or (bool(value.terms) and all(map(has, value.terms)))
+
+
+def _stacked_fractions(lines: Sequence[Line], layout: Layout) -> Iterator[str]:
+    """A number over a bar over a number, which the lines of text keep apart."""
+    for page, group in groupby(lines, key=lambda line: line.page):
+        numbers = [word for line in group for word in line.words if re.fullmatch(r"[0-9][0-9.,]*", word.text)]
+        for bar in (
+            rule for rule in layout.pages[page - 1].rules if rule.bottom - rule.top < rule.right - rule.left < 50
+        ):
+            near = [word for word in numbers if abs(word.left + word.right - bar.left - bar.right) < 6]
+            above = [word.text for word in near if 0 < bar.top - word.baseline < 0.7 * word.size]
+            below = [word.text for word in near if 0 < word.baseline - bar.top < 1.5 * word.size]
+            yield from (f"{a}/{b}" for a, b in zip(above, below, strict=False))
 
 
 def _words(text: str) -> str:

@@ -204,8 +204,11 @@ class Wording:
         for own in printed.units:
             if scales := _scales(unit, own):
                 return any(printed.value * own.scale == magnitude * scale for scale in scales)
-        if PERCENT in printed.units:
+        is_plain = unit.is_count or unit.is_dimensionless
+        if PERCENT in printed.units or (printed.text[0].isalpha() and not is_plain):
             return False
+        if unit == PERCENT and magnitude > 100 and printed.text.isdecimal() and printed.value != magnitude:
+            return False  # A bare 2 is seldom 200%.
         if unit.is_dimensionless:
             as_percent = self.has_percent and printed.value == 100 * magnitude * unit.scale
             return (

@@ -82,7 +82,9 @@ def _fit(
     """How deep a marker lies, and how it is read: as the next of an open list, or as the first of a new one."""
     line, above = text.lines[at], text.lines[at - 1]
     is_fresh = line.is_spaced or "\t" in line.text[:10] or bool(_LEADS_ON.search(above.text[-20:]))
-    first = next((each for each in readings if each[1] == 1), None) if is_fresh else None
+    first = next((each for each in readings if each[1] == 1), None)
+    starts_list = first and (first[0], 2) in following and re.match(r"\S+\s+[A-Z][a-z]", line.text)
+    first = first if is_fresh or starts_list else None
     if first and len(readings) > 1 and (first[0], 2) in following:
         readings = [first]
     for most_skipped in (0, 1):

@@ -61,8 +61,10 @@ class Line:
     """Stands between the borders of a table."""
 
     def __post_init__(self) -> None:
-        largest = max(word.size for word in self.words)
-        main = [word for word in self.words if word.size > 0.8 * largest]
+        # Brackets and signs of summation are larger than their line, and subscripts smaller.
+        plain = [word for word in self.words if word.text[0].isalnum() or len(word.text) > 3] or self.words
+        largest = max(word.size for word in plain)
+        main = [word for word in plain if word.size > 0.8 * largest]
         if sum(len(word.text) for word in main) < 3 < len(self.words):
             main = self.words
         typical = max(main, key=lambda word: len(word.text))

@@ -23,7 +23,7 @@ import pypdfium2.raw as raw
 
 MAX_MEMORY = 2_000_000_000
 MAX_IMAGE_SIDE = 1800
-IMAGE_SCALE = 1.75
+IMAGE_SCALE = 1.6
 RULE_THICKNESS = 2.5
 
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|medi|cmbx")
@@ -229,14 +229,14 @@ def _read(document: pdfium.PdfDocument, request: dict[str, Any]) -> dict[str, An
 
 
 def _draw(document: pdfium.PdfDocument, request: dict[str, Any]) -> dict[str, Any]:
-    """WebP images of strips of pages. Sixteen colours keep text sharp and a redline red, in a third of the bytes."""
+    """WebP images of strips of pages. Six levels of each colour keep text smooth and a redline red, in few bytes."""
     images = []
     for number, turn, top, bottom in request["strips"]:
         page = document[number - 1]
         scale = min(IMAGE_SCALE, MAX_IMAGE_SIDE / max(page.get_size()))
         whole = page.render(scale=scale, rotation=(turn - page.get_rotation()) % 360).to_pil()  # pyright: ignore
         strip = whole.crop((0, round(top * scale), whole.width, max(round(bottom * scale), round(top * scale) + 1)))
-        strip = strip.convert("RGB").quantize(16, method=2, dither=0)
+        strip = strip.convert("RGB").point([round(level / 51) * 51 for level in range(256)] * 3)
         strip.save(data := io.BytesIO(), "WEBP", lossless=True, quality=20, method=1)
         images.append(data.getvalue())
         page.close()

@@ -4,7 +4,7 @@ import hashlib
 import re
 
 import pytest
-from documents import HEAD, lamps, typeset
+from documents import HEAD, Typesetter, lamps, para, typeset
 
 
 @pytest.fixture
@@ -81,6 +81,21 @@ def test_a_value_must_stand_in_its_own_row(cli, write):
     assert "D[Elm] is 0.42 t/m^3, which is not in its row of table 1" in check(rows | {"Elm": 420}).err
     assert check(rows | {"Elm": 420}, '  derived "Elm is misprinted."\n').code == 0
     assert check(rows | {"Elm": 420, "Oak": 600}, '  derived "Elm is misprinted."\n').code == 1
+
+
+def test_a_fraction_that_is_printed_with_a_bar(cli, write, tmp_path):
+    typesetter = Typesetter(tmp_path / "carbon.pdf")
+    typesetter.add(para("1.", "Carbon burns to this much of its dioxide:"))
+    typesetter.write(150, 680, "44")
+    typesetter.canvas.line(149, 677, 164, 677)
+    typesetter.write(150, 666, "12")
+    typesetter.canvas.save()
+    text = 'methodology "C" version "1"\nprovision "Carbon."  @ para 1\nconstant r = {}  @ para 1\n'
+    codes = [
+        cli("check", write("c.alinea", text.format(value)), "--source", tmp_path / "carbon.pdf").code
+        for value in ("3.667 tCO2/tC", "44 tCO2 / 12 tC", "3.767 tCO2/tC", "44 tCO2 / 21 tC")
+    ]
+    assert codes == [0, 0, 1, 1]
 
 
 def test_a_provision_can_point_to_its_passage(checked):
