@@ -18,6 +18,7 @@ from .passes.citations import check_citations
 from .passes.clauses import check_clauses
 from .passes.curves import check_curves, expand_curves
 from .passes.declare import declare_values
+from .passes.example_rows import expand_example_rows
 from .passes.examples import compile_examples
 from .passes.exhaustiveness import prove_branches
 from .passes.indexes import declare_indexes
@@ -33,6 +34,7 @@ from .tools.calls import call_tools
 from .tools.conditions import declare_absent_values
 
 PASSES = (
+    expand_example_rows,
     check_clauses,
     check_citations,
     call_tools,

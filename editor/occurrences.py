@@ -115,6 +115,10 @@ class _Finder:
             case "with":
                 yield Occurrence(clause.names[0].span, Symbol("of tool", clause.names[0].text, self.name))
                 yield from self.expression(clause.values[0], "")
+            case "given columns":
+                (table,) = clause.qualifiers
+                yield from self.names([table])
+                yield from (Occurrence(word.span, Symbol("column", word.text, table.text)) for word in clause.names)
             case "row":
                 for word, index in zip(clause.qualifiers, self.declaration.indexes, strict=False):
                     if NAME.fullmatch(word.span.text):

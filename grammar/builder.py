@@ -197,6 +197,9 @@ class Builder(Transformer[Token, Any]):
         name = _quoted(parts[1]).text if parts[1].type == "STRING" else str(parts[1])
         return _clause([*parts[:2], *dates], text=name)
 
+    def given_columns(self, parts: list[Any]) -> Clause:
+        return _clause(parts, "given columns", names=parts[3], qualifiers=(_word(parts[1]),))
+
     def misprint(self, parts: list[Any]) -> Clause:
         return _clause(parts, type=_word(parts[2]))
 

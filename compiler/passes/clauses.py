@@ -16,6 +16,7 @@ ALLOWED_CLAUSES: dict[str, tuple[str, ...]] = {
         "title",
         "status",
         "source",
+        "dated",
         "address",
         "sha256",
         "cited as",
@@ -49,6 +50,11 @@ ALLOWED_CLAUSES |= {
     kind: (*ALLOWED_CLAUSES[kind], "derived") for kind in (*_WITH_NUMBERS, "function", "lookup", "table")
 }
 _SHAPES = {
+    "dated": (
+        r"[0-9]{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12][0-9]|3[01]))?)?",
+        "this is not a date",
+        'write "2018-08-31", or as much of it as the document gives',
+    ),
     "sha256": (r"[0-9a-fA-F]{64}", "a SHA-256 hash has 64 hexadecimal digits", "`alinea outline` prints a document's"),
     "page": (r"[1-9][0-9]{0,5}", "a document has no such page", "count the pages of its file from 1"),
 }

@@ -10,6 +10,7 @@ from .trees import Sql
 
 MAX_LAYERS, MAX_STEPS = 300, 3000
 """The time and memory that DuckDB takes to plan a query are not held to its limit, and it stops at 1,000 layers."""
+MAX_INLINE = 200
 
 
 class TooManySteps(Exception):
@@ -82,6 +83,18 @@ class LimitedSteps(Steps):
             raise TooManySteps(f"{MAX_LAYERS:,} operations one after another")
         if len(self._levels) > MAX_STEPS:
             raise TooManySteps(f"{MAX_STEPS:,} operations in all")
+
+
+class InlineSteps(Steps):
+    """Names nothing, for a short expression that must stand by itself, as in the condition of a join."""
+
+    def name(self, value: Sql) -> Sql:
+        if sum(1 for _ in value.walk()) > MAX_INLINE:
+            raise TooManySteps(f"{MAX_INLINE} terms")
+        return value
+
+    def join(self, key: Sql, rows: Mapping[str, Sequence[Sql]] | str, width: int) -> list[Sql]:
+        raise TooManySteps("one lookup")
 
 
 def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:

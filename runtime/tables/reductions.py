@@ -1,7 +1,7 @@
 """A reduction over a table's rows as one query, grouped so that it answers for every member of an index at once."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 from typing import Any, assert_never
@@ -13,13 +13,13 @@ from ...compiler.operations.forms import Statistic
 from ...compiler.operations.table import REDUCTIONS
 from ...grammar import expressions as x
 from ..evaluation.period import PeriodEvaluator
-from ..grounding import THIS_ROW, ground
+from ..grounding import OUTER_ROW, THIS_ROW, ground
 from ..scenario import Cell
-from ..sql import operators, summing, terms
+from ..sql import operators, scaled, summing, terms
 from ..sql import trees as sql
 from ..sql.lowering import Lowering
 from ..sql.scaled import Scaled
-from ..sql.subexpressions import LimitedSteps
+from ..sql.subexpressions import InlineSteps, LimitedSteps, TooManySteps
 from ..sql.terms import Term
 from ..sql.trees import Sql
 from .storage.store import ID
@@ -68,6 +68,32 @@ def _conjuncts(reduction: x.Reduce[x.Checked]) -> Sequence[x.Checked]:
     return [condition] if condition else []
 
 
+def _equalities(reduction: x.Reduce[x.Checked], bound: Mapping[str, str], lowering: Lowering) -> list[Sql]:
+    """The tests like `other.hour = log.hour` that its condition starts with. Pairs that fail one need not be formed."""
+    scenario, found = lowering.evaluator.scenario, []
+    is_search = reduction.function == "any" and not reduction.condition
+    for conjunct in _conjuncts(replace(reduction, condition=reduction.body) if is_search else reduction):
+        match conjunct:
+            case x.Compare("=", left, right) | x.Is(left, (right,), False) if not isinstance(left, x.Current):
+                sides = left, right
+            case _:
+                break
+        rows = {frozenset(bound.get(name) for name in free_variables(side, scenario.graph.nodes)) for side in sides}
+        if rows != {frozenset([THIS_ROW]), frozenset([OUTER_ROW])} or isinstance(right, x.Current):
+            break
+        try:
+            first, second = (lowering.term(ground(side, bound, scenario)) for side in sides)
+        except TooManySteps:
+            break
+        if first.unknown != sql.FALSE or second.unknown != sql.FALSE:
+            break
+        is_number = left.type.kind in ("quantity", "date")
+        found.append(
+            scaled.compare(exp.EQ, first.value, second.value) if is_number else operators.same(first, second).sql
+        )
+    return found
+
+
 class Reduced:
     """The parts for each group of rows, with the variables that are not grouped standing at `binding`.
 
@@ -94,6 +120,8 @@ class Reduced:
         grouped = {} if outer else groupings(reduction, table)
         self._keys = {index: lowered(subject) for index, subject in grouped.items()}
         bound |= {index: lowering.stand_in(key) for index, key in self._keys.items()}
+        if outer:
+            self._rows.pair_on(_equalities(reduction, bound, Lowering(evaluator, self._rows, InlineSteps())))
         kept = lowered(reduction.condition or x.Boolean(True))
         body = terms.NOTHING if kept.sql == sql.FALSE else lowered(reduction.body)
         entry = REDUCTIONS[reduction.function]

@@ -19,7 +19,7 @@ from .storage.store import ID, IS_FIRST
 from .table import Table
 
 OUTER_ID = sql.column("outer_id")
-MAX_OUTER_ROWS, MAX_PAIRS = 100_000, 200_000_000
+MAX_OUTER_ROWS, MAX_PAIRS = 500_000, 250_000_000
 
 _ROW_ITSELF = "\0row"
 
@@ -45,9 +45,15 @@ class TableRows:
         self._table, self._scenario, self._for_each, self._outer = table, scenario, for_each, outer
         self._outer_columns: dict[str, tuple[Term, Term, str]] = {}
         """Each as the outer table has it, as the pairs have it, and its type."""
-        if outer and (outer.store.count > MAX_OUTER_ROWS or outer.store.count * table.store.count > MAX_PAIRS):
-            limits = f"{MAX_OUTER_ROWS:,} rows of {outer.index.name}, or {MAX_PAIRS:,} pairs of rows,"
-            raise NotInSql(f"a reduction over {table.index.name} for more than {limits}")
+        self._on: Sql = sql.TRUE
+        if outer and outer.store.count > MAX_OUTER_ROWS:
+            raise NotInSql(
+                f"a reduction over {table.index.name} for over {MAX_OUTER_ROWS:,} rows of {outer.index.name}"
+            )
+
+    def pair_on(self, equalities: Sequence[Sql]) -> None:
+        """Keeps only the pairs of rows in which all these hold."""
+        self._on = sql.all_of(*equalities)
 
     def varies(self, name: str) -> bool:
         return False
@@ -68,7 +74,8 @@ class TableRows:
         if name not in self._outer_columns:
             own = self._outer.column(cell.name, cell.key[0] != OUTER_ROW)
             held = sql.column(f"outer{len(self._outer_columns)}")
-            paired = replace(own, value=replace(own.value, sql=held), unknown=sql.is_null(held))
+            unknown = sql.FALSE if own.unknown == sql.FALSE else sql.is_null(held)
+            paired = replace(own, value=replace(own.value, sql=held), unknown=unknown)
             self._outer_columns[name] = own, NOTHING if own is NOTHING else paired, _sql_type(node, own.value)
         return self._outer_columns[name][1]
 
@@ -108,8 +115,28 @@ class TableRows:
         held = self._table.hold((self._outer, asked), types, self._outer.store.engine.ask(asked))
         names = [OUTER_ID.name, *(f"outer{place}" for place in range(len(columns)))]
         outer = sql.select([sql.named(sql.column(f"held{place}"), name) for place, name in enumerate(names)], held)
-        pairs = sql.select([exp.Star()], rows.copy())
-        return pairs.join(exp.Join(this=outer.subquery("outer_rows"), kind="CROSS"), copy=False)
+        if self._outer.store.count * self._table.store.count > MAX_PAIRS and self._pairs(rows, outer) > MAX_PAIRS:
+            raise NotInSql(f"a reduction over {self._table.index.name} for over {MAX_PAIRS:,} pairs of rows")
+        return self._joined([exp.Star()], rows, outer)
+
+    def _joined(self, values: Sequence[Sql], rows: exp.Select, outer: exp.Select) -> exp.Select:
+        how = {"kind": "CROSS"} if self._on == sql.TRUE else {"on": self._on.copy()}
+        return sql.select(values, rows.copy()).join(exp.Join(this=outer.subquery("outer_rows"), **how), copy=False)
+
+    def _pairs(self, rows: exp.Select, outer: exp.Select) -> int:
+        """How many pairs there would be, counted by groups of rows with equal keys."""
+        keys = {column.name for column in self._on.find_all(exp.Column)}
+
+        def grouped(side: exp.Select, names: set[str], count: str) -> exp.Select:
+            columns = [sql.column(name) for name in sorted(names)]
+            query = sql.select([*columns, sql.named(sql.count_rows(), count)], side.copy())
+            return query.group_by(*columns) if columns else query
+
+        outer_keys = keys & set(outer.named_selects)
+        total = sql.call(exp.Sum, sql.apply(exp.Mul, sql.column("own_count"), sql.column("outer_count")))
+        sides = grouped(rows, keys - outer_keys, "own_count"), grouped(outer, outer_keys, "outer_count")
+        ((pairs,),) = self._table.store.engine.ask(self._joined([total], *sides))
+        return pairs or 0
 
 
 def _sql_type(column: Input, value: Scaled) -> str:
