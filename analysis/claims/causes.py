@@ -66,9 +66,12 @@ def upsets_none(trial: Evaluator, holding: Sequence[Claim], search: Search) -> b
 
 
 def causes_of(
-    claim: Claim, start: Evaluator, holding: Sequence[Claim], search: Search, slack: Fraction = Fraction(0)
+    claim: Claim, start: Evaluator, holding: Sequence[Claim], search: Search, slack: Fraction, most: int
 ) -> list[Cause]:
-    """Each, made in `start`, gives the claim to its last digit and leaves the claims in `holding` as they are."""
+    """Each, made in `start`, gives the claim to its last digit and leaves the claims in `holding` as they are.
+
+    `most` is the highest rarity to try.
+    """
     claimed, computed = claim.value, claim.computed_by(start)
     if not (isinstance(claimed, Fraction) and isinstance(computed, Fraction)) or claimed == computed:
         return []
@@ -79,7 +82,7 @@ def causes_of(
             return [Cause((_wrong_prefix(claim, factor, start),))]
     if search.is_spent:
         return []
-    return _Trials(claim, claimed, computed, slack, start, holding, search).plainest()
+    return _Trials(claim, claimed, computed, slack, start, holding, search).plainest(most)
 
 
 def _wrong_prefix(claim: Claim, factor: Fraction, start: Evaluator) -> Slip:
@@ -120,17 +123,17 @@ class _Trials:
     """By how much each slip moves the value."""
     near_misses: set[float] = field(default_factory=set)
 
-    def plainest(self) -> list[Cause]:
+    def plainest(self, most: int) -> list[Cause]:
         slips = list(_slips_behind(self.claim, self.start, self.holding))
         order = {slip: at for at, slip in enumerate(slips)}
-        for rarity in range(Rarity.USUAL, MAX_RARITY + 1):
+        for rarity in range(Rarity.USUAL, most + 1):
             # Of slips that give the same, those nearest the claim are named first.
             matches = self._tried([(slip,) for slip in reversed(slips) if slip.rarity == rarity])
             matches = matches or self._tried(self._combinations(rarity, order))
             if matches:
-                causes: dict[str, Cause] = {}
+                causes: dict[frozenset[str], Cause] = {}
                 for cause in () if self._is_chance(matches, rarity) else matches:
-                    causes.setdefault(cause.told, cause)
+                    causes.setdefault(frozenset(slip.told for slip in cause.slips), cause)
                 return list(causes.values())[:MAX_CAUSES]
         return []
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Value
@@ -12,7 +13,7 @@ from .slips import Slip
 from .tracing import Change, Comparison, changes_of, with_changes
 
 MAX_PARTS = 50
-"""Each takes a recomputation. Further changes count as one part."""
+"""Each takes a recomputation. Past so many, the like changes of one name's members are priced together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,17 +83,19 @@ def _parts(
     evaluator: Evaluator,
 ) -> list[Part]:
     """The changes are made one after another, so each is priced with those before it already made."""
-    parts, before, is_whole = [], result_of(evaluator), len(changes) <= MAX_PARTS
-    for change in changes[:MAX_PARTS]:
-        evaluator = evaluator.with_values(change.values)
-        after = result_of(evaluator)
+    runs = [[change] for change in changes]
+    if len(runs) > MAX_PARTS:
+        alike = groupby(changes, lambda each: (each.claim.node.name, [slip.told for slip in each.slips]))
+        runs = [list(run) for _, run in alike]
+    parts, before, is_whole = [], result_of(evaluator), len(runs) <= MAX_PARTS
+    for run in runs[:MAX_PARTS]:
+        evaluator = with_changes(run, evaluator)
+        after, slips = result_of(evaluator), run[0].slips
         if not (isinstance(before, Fraction) and isinstance(after, Fraction)):
             is_whole = False
             break
-        unknown = "unexplained" if change.claim.node.name in final else "claimed"
-        parts.append(
-            Part(after - before, change.slips[0].kind if change.slips else unknown, change.slips, (change.claim,))
-        )
+        kind = slips[0].kind if slips else "unexplained" if run[0].claim.node.name in final else "claimed"
+        parts.append(Part(after - before, kind, slips, tuple(change.claim for change in run)))
         before = after
     rest = gap - sum(part.amount for part in parts)
     return [*parts, Part(rest, "rounding" if is_whole else "unexplained")]

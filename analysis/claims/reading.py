@@ -162,7 +162,9 @@ def _claim(
     if counterpart := _counterpart(node, places, evaluators):
         node, places = counterpart, tuple((at, Cell(counterpart.name, cell.key)) for at, cell in places)
         # A file's count, claimed without a member, is that of the whole file.
-        is_total = node.type.unit.is_count and bool(node.type.unit.powers) and len({at for at, _ in places}) == 1
+        is_total = node.type.unit.is_count and bool(node.type.unit.powers) and len({cell for _, cell in places}) > 1
+        if is_total and len({at for at, _ in places}) > 1:
+            raise BadValue("ambiguous-claim", "it could be any period's", _under_period(evaluators[0]))
     steps = [_step(evaluators[at], cell) for at, cell in places]
     if not is_total:
         _demand_one_value(places, steps, evaluators)
@@ -281,5 +283,8 @@ def _demand_one_value(places: Sequence[Place], steps: list[Step], evaluators: Se
             continue
         if at == places[0][0]:
             raise BadValue("ambiguous-claim", "it differs between members", f'name one, such as "{cell}"')
-        hint = f"put it under the period that it is for, such as [claims.{evaluators[at].scenario.period.name}]"
-        raise BadValue("ambiguous-claim", "it differs between periods", hint)
+        raise BadValue("ambiguous-claim", "it differs between periods", _under_period(evaluators[at]))
+
+
+def _under_period(evaluator: PeriodEvaluator) -> str:
+    return f"put it under the period that it is for, such as [claims.{evaluator.scenario.period.name}]"

@@ -9,7 +9,7 @@ from ...runtime.scenario import Value
 from ...runtime.trace import Step, Unknown, upstream_in_periods
 from .reading import Claim
 
-MAX_WORK = 30_000
+MAX_WORK = 60_000
 """In values computed again, for all of a project's claims. A count, not a time, so that every machine agrees."""
 
 # How many of each take about as long as computing one value.

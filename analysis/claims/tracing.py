@@ -7,10 +7,10 @@ from fractions import Fraction
 from ...compiler.graph import Equation
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Value
-from .causes import Cause, agrees, causes_of, upsets_none
+from .causes import MAX_RARITY, Cause, agrees, causes_of, upsets_none
 from .reading import Claim
 from .search import Search, steps_behind
-from .slips import Slip
+from .slips import Rarity, Slip
 
 MAX_TRIED_ALONE = 5
 
@@ -112,15 +112,15 @@ def _explanations(
     # An input is typed, and so is seldom used with more digits than it is printed with.
     is_typed = not any(isinstance(each.claim.node, Equation) and not each.slips for each in changes_of(earlier))
     if is_typed:
-        yield _caused(comparison, earlier, none, holding, search)
+        yield _caused(comparison, earlier, none, MAX_RARITY, holding, search)
     if slack:
         yield from (_following(comparison, each, _slack(claim, each, search), search) for each in reversed(choices))
     if not is_typed:
-        yield _caused(comparison, earlier, none, holding, search)
+        yield _caused(comparison, earlier, none, MAX_RARITY, holding, search)
     if slack:
-        yield _caused(comparison, earlier, slack, holding, search)
+        yield _caused(comparison, earlier, slack, Rarity.RARE, holding, search)
     if earlier:
-        yield _caused(comparison, (), none, holding, search)
+        yield _caused(comparison, (), none, Rarity.RARE, holding, search)
 
 
 def _slack(claim: Claim, earlier: Sequence[Comparison], search: Search) -> Fraction:
@@ -153,17 +153,23 @@ def _following(
 
 
 def _caused(
-    comparison: Comparison, earlier: Sequence[Comparison], slack: Fraction, holding: Sequence[Claim], search: Search
+    comparison: Comparison,
+    earlier: Sequence[Comparison],
+    slack: Fraction,
+    most: int,
+    holding: Sequence[Claim],
+    search: Search,
 ) -> Comparison | None:
     claim, changes = comparison.claim, list(changes_of(earlier))
     trial = with_changes(changes, search.evaluator)
-    if not (causes := causes_of(claim, trial, holding, search, slack)):
+    if not (causes := causes_of(claim, trial, holding, search, slack, most)):
         return None
     first = causes[0].slips
     for slip in first:
         trial = slip.made_in(trial)
-        rest = {*first} - {slip}
-        instead = (each for other in causes if rest < {*other.slips} for each in other.slips if each not in rest)
-        changes.append(Change(claim, claim.values_in(trial), tuple(dict.fromkeys((slip, *instead)))))
+        rest = {each.told for each in first if each is not slip}
+        alike = (other for other in causes if rest < {each.told for each in other.slips})
+        instead = tuple(each for other in alike for each in other.slips if each.told not in rest)
+        changes.append(Change(claim, claim.values_in(trial), instead or (slip,)))
     after = tuple(each.claim for each in earlier)
     return replace(comparison, causes=tuple(causes), after=after, changes=tuple(changes), is_cut_short=search.is_spent)

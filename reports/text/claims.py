@@ -26,6 +26,7 @@ from .run import DIGITS, plain
 FORMAT = 1
 LOOSE = Fraction(5, 100)
 SPLIT_DIGITS = 4
+_WITHOUT_CAUSE = ("unexplained", "rounding")
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def excess_in_words(verification: Verification) -> str:
 def split_of(verification: Verification) -> list[SplitRow]:
     """Empty where nothing of the difference has a cause."""
     excess = verification.excess
-    if not excess or all(part.kind in ("unexplained", "rounding") for part in excess.parts):
+    if not excess or all(part.kind in _WITHOUT_CAUSE for part in excess.parts):
         return []
     unit = verification.run.project.graph.nodes[excess.result].type.unit
     whole_digits = len(str(int(max(abs(part.amount) for part in excess.parts))))
@@ -118,7 +119,7 @@ def split_of(verification: Verification) -> list[SplitRow]:
         SplitRow(part, with_unit(f"{float(part.amount):+,.{places}f}", str(unit)), _part_in_words(part, verification))
         for part in excess.parts
     )
-    return [row for row in rows if row.part.kind != "rounding" or round(row.part.amount, places)]
+    return [row for row in rows if row.part.kind not in _WITHOUT_CAUSE or round(row.part.amount, places)]
 
 
 def _part_in_words(part: Part, verification: Verification) -> str:
@@ -129,6 +130,8 @@ def _part_in_words(part: Part, verification: Verification) -> str:
     told = ", or ".join(slip.told for slip in part.slips)
     shown_in = next(each for each in verification.comparisons if each.claim is part.claims[0])
     claim = shown_in.claim
+    if part.claims[1:] and not told:
+        return f"{listed((each.label for each in part.claims), most=3)} are claimed with other values"
     if part.claims[1:] or (verification.excess and claim.node.name == verification.excess.result):
         return told
     figures = f"{claim.label} is claimed as {claim.written}, against {as_claimed(shown_in.computed, shown_in)}"
@@ -151,7 +154,13 @@ def remarks(verification: Verification) -> Iterator[str]:
     if differing:
         first = differing[0].claim
         yield f"The earliest claimed value that differs is {first.label} ({first.node.citation})."
-    yield from filter(None, map(_account_of, differing))
+    alike: dict[str, list[Comparison]] = {}
+    for each in differing:
+        alike.setdefault(_account_of(each, each.claim.node.name), []).append(each)
+    for group in (group for account, group in alike.items() if account):
+        labels = listed((each.claim.label for each in group), most=4)
+        account = _account_of(group[0], f"each of {labels}" if group[1:] else labels)
+        yield "E" + account[1:] if group[1:] and account.startswith("each of") else account
     if cut := [each.claim.label for each in differing if each.is_cut_short]:
         yield f"The search for a cause reached its limit, so not every slip was tried for {listed(cut, most=4)}."
     if verification.run.verdict == "fail":
@@ -159,8 +168,8 @@ def remarks(verification: Verification) -> Iterator[str]:
         yield f"The project's verdict is fail, because of {listed(failed)}. `alinea run` tells more."
 
 
-def _account_of(comparison: Comparison) -> str:
-    label, earlier = comparison.claim.label, listed((claim.label for claim in comparison.after), most=4)
+def _account_of(comparison: Comparison, label: str) -> str:
+    earlier = listed((claim.label for claim in comparison.after), most=4)
     if comparison.follows_from:
         return f"{label} follows from the claimed {listed((each.label for each in comparison.follows_from), most=4)}."
     if comparison.causes:

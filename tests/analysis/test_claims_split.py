@@ -6,7 +6,9 @@ from math import prod
 
 import openpyxl
 import pytest
+from alinea import AlineaError
 from alinea.analysis.claims.verification import verify_claims
+from alinea.reports.text.claims import conclusions, split_of
 from alinea.runtime.projects.project import open_project
 from alinea.runtime.run import run_project
 
@@ -183,3 +185,46 @@ def test_a_wrongly_written_claim_does_not_cost_the_project_its_workbook(project,
     assert any(
         "did you mean ER?" in str(row[0]) for row in openpyxl.load_workbook(tmp_path / "r.xlsx")["Claims"].values
     )
+
+
+GROUPS = """
+    index group  @ para 1
+    input sold[group]: device  @ para 1
+    input in_use: fraction  @ para 2
+    constant saved = 1.37 t/device/year  @ para 3
+    table register  @ para 4
+      column group: group
+    equation listed[group]: device  @ para 4
+      = sum(1 device over register where register.group is group)
+    equation N[group]: device  @ para 5
+      when given(register): listed * in_use
+      otherwise: sold * in_use
+    result total: t  @ para 6
+      = sum(N over group) * saved * period.days
+"""
+TWO_YEARS = "".join(f"[periods.{year}]\nstart = {year}-01-01\nend = {year}-12-31\n" for year in (2023, 2024))
+
+
+def test_slips_made_in_every_period_are_named_and_priced_once(ran):
+    project = f"[inputs]\nin_use = 0.8\ngroup.a.sold = 5000\n{TWO_YEARS}"
+    claims = '[claims]\ntotal = "13700 t"\n2023.total = "6850 t"\n2024.total = "6850 t"'
+    found = verify_claims(ran(GROUPS, project + claims))
+    assert [len(each.causes) for each in found.comparisons] == [1, 1, 0]
+    assert [(part.kind, len(part.slips)) for part in found.excess.parts] == [("left-out", 1), ("days", 1)]
+
+
+def test_the_claims_of_many_members_are_priced_and_told_together(ran):
+    groups = "".join(f"group.g{at}.sold = 100\n" for at in range(60))
+    claims = "".join(f'"sold[g{at}]" = 110\n' for at in range(60))
+    found = verify_claims(ran(GROUPS, f"[inputs]\nin_use = 0.8\n{groups}[claims]\n{claims}"))
+    (row,) = split_of(found)
+    assert (row.amount, row.told.endswith("57 more are claimed with other values")) == ("+657.6 t", True)
+    assert sum("is not computed" in line for line in conclusions(found)) == 1
+
+
+def test_a_count_claimed_for_no_group_is_that_of_the_whole_register(ran, write):
+    write("register.csv", "group\n" + "a\nb\n" * 20)
+    project = '[inputs]\nin_use = 0.8\n[tables.register]\nfile = "register.csv"\n[claims]\nsold = 40\n'
+    assert verify_claims(ran(GROUPS, project)).comparisons[0].holds
+    with pytest.raises(AlineaError, match="any period's"):
+        verify_claims(ran(GROUPS, project + TWO_YEARS))

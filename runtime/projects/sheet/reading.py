@@ -73,6 +73,8 @@ class ProjectSheet:
         if (row.period and section != "claims") or (row.member and not has_members):
             hint = "empty Period" if has_members else "empty Period and Member"
             raise row.problem("bad-value", f"{row.name} holds for the whole project", hint)
+        if row.evidence and section not in ("deviations", "claims"):
+            raise row.problem("bad-value", f"{row.name} takes no evidence", "cite it in the row of an input")
         if section in ("project", "readings"):
             check_value(row)
             path = (name,) if section == "project" else (section, name)
@@ -118,7 +120,8 @@ class ProjectSheet:
             self._put((*path, *keys), row.amount, row)
         else:
             self._put((*path, *keys), row.value, row)
-            if keys == ("value",):
+            # A claim or a deviation that is typed with a unit of its own passes over the one under Unit.
+            if keys == ("value",) and (section in ("inputs", "periods") or row.amount != row.value):
                 self._unit(path, row)
         if section == "tables":
             return

@@ -97,6 +97,7 @@ def sheet(tmp_path):
             'periods.2024-01.start = { file = "a.xlsx", sheet = "P", cell = "B1" }\n'
             'claims = { 2024-01."x.n[a]" = { value = "12", source = "Page 3" }, ER = { cell = "B2", unit = "t" } }',
         ),
+        (["claims.ER|4.76 ktCO2e|tCO2e"], 'claims.ER.value = "4.76 ktCO2e"'),
         (
             ["deviations.EF|70|t|fuel|coal||Approved|a.pdf"],
             'deviations."EF[coal]" = { value = "70", unit = "t", reason = "Approved", evidence = ["a.pdf"] }',
