@@ -44,12 +44,21 @@ class FileMembers:
 
 
 def open_tables(
-    graph: Graph, written: Mapping[str, Any], document: Document, members: Sequence[dict[str, list[str]]]
+    graph: Graph,
+    written: Mapping[str, Any],
+    document: Document,
+    members: Sequence[dict[str, list[str]]],
+    opened: FieldData | None = None,
 ) -> FieldData:
-    """`members` holds those named under `[inputs]`, then in each period. Those in the tables are added to the first."""
+    """`members` holds those named under `[inputs]`, then in each period. Those in the tables are added to the first.
+
+    `opened` are the same tables as they were read before, which are kept if they can be.
+    """
     from ..files.tables.settings import TableSettings
     from .tables.project_tables import ProjectTables
 
+    if isinstance(opened, ProjectTables) and opened.serve_again(members):
+        return opened
     settings = {name: _settings(TableSettings, each, document, ("tables", name)) for name, each in written.items()}
     return ProjectTables(graph, settings, document, members)
 

@@ -132,7 +132,7 @@ def _data(project: Project, entries: _Entries) -> dict[str, dict[str, str]]:
         return entries.add(path, f"{outside}/{path.name}", f"{outside}/{len(placed)}{_tamed(path.name)}")
 
     data: dict[str, dict[str, str]] = {}
-    for pattern in dict.fromkeys(_patterns(settings)):
+    for pattern in dict.fromkeys(patterns_in(settings)):
         try:
             found = on_disk(pattern, project.document.folder)
         except AlineaError:
@@ -150,10 +150,10 @@ def _override_value(override: str) -> Any:
     return None
 
 
-def _patterns(written: Any) -> Iterator[str]:
+def patterns_in(written: Any) -> Iterator[str]:
     if isinstance(written, Mapping):
         for files in (written.get("file"), written.get("evidence")):
             yield from (each for each in (files if isinstance(files, list) else [files]) if isinstance(each, str))
         written = list(written.values())
     for part in written if isinstance(written, list) else ():
-        yield from _patterns(part)
+        yield from patterns_in(part)

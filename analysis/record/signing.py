@@ -54,7 +54,11 @@ class SigningKey:
 
 def read_private_key(path: Path, passphrase: Callable[[], str]) -> SigningKey:
     """`passphrase` is called only for a key that has one."""
-    text = _text_of(path)
+    return private_key_in(_text_of(path), str(path), passphrase)
+
+
+def private_key_in(text: str, path: str, passphrase: Callable[[], str]) -> SigningKey:
+    """`path` is what messages call it."""
     try:
         try:
             key = load_ssh_private_key(text.encode(), None)
@@ -70,7 +74,7 @@ def read_private_key(path: Path, passphrase: Callable[[], str]) -> SigningKey:
     return SigningKey(key)
 
 
-def _unlocked(text: str, passphrase: str, path: Path) -> object:
+def _unlocked(text: str, passphrase: str, path: str) -> object:
     try:
         return load_ssh_private_key(text.encode(), passphrase.encode())
     except (TypeError, ValueError):

@@ -16,7 +16,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 
 
 def render(template: str, **context: Any) -> str:
-    return _environment().get_template(template).render(context)
+    return environment().get_template(template).render(context)
 
 
 def _shown(value: Any) -> Any:
@@ -25,13 +25,18 @@ def _shown(value: Any) -> Any:
     return value if isinstance(value, Markup) else harmless(str(value))
 
 
-def _asset(name: str) -> Markup:
+def asset(name: str) -> Markup:
     return Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
 
 
+def _href(link: str) -> str:
+    """A link is the id of a part of the page or, in the workbench, the address of another."""
+    return link if "?" in link else f"#{link}"
+
+
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
@@ -41,7 +46,7 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.globals |= {"asset": _asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
-    environment.globals |= {"status_of": status_of, "verdict_in_words": verdict_in_words}
-    environment.filters["units"] = lambda text: typeset_unit(str(text))
-    return environment
+    made.globals |= {"asset": asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
+    made.globals |= {"status_of": status_of, "verdict_in_words": verdict_in_words, "href": _href}
+    made.filters["units"] = lambda text: typeset_unit(str(text))
+    return made

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...analysis.claims.verification import verify_claims
 from ...analysis.contributions import contributions
+from ...analysis.notes import notes_on
 from ...analysis.sensitivity import STEP, sensitivities
 from ...diagnostics import listed
 from ...runtime.findings.departures import describe_effects
@@ -65,6 +66,7 @@ def report_page(
         values=values,
         ids=ids,
         link=link,
+        notes=notes_on(run),
         totals=overview.totals(run),
         findings=overview.findings_by_kind(run),
         waterfall=graph.headline and tonnes.waterfall(run, terms, values),

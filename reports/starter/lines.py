@@ -64,9 +64,9 @@ def starter_for(graph: Graph, settings: Sequence[str]) -> Starter:
     project = _project(graph, settings)
     scenario = project.scenarios[0]
     needs = needs_of(scenario)
-    required = {cell.name for cell, need in needs.cells.items() if need.level is Level.REQUIRED and not need.is_fact}
+    required = _required(needs)
     lines = {(line.node.name, line.scope): line for line in _set_lines(project)}
-    for line in sorted(_needed_lines(needs, required, scenario), key=lambda line: list(Part).index(line.part)):
+    for line in sorted(needed_lines(needs, scenario), key=lambda line: list(Part).index(line.part)):
         lines.setdefault((line.node.name, line.scope), line)
     places = {name: at for at, name in enumerate(graph.nodes)}
     members: dict[Scope, bool] = {
@@ -112,8 +112,12 @@ def _set_lines(project: Project) -> Iterator[Line]:
         yield Line(node, tuple(setting.selector.items()), Part.SET, givens[node.name])
 
 
-def _needed_lines(needs: Needs, required: set[str], scenario: Scenario) -> Iterator[Line]:
-    graph = scenario.graph
+def _required(needs: Needs) -> set[str]:
+    return {cell.name for cell, need in needs.cells.items() if need.level is Level.REQUIRED and not need.is_fact}
+
+
+def needed_lines(needs: Needs, scenario: Scenario) -> Iterator[Line]:
+    graph, required = scenario.graph, _required(needs)
     supposed = replace(scenario, members={**scenario.members, **{k: (v,) for k, v in needs.stand_ins.items()}})
     evaluator = evaluator_of(supposed)
     for cell, need in needs.cells.items():

@@ -71,7 +71,7 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
         )
     parts = []
     for trace in traces:
-        trace, cells = _find(asked, trace, run.evaluator.periods[run.traces.index(trace)])
+        trace, cells = find_cells(asked, trace, run.evaluator.periods[run.traces.index(trace)])
         shown: set[Cell] = set()
         for cell in cells:
             part = (
@@ -92,7 +92,7 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
     return Explanation(heading, parts=tuple(parts))
 
 
-def _find(asked: Cell, trace: Trace, period: PeriodEvaluator) -> tuple[Trace, list[Cell]]:
+def find_cells(asked: Cell, trace: Trace, period: PeriodEvaluator) -> tuple[Trace, list[Cell]]:
     """The cells that a name means, in a trace that holds them even if the run did not need them."""
     scenario = trace.scenario
     node = scenario.graph.nodes[asked.name]

@@ -102,7 +102,7 @@ class Document:
     written_at: Mapping[KeyPath, KeyPath] = field(default_factory=dict)
     """For a tool's keys, which `data` holds by their full names: where each was written."""
 
-    def _as_written(self, path: KeyPath) -> KeyPath:
+    def as_written(self, path: KeyPath) -> KeyPath:
         known = next((path[:n] for n in range(len(path), 0, -1) if path[:n] in self.written_at), None)
         return (*self.written_at[known], *path[len(known) :]) if known else path
 
@@ -118,11 +118,11 @@ class Document:
         return spans
 
     def span(self, path: KeyPath) -> Span | None:
-        path = self._as_written(path)
+        path = self.as_written(path)
         return next((self._spans[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._spans), None)
 
     def place(self, path: KeyPath) -> str:
-        return self.places.get(path) or f"{self.name}: {'.'.join(self._as_written(path))}".removesuffix(": ")
+        return self.places.get(path) or f"{self.name}: {'.'.join(self.as_written(path))}".removesuffix(": ")
 
     def problem(self, code: str, message: str, path: KeyPath, hint: str, **details: Any) -> Diagnostic:
         span = None if path in self.places else self.span(path)

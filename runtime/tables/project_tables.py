@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
@@ -37,7 +38,7 @@ class ProjectTables:
         document: Document,
         named: Sequence[dict[str, list[str]]],
     ) -> None:
-        self._graph = graph
+        self._graph, self._named = graph, deepcopy(list(named))
         self._aggregators: WeakKeyDictionary[PeriodEvaluator, Aggregator] = WeakKeyDictionary()
         spellings = cache(lambda index: Spellings(member for layer in named for member in layer.get(index, ())))
         self._tables = {
@@ -51,6 +52,14 @@ class ProjectTables:
             doubts = (*islice(likely_copies(table.store.layouts), 3), *doubts_about(table.store))
             self._findings += [Finding("flag", name, told, citation) for told in doubts]
             self._findings += _add_members(table, named)
+        self._with_own_members = deepcopy(named[0])
+
+    def serve_again(self, named: Sequence[dict[str, list[str]]]) -> bool:
+        """They can if the project names the same members as before. Then their own are added again."""
+        if list(named) != self._named:
+            return False
+        named[0].update(deepcopy(self._with_own_members))
+        return True
 
     def has(self, table: str) -> bool:
         return table in self._tables

@@ -9,10 +9,26 @@ from ....diagnostics import printable
 
 SECONDS_BEFORE_SHOWING = 1.0
 _WIDTH = 78
+_UNDER_WAY: list[Callable[[], str]] = []
+
+
+def under_way() -> str:
+    """What the line would say now, for a front end that has no terminal. Any thread may ask."""
+    return next((describe() for describe in _UNDER_WAY[-1:]), "")
 
 
 @contextmanager
 def showing(describe: Callable[[], str]) -> Iterator[None]:
+    _UNDER_WAY.append(describe)
+    try:
+        with _on_terminal(describe):
+            yield
+    finally:
+        _UNDER_WAY.remove(describe)
+
+
+@contextmanager
+def _on_terminal(describe: Callable[[], str]) -> Iterator[None]:
     stream = sys.stderr
     if stream is None or not stream.isatty():
         yield
