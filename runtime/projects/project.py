@@ -67,15 +67,20 @@ def methodology_of(document: Document, bundled: Path = BUNDLED) -> Graph:
         ) from None
 
 
-def bind(graph: Graph, document: Document, overrides: Sequence[str] = ()) -> Project:
+def bind(graph: Graph, document: Document, overrides: Sequence[str] = (), like: Project | None = None) -> Project:
+    """`like` is an earlier project whose data files have not changed since. Its tables need not be read again."""
     document = with_flat_names(document, graph)
     sections = read_sections(document)
     with document.hints_in_own_terms():
-        project = _bound(graph, document, sections, overrides)
+        has_same_tables = like and like.graph is graph and like.sections.tables == sections.tables
+        opened = like.scenarios[0].field_data if like and has_same_tables else None
+        project = _bound(graph, document, sections, overrides, opened)
     return replace(project, problems=tuple(map(document.reword, project.problems))) if document.reword else project
 
 
-def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequence[str]) -> Project:
+def _bound(
+    graph: Graph, document: Document, sections: Sections, overrides: Sequence[str], opened: field_data.FieldData | None
+) -> Project:
     reader = InputReader(graph, document, CitedFiles(document.folder))
     problems = reader.problems
     sections, dates = with_dates_read(sections, graph, reader.cited, document)
@@ -85,7 +90,7 @@ def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequ
     own = {
         name: reader.layer(section.inputs, ("periods", name, "inputs")) for name, section in sections.periods.items()
     }
-    tables = _open_tables(graph, document, sections, [top, *own.values()], problems)
+    tables = _open_tables(graph, document, sections, [top, *own.values()], problems, opened)
     last, selected = override_layer(overrides, reader, [top, *own.values()])
     departures = dict(_departures(reader, sections)) | selected
     stacks = {period: [top, own.get(period.name or "", Layer()), last] for period in periods}
@@ -112,7 +117,12 @@ def _bound(graph: Graph, document: Document, sections: Sections, overrides: Sequ
 
 
 def _open_tables(
-    graph: Graph, document: Document, sections: Sections, layers: list[Layer], problems: list[Diagnostic]
+    graph: Graph,
+    document: Document,
+    sections: Sections,
+    layers: list[Layer],
+    problems: list[Diagnostic],
+    opened: field_data.FieldData | None,
 ) -> field_data.FieldData | None:
     declared = [name for name, index in graph.indexes.items() if index.table]
     for name in (each for each in sections.tables if each not in declared):
@@ -121,7 +131,9 @@ def _open_tables(
     settings = {name: each for name, each in sections.tables.items() if name in declared}
     try:
         return (
-            field_data.open_tables(graph, settings, document, [layer.members for layer in layers]) if settings else None
+            field_data.open_tables(graph, settings, document, [layer.members for layer in layers], opened)
+            if settings
+            else None
         )
     except AlineaError as error:
         raise AlineaError(*problems, *error.diagnostics) from None
