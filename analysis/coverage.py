@@ -51,6 +51,10 @@ def _cover_document(document: str, graph: Graph) -> list[Covered]:
 
     for index in graph.indexes.values():
         cite(index.citation, index.name, "computed")
+    for name, tool in graph.tools.items():
+        is_computed = any(each.startswith(f"{name}.") for each in behind_results)
+        for citation in (tool.citation, *tool.cited_elsewhere):
+            cite(citation, name, "computed" if is_computed else "checked")
     for node in graph.nodes.values():
         status = _status(node, graph, node.name in behind_results)
         for citation in _citations(node, graph):
@@ -130,14 +134,14 @@ def _citations(node: Node, graph: Graph) -> Iterator[Citation]:
 
 
 def unreached(graph: Graph) -> list[Unreached]:
-    """Branches that no example's expectations rest on, and rules that no example settles."""
+    """Branches that no example's expectations rest on, and rules that no example settles. A tool has its own."""
     taken: set[object] = set()
     for example in graph.examples:
         result = run_example(example, graph)
         taken |= {_identity(step.node, step.position) for step in result.steps if step.branch}
         taken |= {outcome.rule.name for outcome in result.rules if outcome.status not in ("open", "inapplicable")}
     found: dict[object, Unreached] = {}
-    for node in graph.nodes.values():
+    for node in (each for each in graph.nodes.values() if not graph.is_of_tool(each.name)):
         if isinstance(node, Rule) and node.name not in taken and _is_own(node, graph):
             found[node.name] = Unreached(node, None)
         elif isinstance(node, Equation) or (isinstance(node, Rule) and len(node.branches) > 1):

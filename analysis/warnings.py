@@ -12,7 +12,7 @@ from ..methodologies.releases import is_in_library
 from .conservative_sides import wrong_sides
 
 _COMPUTING = ("equation", "result", "cap", "function")
-_CONVERSIONS = frozenset(map(Fraction, ("100", "1000", "1e6", "0.001", "365", "24", "12", "3.6", "3600")))
+_CONVERSIONS = frozenset(map(Fraction, ("100", "1000", "1e6", "0.001", "365", "24", "3.6", "3600")))
 """What a spreadsheet would multiply or divide by to change a unit."""
 
 
@@ -32,7 +32,7 @@ def _unused(graph: Graph) -> Iterator[Diagnostic]:
     printed = references(misprint.value for reading in graph.readings for misprint in reading.misprints)
     used = graph.upstream(each.name for each in (*ends, *graph.rules, *graph.readings, *printed))
     for node in graph.nodes.values():
-        if node.name not in used and (kind := _kind(node)):
+        if node.name not in used and not graph.is_of_tool(node.name) and (kind := _kind(node)):
             hint = "use it in an equation or a rule, or delete it"
             if _is_inherited(node, graph):
                 hint = f"use it in an equation or a rule, or write: remove {node.name}"
@@ -60,7 +60,7 @@ def _is_inherited(node: Node, graph: Graph) -> bool:
 def _bare_numbers(graph: Graph) -> Iterator[Diagnostic]:
     for declaration in graph.declarations:
         path = declaration.span.source.path
-        if declaration.keyword not in _COMPUTING or is_in_library(path):
+        if declaration.keyword not in _COMPUTING or is_in_library(path) or path in graph.tool_files:
             continue
         for clause in declaration.clauses:
             for number in (each for value in clause.values for each in _numbers(value)):

@@ -9,7 +9,7 @@ from typing import Generic, Literal, Self
 
 from ..diagnostics import NOWHERE, Diagnostic, Span
 from ..grammar import expressions as x
-from ..grammar.citations import CONVENTION, Citation, Provision
+from ..grammar.citations import CONVENTION, Citation, Provision, Tool
 from ..grammar.printer import show
 from ..grammar.syntax import Declaration
 from ..units import ONE, Unit
@@ -20,6 +20,8 @@ Key = tuple[str, ...]
 """One member for each of a value's indexes."""
 Change = Callable[[x.Checked], x.Checked]
 
+NOT_CALLED = "_not_called"
+"""Ends the name of a constant without a value, which stands for a tool's value where the tool is not called."""
 STATISTICS = ("estimate", "sd", "n", "yes", "population")
 MEASURED, SERVED, SHARED_BY, INTERVAL = MEASUREMENT = ("measured", "served", "shared_by", "interval")
 PERIOD = "period"
@@ -88,6 +90,8 @@ class Sampling:
     """`lower` or `upper`; empty when the estimate is always taken."""
     confidence: x.Checked | None = None
     precision: x.Checked | None = None
+    """Zero where the bound always counts."""
+    is_one_sided: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -304,6 +308,16 @@ class Graph:
     retired: frozenset[str] = frozenset()
     """Inputs of earlier versions that this one has removed."""
     warnings: tuple[Diagnostic, ...] = ()
+    tools: Mapping[str, Tool] = field(default_factory=dict)
+    """Each call of another methodology, nested ones included, by the name that stands before its values."""
+    tool_files: frozenset[Path] = frozenset()
+
+    def is_of_tool(self, name: str) -> bool:
+        return "." in name and name.partition(".")[0] in self.tools
+
+    def declared_name(self, name: str) -> str:
+        """For a statistic or a function's step, the value that it serves."""
+        return (node.owner or name) if (node := self.nodes.get(name)) else name
 
     @property
     def id(self) -> str:

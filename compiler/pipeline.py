@@ -154,6 +154,8 @@ def _graph(draft: Draft, headline: str, problems: list[Diagnostic]) -> Graph:
         examples=tuple(draft.examples),
         declarations=(header, *draft.declarations),
         files=draft.files.hashes,
+        tools=draft.tools,
+        tool_files=frozenset(each.path for each in draft.tool_sources if each.path),
         retired=frozenset(draft.earlier_inputs - draft.nodes.keys()),
         warnings=tuple(problem for problem in problems if problem.severity == "warning"),
     )

@@ -179,7 +179,13 @@ class Builder(Transformer[Token, Any]):
         return _clause([parts[0], *(value for _, value in bounds)], qualifiers=tuple(_word(by) for by, _ in bounds))
 
     def sampled(self, parts: list[Any]) -> Clause:
-        return _clause(parts, qualifiers=(_word(parts[8]),))
+        """Without a precision the bound always counts, as it does with a precision of zero."""
+        words = {str(part): _word(part) for part in parts if isinstance(part, Token)}
+        clause = _clause(
+            parts, qualifiers=tuple(words[each] for each in ("lower", "upper", "one-sided") if each in words)
+        )
+        none = () if "precision" in words else (x.Number("0", "%"),)
+        return replace(clause, values=(clause.values[0], *none, *clause.values[1:]))
 
     def column(self, parts: list[Any]) -> Clause:
         return _clause(parts, " ".join(parts[:-3]), names=(_word(parts[-3]),), type=_word(parts[-1]))

@@ -76,6 +76,8 @@ class Tool:
     description: str = ""
     condition: str = ""
     """The boolean that says whether it is called; empty if it always is."""
+    cited_elsewhere: tuple[Citation, ...] = ()
+    """By parts of the tool that a call does not take in: its examples, and the clauses of inputs that are bound."""
 
 
 CONVENTION = Citation((Place("convention", ""),))

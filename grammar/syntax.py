@@ -30,7 +30,8 @@ class Clause:
     | `option`, `member`, `key`, `bears on` …    | `names`                                           |
     | `series`                                   | `names`, and `qualifiers`: the ordering columns   |
     | `range`                                    | `qualifiers`: `above` …, and one of `values` each |
-    | `sampled`                                  | `qualifiers`: side; `values`: confidence, precision, `unless` |
+    | `sampled`                                  | `qualifiers`: side, `one-sided`                   |
+    |                                            | `values`: confidence, precision, `unless`         |
     | `column`, `optional column`                | `names`, `type`                                   |
     | `row`                                      | `qualifiers`: its members; `values`: its cells    |
     | `let`, `with`, `does not check`            | `names` or `type`, and `values`                   |

@@ -84,6 +84,8 @@ def _hint(word: str, span: Span, code: str, accepted: set[str], parser: Lark) ->
         return "write a number without spaces: 12000 or 12_000"
     if not before and word[0].isalpha() and after.startswith("=") and "INPUT" in accepted:
         return f"write `equation {word}: UNIT`, and under it a line that starts with ="
+    if word == "=" and before.isidentifier() and "INPUT" in accepted:  # a name that is also a clause, such as total
+        return f"write `equation {before}: UNIT`, and under it a line that starts with ="
     if word == ")" and code.count("(") <= code.count(")"):
         return "there is no ( for it to close"
     if word[0] in "<>=≤≥" and "AND" in accepted:

@@ -8,6 +8,7 @@ from ...compiler.graph import Constant, Graph, Input, Reading
 from ...diagnostics import AlineaError, Diagnostic
 from ...runtime.projects.project import Project, bind
 from ...runtime.projects.project_file import Document, read_sections
+from ...runtime.projects.tool_sections import with_flat_names
 from ...runtime.run import Run, run_project
 from ...runtime.scenario import Cell
 from .renaming import Renames
@@ -45,6 +46,7 @@ def beside(graph: Graph, other: Graph, renames: Renames) -> Graph:
 
 def translated(document: Document, graph: Graph, other: Graph, renames: Renames) -> Document:
     """The project with what `other` calls by another name under the name that `graph` has for it."""
+    document = with_flat_names(with_flat_names(document, other), graph)
     sections, data = read_sections(document), dict(document.data)
 
     def keyed(section: Mapping[str, Any]) -> dict[str, Any]:

@@ -27,6 +27,11 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
         where = (f"{name} has no deviation",) if kind == "equivalent" and "constant" in categories else ()
         yield Detail("kind", kind, f"It was {_a(old_form.category)}, and is {_a(new_form.category)}.", None, where)
     yield from _options(name, pair)
+    if name in pair.old.tools and name in pair.new.tools:
+        before, after = pair.old.tools[name].document, pair.new.tools[name].document
+        if before != after:
+            told = f"It called {before}, and calls {after}. What that changes is listed under {name}.NAME."
+            yield Detail("tool", "changed", told)
     if name in pair.old.indexes and name in pair.new.indexes:
         yield from _index(pair.old.indexes[name], pair.new.indexes[name])
     if not pair.has_both(name):

@@ -11,8 +11,9 @@ from ...grammar.citations import Place
 from ...grammar.printer import quote, show
 from ...grammar.syntax import Clause, Declaration
 from ..equivalence.changes import Form, Line
+from .renaming import renamed
 
-_UNNAMED = ("methodology", "provision", "example", "dimension")
+_UNNAMED = ("methodology", "provision", "example", "dimension", "substance", "no value")
 _TYPESET = ("=", "when", "otherwise", "default", "only when", "at most", "at least", "monitored every")
 
 
@@ -27,6 +28,9 @@ def forms_in(graph: Graph) -> dict[str, Form]:
 
 
 def _forms(declaration: Declaration) -> Iterator[Form]:
+    if declaration.keyword == "unit":  # its name may be a value's too
+        yield replace(_form(declaration), name=f"unit {declaration.name.text}")
+        return
     if declaration.keyword not in ("table", "lookup"):
         yield _form(declaration)
         return
@@ -50,7 +54,10 @@ def _form(declaration: Declaration) -> Form:
     inside = ", ".join(word.text for word in declaration.indexes)
     head = f"{keyword} {name}" + (f"({inside})" if keyword == "function" else f"[{inside}]" * bool(inside))
     head += f": {declaration.type.text}" if declaration.type else ""
-    head += f" {declaration.qualifier} {declaration.argument.text}" if declaration.argument else ""
+    if keyword == "tool" and declaration.argument:
+        head = f"use {quote(declaration.argument.text)} as {head.removeprefix('tool ')}"
+    elif declaration.argument:
+        head += f" {declaration.qualifier} {declaration.argument.text}"
     lines = tuple(
         Line(_text(each), each.citation, each.keyword, each.values if each.keyword in _TYPESET else ())
         for each in declaration.clauses
@@ -75,18 +82,16 @@ def _text(clause: Clause) -> str:
             return "range " + " and ".join(f"{w.text} {v}" for w, v in zip(clause.qualifiers, values, strict=True))
         case "sampled" if values:
             unless = "".join(f" unless {condition}" for condition in values[2:])
-            return f"sampled confidence {values[0]}, precision {values[1]}, conservative {qualifiers}{unless}"
+            side, *sided = (word.text for word in clause.qualifiers)
+            head = " ".join(["sampled", *sided, "confidence"])
+            return f"{head} {values[0]}, precision {values[1]}, conservative {side}{unless}"
         case "does not check" if clause.type:
             return f"does not check: {clause.type.text} = {values[0]}"
     return " ".join(filter(None, [keyword, names, *values, clause.text and quote(clause.text)]))
 
 
 def reworded(text: str, names: Mapping[str, str]) -> str:
-    def renamed(match: re.Match[str]) -> str:
-        stem, point, rest = match[0].partition(".")
-        return names.get(match[0]) or names.get(stem, stem) + point + rest
-
-    return re.sub(r"[^\W\d][\w.]*", renamed, text) if names else text
+    return re.sub(r"[^\W\d][\w.]*", lambda match: renamed(match[0], names), text) if names else text
 
 
 def texts_of(form: Form, names: Mapping[str, str]) -> list[str]:

@@ -10,6 +10,12 @@ from ...grammar.syntax import Declaration, Word
 from ...runtime.scenario import Cell, Given, Scenario
 
 
+def renamed(name: str, names: Mapping[str, str]) -> str:
+    """The longest start of the name that has a new name takes it: in `grid.plants.EG`, the table or the tool."""
+    stem, point, rest = name.rpartition(".")
+    return names.get(name) or (renamed(stem, names) + point + rest if point else name)
+
+
 @dataclass(frozen=True)
 class Renames:
     """Each from the old name to the new."""
@@ -30,8 +36,7 @@ class Renames:
 
     def name(self, name: str) -> str:
         """What belongs to a declaration, such as `x.n` or `table.column`, follows it."""
-        stem, point, rest = name.partition(".")
-        return self.names.get(name) or self.names.get(stem, stem) + point + rest
+        return renamed(name, self.names)
 
     def all(self, names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(map(self.name, names))
@@ -40,7 +45,7 @@ class Renames:
         return self.options.get(option, option)
 
     def column(self, table: str, column: str) -> str:
-        return self.name(f"{table}.{column}").partition(".")[2]
+        return self.name(f"{table}.{column}").rpartition(".")[2]
 
     def expr(self, expr: x.Checked) -> x.Checked:
         expr = replace(x.map_children(expr, self.expr), type=replace(expr.type, family=self.name(expr.type.family)))
@@ -69,6 +74,7 @@ class Renames:
             return graph
         return replace(
             graph,
+            tools={self.name(name): tool for name, tool in graph.tools.items()},
             headline=self.name(graph.headline),
             nodes={self.name(name): self._node(node) for name, node in graph.nodes.items()},
             order=self.all(graph.order),

@@ -85,7 +85,7 @@ def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, froz
         optional=frozenset(_asked(parts_of(expr for node in nodes for expr in node.expressions()))),
         literals=tuple(dict.fromkeys(part for part in own if isinstance(part, x.Literal | x.Date))),
         forms={question.name: "sample" if question.aspect == "sampling" else "absent"},
-        sampled=frozenset(part.name.partition(".")[0] for part in own if isinstance(part, x.Ref) and "." in part.name),
+        sampled=frozenset(part.name.rpartition(".")[0] for part in own if isinstance(part, x.Ref) and "." in part.name),
         needs_dates=any(isinstance(part, x.Ref) and part.name in (PERIOD_START, PERIOD_END) for part in own),
         tested=frozenset(() if hints is None else _asked(own)),
         novelties=frozenset(question.novelties if uses_novelties else ()),

@@ -31,7 +31,7 @@ class Mutant:
 
 
 def mutants_of(graph: Graph) -> list[Mutant]:
-    """In reading order. The bundled library is left alone, for its authors answer for it."""
+    """In reading order. The bundled library and tools are left alone, for their authors answer for them."""
     found = list(_in_expressions(graph))
     for node in graph.nodes.values():
         match node:
@@ -44,6 +44,7 @@ def mutants_of(graph: Graph) -> list[Mutant]:
                 lifted = replace(node, branches=(replace(limit, condition=x.Boolean(False)), *rest))
                 found.append(Mutant(node.name, limit.value.span, f"capped at {show(limit.value)}", "no cap", (lifted,)))
     own = [each for each in found if each.span is not NOWHERE and not _is_library(each.span)]
+    own = [each for each in own if each.span.source.path not in graph.tool_files]
     return sorted(own, key=lambda each: (each.span.source.name, each.span.start))
 
 

@@ -67,7 +67,7 @@ def _likeliest_first(witnesses: Sequence[_Witness], mutant: Mutant) -> list[_Wit
     names = {node.owner or node.name for node in mutant.nodes}
 
     def remoteness(witness: _Witness) -> tuple[bool, bool]:
-        is_expected = any(each.name.partition(".")[0] in names for each in witness.example.expectations)
+        is_expected = any({each.name, each.name.rpartition(".")[0]} & names for each in witness.example.expectations)
         return not is_expected, bool(witness.example.errors) != mutant.is_range
 
     return sorted(witnesses, key=remoteness)

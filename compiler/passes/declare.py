@@ -10,6 +10,7 @@ from ...grammar.citations import CONVENTION
 from ...grammar.printer import show
 from ...grammar.syntax import Clause, Declaration, Word
 from ...units import DAY, UnitError, parse_unit
+from ...units.parsing import is_reserved
 from .. import types
 from ..assembly.draft import Draft
 from ..graph import (
@@ -28,6 +29,7 @@ from ..graph import (
     Rule,
 )
 from ..types import Type
+from .hints import needs_unit
 from .literals import lacks_percent_sign, percent_sign_problem, unit_problem, unresolved, written_number
 from .samples import with_sampling
 
@@ -68,6 +70,8 @@ def read_type(word: Word, name: str, draft: Draft, problems: list[Diagnostic]) -
         hint = "after `like`, name an input that states its units"
         problems.append(Diagnostic("unknown-name", f"{text[5:]} has no units to share", word.span, hint))
         return types.UNKNOWN
+    if (text in draft.indexes or text in draft.lists) and not (is_reserved(text) or text in draft.dimensions):
+        return Type("member", family=draft.indexes[text].family if text in draft.indexes else text)
     try:
         units = tuple(parse_unit(part, draft.dimensions) for part in text.split(" or "))
     except UnitError as error:
@@ -85,7 +89,7 @@ def _type_hint(text: str, error: UnitError, draft: Draft) -> str:
     if error.code != "unknown-unit":
         return error.hint
     close = did_you_mean(text, [*types.NAMED_TYPES, *draft.indexes, *draft.lists]) if text.isidentifier() else ""
-    return close or f"{error.hint} (`dimension NAME` declares a new one)"
+    return close or f"{error.hint} (`unit NAME = …` declares a multiple of one, and `dimension NAME` a thing to count)"
 
 
 def common_fields(declaration: Declaration, draft: Draft, problems: list[Diagnostic]) -> dict[str, Any]:
@@ -100,7 +104,7 @@ def common_fields(declaration: Declaration, draft: Draft, problems: list[Diagnos
         if indexes.count(word.text) > 1:
             raise AlineaError(Diagnostic("duplicate", f"{word.text} is listed twice", word.span, "keep one"))
         if draft.indexes[word.text].table and declaration.keyword in ("input", "choice", "attest", "result", "lookup"):
-            hint = f"make it a column of {word.text}, or reduce it with sum(… over {word.text})"
+            hint = f"make it a column of {word.text}, or an `equation`, which may have a value for each row"
             message = f"{declaration.keyword} {name.text} cannot have a value for each row of a table"
             raise AlineaError(Diagnostic("index-mismatch", message, word.span, hint))
     return {
@@ -143,7 +147,11 @@ def _bounds(declaration: Declaration, kind: Type, draft: Draft, problems: list[D
                 yield Bound(word.text, limit)
             elif kind.kind != "unknown":
                 message = f"a range in {limit.unit or 'plain numbers'} does not fit a value in {kind}"
-                hint = "only zero can bound a value with several units" if kind.alternatives else f"write it in {kind}"
+                hint = (
+                    "only zero can bound a value with several units"
+                    if kind.alternatives
+                    else f"give it the unit that its source does, which must convert to {kind}"
+                )
                 problems.append(Diagnostic("unit-mismatch", message, value.span, hint))
 
 
@@ -202,7 +210,7 @@ def _constant(declaration: Declaration, draft: Draft, problems: list[Diagnostic]
     if stated.kind != "unknown" and (stated.kind != kind.kind or not kind.unit.converts_to(stated.unit)):
         message = f"{declaration.name.text} is declared in {stated}, but its value is in {kind}"
         is_bare = kind == types.NUMBER and stated.kind == "quantity"
-        hint = f"a number needs its unit: {show(value)} {stated}" if is_bare else "correct one of them"
+        hint = needs_unit(show(value), stated) if is_bare else "correct one of them"
         raise AlineaError(Diagnostic("unit-mismatch", message, value.span, hint))
     if stated.is_percentage and lacks_percent_sign(value):
         raise AlineaError(percent_sign_problem(value))

@@ -12,10 +12,11 @@ from ...grammar.printer import show
 from ...units import DAY, ONE, Unit
 from ...units.parsing import MAX_UNIT_POWER
 from ..assembly.error_limit import add_error
-from ..graph import Index, Node, Option
+from ..graph import PERIOD_DAYS, Index, Node, Option
 from ..operations.forms import Signature
 from ..operations.table import OPERATIONS, REDUCTIONS, STEP_NOT_DECIMALS
 from ..types import BOOLEAN, DATE, NUMBER, UNKNOWN, Type, quantity
+from .hints import FITTED, needs_unit
 from .literals import fold, raised
 from .whole_days import by_whole_days
 
@@ -180,7 +181,7 @@ class Inference:
             return self.fail("type-mismatch", message, left.span, hint, *labels)
         hint = self.remedy(right, second.unit, first.unit, "the right side")
         if re.fullmatch(r"[0-9]*\.?[0-9]+", left.span.text[:101]) and float(left.span.text[:101]) != 1:
-            hint = f"a number needs its unit: {left.span.text} {describe(second)}"
+            hint = needs_unit(left.span.text, describe(second))
         return self.fail("unit-mismatch", message, left.span, hint, *labels)
 
     @cached_property
@@ -193,11 +194,12 @@ class Inference:
 
     def remedy(self, expr: x.Checked, found: Unit, wanted: Unit, side: str) -> str:
         if isinstance(expr, x.Literal) and found == ONE:
-            return f"a number needs its unit: {show(expr)} {wanted.simplified()}"
+            return needs_unit(show(expr), wanted.simplified())
         lacking = (wanted / found).simplified()
         inside = {node.name for node in x.walk(expr) if isinstance(node, x.Ref)}
         inverses = self.names_by_dimension.get((lacking**-1).base, [])
         factors = [name for name in self.names_by_dimension.get(lacking.base, []) if name not in inside]
+        factors.sort(key=lambda name: name != PERIOD_DAYS)  # a rate is far more often over the period than a lifetime
         if factors:
             return f"{side} may lack a factor in {lacking}, such as {listed(factors[:3], 'or')}"
         if surplus := [name for name in inverses if name in inside]:
@@ -252,10 +254,7 @@ class Inference:
             return NUMBER
         if exponent and (unit := raised(base.unit, exponent.magnitude * exponent.unit.scale)) is not None:
             return quantity(unit)
-        hint = (
-            "a value with a unit takes only a small written exponent that leaves whole powers; divide by a unit first"
-        )
-        return self.fail("unit-mismatch", f"cannot raise {describe(base)} to {show(expr.exponent)}", expr.span, hint)
+        return self.fail("unit-mismatch", f"cannot raise {describe(base)} to {show(expr.exponent)}", expr.span, FITTED)
 
     def comparison(self, expr: x.Compare[x.Checked]) -> x.Checked:
         left, right = self.counting(expr.left), self.counting(expr.right)
@@ -313,7 +312,15 @@ class Inference:
         checked = self.counting(argument)
         if f"in {parameter}" in OPERATIONS and checked.type.unit.converts_to(DAY):
             checked = x.Call(f"in {parameter}", (checked,), span=checked.span, type=NUMBER)
-        self.conform(checked, checked.type, wanted, f"a value for {call.function}")
+        if call.function in ("ln", "log10") and not checked.type.unit.is_dimensionless:
+            self.fail(
+                "unit-mismatch",
+                f"only a plain number has a logarithm, and this is {describe(checked.type)}",
+                checked.span,
+                FITTED,
+            )
+        else:
+            self.conform(checked, checked.type, wanted, f"a value for {call.function}")
         return checked
 
     def shared_by_arguments(self, call: x.Call[x.Checked]) -> Type:
@@ -333,7 +340,7 @@ class Inference:
             return kind
         if (unit := ONE if kind.unit.is_dimensionless else kind.unit.root(2)) is not None:
             return quantity(unit)
-        return self.fail("unit-mismatch", f"{describe(kind)} has no square root", call.span, "divide by a unit first")
+        return self.fail("unit-mismatch", f"{describe(kind)} has no square root", call.span, FITTED)
 
     def reduction(self, expr: x.Reduce[x.Checked]) -> x.Checked:
         reduction, condition = REDUCTIONS[expr.function], expr.condition and self.condition(expr.condition)

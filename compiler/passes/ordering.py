@@ -55,5 +55,5 @@ def _cycle(names: list[str], steps: list[x.Ref[x.Checked]]) -> Diagnostic:
     labels = tuple(Label(step.span, f"{name} needs {step.name}") for name, step in zip(names, steps, strict=True))
     route = [*names[:MAX_CYCLE_STEPS_SHOWN], *["…"] * (len(names) > MAX_CYCLE_STEPS_SHOWN), names[0]]
     message = f"{names[0]} depends on itself: {' → '.join(route)}"
-    hint = "make one of them an input, or solve the equations for it"
+    hint = "solve the equations for it; or, if one means the period before, write previous(…) round it"
     return Diagnostic("cycle", message, steps[0].span, hint, labels=labels[:MAX_CYCLE_STEPS_SHOWN])

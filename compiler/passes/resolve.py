@@ -33,6 +33,8 @@ from ..graph import (
 )
 from ..operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
 from .capture import Capture, varies_beside_calls, with_variables
+from .curves import CURVE_FUNCTIONS
+from .hints import same_name
 from .literals import literal, refuse_stray_unit
 from .measurements import attribute_of
 from .samples import SAMPLING_FUNCTION
@@ -62,6 +64,8 @@ _FOR_SPREADSHEET_FUNCTIONS = {
     "power": "write a ^ b",
     "log": "write log10(x), as a spreadsheet's LOG is, or ln(x) for the natural logarithm",
     **dict.fromkeys(("stdev", "stdev.s"), "say which index to reduce: sd(x over group)"),
+    **dict.fromkeys(("rounddown", "roundup"), "see round_down and round_up, which take a step and not decimals"),
+    "sqr": "write sqrt(x) for the root, or x^2 for the square",
     "edate": "write add_months(date, months)",
     "int": "write round_down(x, 1), with the unit of x after the 1",
     "isblank": "write not given(x)",
@@ -202,7 +206,7 @@ class _Resolver:
 
     def reduction(self, expr: x.Reduce[x.Syntax], scope: _Scope) -> x.Checked:
         if expr.function not in REDUCTIONS:
-            hint = did_you_mean(expr.function, REDUCTIONS) or f"`over` goes with {listed(REDUCTIONS, 'or')}"
+            hint = same_name(expr.function, REDUCTIONS) or f"`over` goes with {listed(REDUCTIONS, 'or')}"
             return self.fail("unknown-function", f"{expr.function} does not reduce an index", expr.span, hint)
         if len(set(expr.variables)) < len(expr.variables):
             return self.fail("duplicate", "an index is listed twice after `over`", expr.span, "keep one")
@@ -320,6 +324,8 @@ class _Resolver:
         else:
             is_unit = ref.name in DEFINITIONS
             hint = f"a unit needs a number directly before it: 1 {ref.name}" if is_unit else hint
+            if ref.name in ("year", "years", "day", "days"):
+                hint = "the length of the monitoring period is period.days; a fixed time has a number, as in 1 year"
             hint = did_you_mean(ref.name, [*self.draft.nodes, *self.draft.indexes, *local]) or hint
         return self.fail("unknown-name", f"{ref.name} is not declared", ref.span, hint)
 
@@ -337,13 +343,15 @@ class _Resolver:
             return call
         if name in self.draft.broken_names:
             return x.Ref(BROKEN)
-        hint = did_you_mean(name, [*FUNCTIONS, *SPECIAL_FORMS, *self.functions]) or "declare it with `function`"
+        hint = same_name(name, [*FUNCTIONS, *SPECIAL_FORMS, *CURVE_FUNCTIONS]) or did_you_mean(name, self.functions)
+        hint = hint or "declare it with `function`"
         if name == SAMPLING_FUNCTION:
             hint = 'add the line: use "sampling.alinea"'
         elif name.lower() in _FOR_SPREADSHEET_FUNCTIONS:
             hint = _FOR_SPREADSHEET_FUNCTIONS[name.lower()]
         elif name in self.draft.nodes:
-            hint = f"to multiply, write {name} * (…)"
+            picks = f"to pick a member, write {name}[…]" if self.draft.nodes[name].indexes else f"write {name} alone"
+            hint = f"if the source means that {name} depends on this, {picks}; to multiply, write {name} * (…)"
         return self.fail("unknown-function", f"there is no function {name}", call.span, hint)
 
     def means_own_function(self, call: x.Call[x.Checked]) -> bool:
@@ -470,7 +478,7 @@ class _Resolver:
             step_scope = replace(scope, citation=clause.citation or scope.citation)
             branches = (Branch(None, self.expr(clause.values[0], step_scope), step_scope.citation),)
             self.derive(names[clause], branches, clause.description, clause.names[0].span, step_scope)
-        name = self.fresh(function.name.text, scope.owner)
+        name = self.fresh(function.name.text.rpartition(".")[2], scope.owner)
         return self.derive(name, self.body(function, scope), function.description, function.name.span, scope)
 
     def body(self, function: Declaration, scope: _Scope) -> tuple[Branch, ...]:

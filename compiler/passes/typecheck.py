@@ -9,6 +9,7 @@ from ...units import DAY
 from ..assembly.draft import Draft
 from ..graph import Branch, Equation, Input, Node, Reading, Rule, broken_limit, free_variables
 from ..types import BOOLEAN, UNKNOWN, Type, is_open, quantity
+from .hints import for_free_index, for_idle_index
 from .inference import Inference
 from .literals import fold, lacks_percent_sign, percent_sign_problem
 from .resolve import BROKEN
@@ -95,8 +96,7 @@ def _check_written_default(node: Input, default: x.Checked, inference: Inference
 def _check_indexes(node: Node, expr: x.Checked, inference: Inference) -> None:
     for index, part in free_variables(expr, inference.nodes).items():
         if index not in node.variables:
-            declared = f"{node.name}[{', '.join((*node.indexes, index))}]"
-            hint = f"reduce it, as in {'all' if node.type == BOOLEAN else 'sum'}(… over {index}), or declare {declared}"
+            hint = for_free_index(part, index, node, inference.nodes, inference.indexes)
             message = f"this has a value for each {index}, but {node.name} does not"
             inference.fail("index-mismatch", message, part.span, hint)
     for part in x.walk(expr):
@@ -110,8 +110,9 @@ def _check_indexes(node: Node, expr: x.Checked, inference: Inference) -> None:
             )
             for index in part.variables:
                 if index not in varying and is_known:
-                    hint = f"take it out of {part.function}(…), or give a value in it the index [{index}]"
-                    if index not in inference.indexes:
+                    if index in inference.indexes:
+                        hint = for_idle_index(part, index, inference.nodes, inference.indexes)
+                    else:
                         hint = f"pick a value at that member, as in W[{index}], or a row's column, as in {index}.EG"
                     inference.fail("index-mismatch", f"nothing here varies with {index}", part.span, hint)
 

@@ -9,7 +9,7 @@ from ...grammar import expressions as x
 from ...grammar.citations import CONVENTION, Tool
 from ...grammar.syntax import Declaration
 from ...methodologies import LIBRARY
-from ..assembly.documents import as_another_document, id_of, with_documents_known
+from ..assembly.documents import as_another_document, citations_in, id_of, with_documents_known
 from ..assembly.draft import Draft
 from ..assembly.flatten import flatten
 from ..assembly.revisions import identity
@@ -59,11 +59,14 @@ def _call(call: Declaration, draft: Draft, used: set[str], chain: tuple[Path, ..
     document = id_of(tool.header)
     declarations = _as_called(call, tool, {each.name.text: each for each in draft.declarations}, used)
     yield from _join(declarations, call, draft)
-    draft.tool_sources |= {each.span.source for each in tool.declarations}
+    draft.tool_sources |= {each.span.source for each in tool.declarations} | tool.tool_sources
     draft.earlier_inputs |= {f"{name}.{each}" for each in tool.earlier_inputs}
+    kept = {citation for each in declarations for citation in citations_in(each) if each.keyword != "provision"}
+    whole = as_another_document([each for each in tool.declarations if each.keyword != "provision"], document)
+    elsewhere = tuple(dict.fromkeys(cited for each in whole for cited in citations_in(each) if cited not in kept))
     condition = condition_name(call) if call.first("only when") else ""
     title = tool.header.text_of("title") or tool.header.description
-    draft.tools[name] = Tool(name, document, title, call.citation or CONVENTION, call.description, condition)
+    draft.tools[name] = Tool(name, document, title, call.citation or CONVENTION, call.description, condition, elsewhere)
     for inner in tool.tools.values():
         cited = replace(inner.citation, document=inner.citation.document or document)
         inner_condition = f"{name}.{inner.condition}" if inner.condition else condition

@@ -8,15 +8,12 @@ from ...grammar import expressions as x
 from ...grammar.syntax import Clause, Declaration, Word
 from ..assembly.draft import Draft
 from ..assembly.rewriting import map_expressions, names_in, parts_of
-from ..graph import Constant
+from ..graph import NOT_CALLED, Constant
 from ..passes.declare import common_fields
 
 _RULES = ("require", "flag", "check", "attest")
 _GIVEN = ("input", "choice", "attest")
 _COMPUTED = ("equation", "cap", "require", "flag", "check")
-
-NOT_CALLED = "_not_called"
-"""Ends the name of a constant without a value, which stands for a tool's value where the tool is not called."""
 
 
 def condition_name(call: Declaration) -> str:
@@ -63,7 +60,7 @@ def _guarded(value: Declaration, is_called: x.Ref, condition: Declaration) -> It
         yield replace(value, name=replace(name, text=f"{name.text}_capped"))
         capped = Clause("=", (x.Ref(f"{name.text}_capped", span=name.span),), span=name.span)
         value = replace(value, keyword="equation", clauses=(capped,))
-    absent = replace(name, text=name.text + NOT_CALLED)
+    absent = replace(condition.name, text=name.text + NOT_CALLED)
     description = f"{name.text} has no value where its tool is not called."
     yield replace(condition, keyword="no value", name=absent, type=value.type, description=description, clauses=())
     values = (x.Not(is_called, span=span), x.Ref(absent.text, span=span))

@@ -40,7 +40,7 @@ def definitions(graph: Graph) -> dict[str, Definition]:
         each.name.text: Definition(each, _branches(each), tuple(dict.fromkeys(_named(each, graph, known))))
         for each in graph.declarations
         if each.name.text in known
-        and each.keyword not in ("example", "methodology", "provision", "dimension", "lookup")
+        and each.keyword not in ("example", "methodology", "provision", "dimension", "substance", "unit", "lookup")
     }
 
 

@@ -37,7 +37,7 @@ def document_page(graph: Graph, sources: "Sequence[Source]" = ()) -> str:
     statements = {rule.owner for rule in graph.rules}
     inputs = [node for node in graph.inputs.values() if node.name not in statements]
     inputs.sort(key=lambda node: _in_source_order(node.citation))
-    constants = [node for node in graph.nodes.values() if isinstance(node, Constant)]
+    constants = [node for node in graph.nodes.values() if isinstance(node, Constant) and (node.values or node.lookup)]
     lookups: dict[str, list[Constant]] = {}
     for node in constants:
         lookups.setdefault(node.lookup, []).append(node)

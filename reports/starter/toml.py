@@ -9,6 +9,7 @@ from itertools import groupby
 from textwrap import wrap
 
 from ...diagnostics import printable
+from ...grammar.citations import Tool
 from ...grammar.printer import show_date, with_unit
 from ...runtime.projects.project_file import BLANK
 from .lines import (
@@ -49,7 +50,7 @@ def starter_toml(starter: Starter, methodology: str) -> str:
             text += [
                 "",
                 "",
-                *_comment(f"{tool}: the tool {lines[0].node.citation.document}"),
+                *_comment(_about_tool(graph.tools[tool])),
                 f"[inputs.{_name(tool)}]",
             ]
         text += _lines(starter, lines, tool, is_live=True)
@@ -87,6 +88,10 @@ def _key(text: str) -> str:
 def _name(name: str) -> str:
     """A declared name. Each point in it leads into the section of a tool."""
     return ".".join(map(_key, name.split(".")))
+
+
+def _about_tool(tool: Tool) -> str:
+    return f"{tool.name}: the tool {', '.join(filter(None, [tool.document, tool.title]))} ({tool.citation})"
 
 
 def _about_scope(starter: Starter, scope: Scope, is_needed: bool) -> Iterator[str]:

@@ -128,7 +128,10 @@ class Givens:
         kinds: dict[Unit, set[Unit]] = {}
         nodes, table = self._scenario.graph.nodes, self._table
         for cell, given in self._scenario.givens.items():
-            kind, layers = nodes[cell.name].type, self._layers.get(Cell(cell.name.partition(".")[0], cell.key), ())
+            kind, layers = (
+                nodes[cell.name].type,
+                self._layers.get(Cell(nodes[cell.name].owner or cell.name, cell.key), ()),
+            )
             if kind.alternatives and not any("" in each and not table.empty_cells(each[""]) for each in layers):
                 kinds.setdefault(kind.unit, set()).add(given.unit.base)
         for target, column in zip(table.targets, table.columns, strict=False):

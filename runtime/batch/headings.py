@@ -108,11 +108,12 @@ def read_headings(sheet: Sheet, project: Project, kept: Sequence[str], wording: 
 def _target(heading: Heading, position: int, project: Project, wording: Wording) -> Target:
     graph = project.graph
     heading = _with_unit_in_brackets(heading, graph, wording)
-    found = _HEADING.fullmatch(heading.text[:500])
+    tool = max((f"{name}." for name in graph.tools if heading.text.startswith(f"{name}.")), key=len, default="")
+    found = _HEADING.fullmatch(heading.text.removeprefix(tool)[:500])
     if not found:
         hint = f"put the name first and a unit after it, in brackets; {_how_to_keep(heading)}"
         raise BadValue("unknown-column", "the heading does not start with the name of an input", hint)
-    node = _node(found["name"].strip(), heading, graph, wording)
+    node = _node(tool + found["name"].strip(), heading, graph, wording)
     if isinstance(node, Input) and node.is_total and project.scenarios[1:]:
         hint = "run the batch on a project of one period"
         raise BadValue(

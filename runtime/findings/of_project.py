@@ -57,7 +57,9 @@ def _unused(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
     for name, paths in unused.items():
         where = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
         why = "the options chosen do not need it, or another value takes its place"
-        if name in overridden and any(cell.name.partition(".")[0] == name for each in traces for cell in each.steps):
+        if name in overridden and any(
+            project.graph.declared_name(cell.name) == name for each in traces for cell in each.steps
+        ):
             why = "--set takes its place"
         message = f"Given at {where}, but not used: {why}."
         yield Finding("note", name, message, str(project.graph.nodes[name].citation))

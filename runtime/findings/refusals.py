@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from ...compiler.graph import Constant, Graph, Input
+from ...compiler.graph import NOT_CALLED, Constant, Graph, Input
 from ...diagnostics import Diagnostic, listed
 from ..display import show_step
 from ..projects.inputs import describe_input
@@ -34,6 +34,11 @@ def missing_inputs(lacks: Iterable[tuple[Scenario, Lack]], periods: int, documen
             yield Diagnostic("missing-input", message, None, hint, document.name, str(index.citation), notes=notes)
             continue
         node = graph.nodes[name]
+        if name.endswith(NOT_CALLED) and graph.is_of_tool(name):
+            message = f"{name.removesuffix(NOT_CALLED)} is needed{when}, but its tool is not called"
+            hint = "the methodology must use it only where the call's `only when` holds"
+            yield Diagnostic("uncovered-case", message, node.span, hint, citation=str(node.citation))
+            continue
         keys = dict.fromkeys(", ".join(each.cell.key) for _, each in found)
         is_for_all = len(keys) == len(scenario.cells(name))
         who = "" if is_for_all or not node.indexes else f" for {listed(keys)}"
@@ -74,7 +79,8 @@ def _how_to_give(lack: Lack, is_for_all: bool, graph: Graph) -> str:
     unit = (node.type.alternatives or [node.type.unit])[0]
     value = value or ('"…%"' if node.type.is_fraction else "…" if unit.is_count else f'"… {unit}"')
     instead = f"; or give {listed(lack.instead)}, from which it follows" if lack.instead else ""
-    return f"add under [inputs{members}]: {node.name} = {value}{instead}"
+    tool, point, key = node.name.rpartition(".") if not members else ("", "", node.name)
+    return f"add under [inputs{members}{point}{tool}]: {key} = {value}{instead}"
 
 
 def values_behind(outcome: RuleOutcome, steps: Mapping[Cell, Step | Unknown]) -> str:

@@ -20,12 +20,16 @@ class SampleSummary:
     """None where it is 100% or worse, or was not needed."""
     taken: str = "estimate"
     """Or `lower bound`, or `upper bound`."""
+    is_one_sided: bool = False
 
     def __str__(self) -> str:
         told = f"{'share' if self.is_share else 'mean'} of {self.size:,}"
         if self.confidence is None or self.precision is None:
             return told
-        target = f"{format_number(self.confidence * 100)}/{format_number(self.precision * 100)}"
+        confidence = f"{'one-sided ' if self.is_one_sided else ''}{format_number(self.confidence * 100)}"
+        if not self.precision:
+            return f"{told}; the {self.taken} counts, at {confidence}% confidence"
+        target = f"{confidence}/{format_number(self.precision * 100)}"
         reached = f" ({format_number(self.reached * 100, 3)}%)" if self.reached is not None else ""
         outcome = f"met{reached}" if self.taken == "estimate" else f"missed{reached}, so the {self.taken} counts"
         return f"{told}; {target} {outcome}"
@@ -52,11 +56,14 @@ def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
     counted = behind.get(f"{node.name}.sampled_value")
     chosen = counted.derivation.branches[counted.position].value if counted and counted.derivation else None
     taken = chosen.name.rpartition(".")[2].replace("_", " ") if isinstance(chosen, x.Ref) else "estimate"
+    # The sampling function is given the confidence of the two-sided interval that has the same ends.
+    confidence = number("confidence", None if node.sampling.is_one_sided else node.sampling.confidence)
     return SampleSummary(
         int(str(trace.scenario.givens[Cell(f"{node.name}.n", step.cell.key)].value)),
         f"{node.name}.yes" in behind,
-        number("confidence", node.sampling.confidence),
+        (confidence + 1) / 2 if confidence and node.sampling.is_one_sided else confidence,
         number("precision", node.sampling.precision),
         number("precision_reached"),
         taken,
+        node.sampling.is_one_sided,
     )

@@ -13,12 +13,9 @@ _BY_NAME = ("tables", "readings", "deviations", "claims", "distributions")
 
 def with_flat_names(document: Document, graph: Graph) -> Document:
     """`NCV` under `[inputs.baseline]` becomes the key `baseline.NCV`. Messages still show it where it was written."""
-    declared = (*graph.indexes, *(name for name, node in graph.nodes.items() if not node.owner))
-    tools = {name.rsplit(".", cut)[0] for name in declared for cut in range(1, name.count(".") + 1)}
-    tools -= {"period", *graph.indexes, *graph.nodes}
-    if not tools:
+    if not graph.tools:
         return document
-    flattener, data = _Flattener(graph, tools, document), dict(document.data)
+    flattener, data = _Flattener(graph, document), dict(document.data)
     for key in ("inputs", *_BY_NAME):
         if isinstance(data.get(key), Mapping):
             data[key] = flattener.section(data[key], (key,))
@@ -29,13 +26,13 @@ def with_flat_names(document: Document, graph: Graph) -> Document:
             else each
             for name, each in periods.items()
         }
-    return replace(document, data=data, written_at={**flattener.written_at, **document.written_at})
+    moved = {at: written for at, written in flattener.written_at.items() if at != written}
+    return replace(document, data=data, written_at={**moved, **document.written_at})
 
 
 @dataclass
 class _Flattener:
     graph: Graph
-    tools: set[str]
     document: Document
     written_at: dict[KeyPath, KeyPath] = field(default_factory=dict)
 
@@ -49,7 +46,7 @@ class _Flattener:
         for key, value in section.items():
             name = self.name(str(key), tool, is_of_member)
             at, written_at = (*path, name), (*written, str(key))
-            if name in self.tools and isinstance(value, Mapping):
+            if name in self.graph.tools and isinstance(value, Mapping):
                 self.add(value, flat, name, path, written_at)
                 continue
             is_index = name in self.graph.indexes and path[0] not in _BY_NAME
@@ -70,7 +67,7 @@ class _Flattener:
         graph, caller = self.graph, tool
         while True:
             name = f"{caller}.{key}" if caller else key
-            is_value = name in graph.nodes or name in self.tools
+            is_value = name in graph.nodes or name in graph.tools
             if name in graph.indexes or (is_value and (caller == tool or is_of_member)):
                 return name
             if not caller:

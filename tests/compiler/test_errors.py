@@ -43,7 +43,7 @@ BAD = {
     "name in unused function": ("function f(a)\n  = a * wod", "unknown-name", "wod"),
     "option": ("require r  @ para 2\n  = method is kbt", "unknown-option", "wbt and kpt"),
     "index": (equation("= wood", "x[grup]: t"), "unknown-index", "did you mean group?"),
-    "function": (equation("= sqr(wood)"), "unknown-function", "did you mean sqrt?"),
+    "function": (equation("= sqr(wood)"), "unknown-function", "sqrt(x) for the root"),
     "sampling": (
         "input y: t  @ para 2\n  sampled confidence 90%, precision 10%, conservative lower",
         "unknown-function",

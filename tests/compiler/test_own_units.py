@@ -127,3 +127,8 @@ def test_spellings_in_a_methodology_survive_the_formatter(ran, written, kind, va
 
 def test_a_value_called_year_is_still_divided_by(ran):
     assert result(ran("constant year = 4  @ para 1\nresult R: number = 2 /year  @ para 1")) == Fraction(1, 2)
+
+
+def test_an_index_wins_over_a_unit_of_its_name(ran):
+    text = "index stove  @ para 1\n member a\n member b\ninput s: stove  @ para 1\nrequire r = s is b  @ para 1"
+    assert ran(text, 'inputs.s = "b"').verdict == "pass"

@@ -72,7 +72,7 @@ def test_a_tool_that_is_called_needs_its_members(hosted):
 
 
 def test_a_tool_that_is_not_called_gives_no_number(hosted):
-    with pytest.raises(alinea.AlineaError, match=r"heat\.PE.*not.called"):
+    with pytest.raises(alinea.AlineaError, match=r"heat\.PE is needed, but its tool is not called"):
         hosted(host=HOST.replace("only when burns", "only when not burns"))
 
 

@@ -63,3 +63,22 @@ def test_a_missed_precision_is_a_finding(ran):
 def test_bad_samples(ran, unit, given, words):
     with pytest.raises(AlineaError, match=words):
         ran(methodology(unit, "lower"), f"inputs.x = {given}")
+
+
+@pytest.mark.parametrize(
+    ("clause", "t", "told"),
+    [
+        ("one-sided confidence 95%", 1.859548, "the lower bound counts, at one-sided 95% confidence"),
+        ("confidence 95%", 2.306004, "the lower bound counts, at 95% confidence"),
+        ("one-sided confidence 90%, precision 10%", 1.396815, "one-sided 90/10 missed"),
+        ("one-sided confidence 90%, precision 15%", 0, ""),
+    ],
+)
+def test_a_one_sided_bound(ran, clause, t, told):
+    """Each t is Student's for 8 degrees of freedom, from the printed tables."""
+    text = (
+        f'use "sampling.alinea"\ninput B: t  @ para 1\n sampled {clause}, conservative lower\nresult R: t = B  @ eq 1'
+    )
+    run = ran(text, 'inputs.B = { mean = "10 t", sd = "3 t", n = 9 }')
+    assert float(next(iter(run.results.values())).magnitude) == pytest.approx(10 - t)
+    assert told in " ".join(each.message for each in run.findings)
