@@ -29,6 +29,8 @@ class Command:
     """Its answer, given what it printed."""
     environment: Mapping[str, str] = field(default_factory=dict)
     prints_seconds: bool = False
+    accepts: Sequence[int] = (0,)
+    """The exit codes of a run that has an answer. With 1, Alinea's verdict is fail."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def attempt(command: Command) -> Run:
 
 def succeed(command: Command) -> Run:
     run = attempt(command)
-    if run.code:
+    if run.code not in command.accepts:
         raise BenchmarkError(f"{command.name} exited with {run.code}:\n{run.complaint or run.printed}")
     return run
 

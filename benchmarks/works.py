@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from measuring import BenchmarkError, Command, Measure, confirm_equal, confirm_refusal, side_by_side, succeed
+from programme import YEARS, write_programme
 from programs.models import MODELS
 
 HERE = Path(__file__).parent
@@ -83,12 +84,41 @@ def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
     return Outcome(work, measures, targets)
 
 
+def programme(plan: Plan) -> Iterator[Outcome]:
+    folder, groups = plan.folder, 200 // plan.shrink
+    project, larger = (write_programme(folder / f"programme-{size}.toml", size) for size in (groups, 10 * groups))
+    shares = {
+        "run": (0.25, ["run", project]),
+        "report --html": (0.7, ["report", project, "--html", folder / "report.html"]),
+        "sensitivity": (0.7, ["sensitivity", project]),
+        "diff --project": (0.7, ["diff", "AMS-II.G@04", "AMS-II.G@05", "--project", project]),
+        "report --xlsx": (2, ["report", project, "--xlsx", folder / "report.xlsx"]),
+    }
+    commands = [Command(name, [ALINEA, *arguments], accepts=(0, 1)) for name, (_, arguments) in shares.items()]
+    change = Command("One group's input changed", _program("one_change", project), prints_seconds=True)
+    tenfold = Command("run, ten times the groups", [ALINEA, "run", larger], accepts=(0, 1))
+    measures = side_by_side([*commands, change, tenfold, _libreoffice(project, folder)], min(plan.repeats, 3), False)
+    *ours, changed, at_ten, office = measures
+    ran = succeed(Command("run", [ALINEA, "run", project, "--json"], accepts=(0, 1)))
+    confirm_equal("LibreOffice", office.total, _headline(ran.printed))
+    targets = [
+        Target(f"`{name}`, time ÷ LibreOffice's", each.seconds / office.seconds, share)
+        for (name, (share, _)), each in zip(shares.items(), ours, strict=True)
+    ]
+    targets += [
+        Target("`report --xlsx`, memory", ours[-1].megabytes, 400, "MB"),
+        Target("one group's input changed, time ÷ LibreOffice's", changed.seconds / office.seconds, 0.02),
+        Target("ten times the groups, time ÷ that of `run`", at_ten.seconds / ours[0].seconds, 12),
+    ]
+    yield Outcome(f"{groups} groups in {len(YEARS)} periods", measures, targets)
+
+
 def _libreoffice(project: Path, folder: Path) -> Command:
     program = shutil.which("soffice") or shutil.which("libreoffice")
     if not program:
         raise BenchmarkError("LibreOffice is not installed: install it, or name the other benchmarks")
     written, blank = folder / "written.xlsx", folder / "workbook.xlsx"
-    succeed(Command("alinea report", [ALINEA, "report", project, "--xlsx", written]))
+    succeed(Command("alinea report", [ALINEA, "report", project, "--xlsx", written], accepts=(0, 1)))
     with zipfile.ZipFile(written) as old, zipfile.ZipFile(blank, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():  # without stored answers, it has to compute every formula
             new.writestr(name, re.sub(rb'(?: t="\w+")?>(<f>[^<]*</f>)<v>[^<]*</v>', rb">\1", old.read(name)))
@@ -208,6 +238,7 @@ def _methodology(count: int, folder: Path) -> Path:
 
 WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "project": one_project,
+    "programme": programme,
     "register": register,
     "scenarios": scenarios,
     "meters": meters,

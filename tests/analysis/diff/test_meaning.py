@@ -4,7 +4,7 @@ import pytest
 from alinea.analysis.equivalence.proof import prove
 from alinea.analysis.equivalence.question import Question
 from alinea.compiler.pipeline import load
-from alinea.runtime.evaluation.evaluator import total
+from alinea.runtime.evaluation.evaluator import Evaluator
 from alinea.runtime.projects.project import bind
 from alinea.runtime.projects.project_file import Document
 
@@ -154,7 +154,7 @@ def test_an_example_can_be_run(change, tmp_path):
     document = Document({"methodology": "", "inputs": dict(example.inputs)}, "example")
     for name, shown in (("old", example.old), ("new", example.new)):
         scenarios = bind(load(tmp_path / f"{name}.alinea"), document).scenarios
-        assert total("y", scenarios) == int(shown.replace(",", ""))
+        assert Evaluator.of(scenarios).total("y") == int(shown.replace(",", ""))
 
 
 def test_what_cannot_be_proved_is_undecided(change):
