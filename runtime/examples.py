@@ -6,7 +6,18 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from ..compiler.graph import PERIOD_END, PERIOD_START, Equation, Example, Graph, Input, Reading, Rule, Statement
+from ..compiler.graph import (
+    MEASURED,
+    PERIOD_END,
+    PERIOD_START,
+    Equation,
+    Example,
+    Graph,
+    Input,
+    Reading,
+    Rule,
+    Statement,
+)
 from ..compiler.passes.examples import VERDICT
 from ..diagnostics import AlineaError, Diagnostic, listed
 from ..grammar import expressions as x
@@ -107,13 +118,19 @@ def example_project(example: Example, graph: Graph) -> Project:
             if not node.owner:
                 section[node.name] = written
                 continue
-            statistic = node.name.rpartition(".")[2].replace("estimate", "mean")
-            rivals = {"yes": ("mean", "sd"), "mean": ("yes",), "sd": ("yes",)}.get(statistic, ())
-            earlier = section[node.owner] if isinstance(section.get(node.owner), dict) else {}
-            section[node.owner] = {key: value for key, value in earlier.items() if key not in rivals} | {
-                statistic: written
-            }
+            section[node.owner] = _with_part(section.get(node.owner), node.name.rpartition(".")[2], written)
     return _with_rows(direct, data, graph)
+
+
+def _with_part(earlier: Any, part: str, written: Any) -> dict[str, Any]:
+    """An input's entry in a project file, with one more statistic of its sample or with its date."""
+    if not isinstance(earlier, dict):
+        earlier = {} if earlier is None else {"value": earlier}
+    part = part.replace("estimate", "mean")
+    rivals = {"yes": ("mean", "sd"), "mean": ("yes",), "sd": ("yes",)}.get(part, ())
+    if part != MEASURED:
+        rivals = (*rivals, "value")
+    return {key: value for key, value in earlier.items() if key not in rivals} | {part: written}
 
 
 def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> Project:

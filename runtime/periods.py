@@ -9,6 +9,7 @@ from itertools import pairwise
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Input
 from ..compiler.operations.calendar import months_after
 from ..diagnostics import Diagnostic, listed
+from ..grammar.printer import show
 from ..units import DAY, Unit, parse_unit
 from ..units.registry import unit_of
 from .display import show_value
@@ -67,18 +68,22 @@ def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
     for node in scenarios[0].graph.inputs.values() if len(scenarios) > 1 else ():
         if node.timing != "fixed":
             continue
-        first: dict[Cell, tuple[Scenario, list[Given | None]]] = {}
+        before: dict[Cell, tuple[Scenario, list[Given | None]]] = {}
         for scenario, cell in ((each, cell) for each in scenarios for cell in each.cells(node.name)):
             parts = [scenario.givens.get(Cell(name, cell.key)) for name in _parts(node)]
-            earlier, earlier_parts = first.setdefault(cell, (scenario, parts))
+            earlier, earlier_parts = before.get(cell, (scenario, parts))
+            before[cell] = scenario, parts
             is_refused = cell in scenario.refused or cell in earlier.refused
             # A default that neither period overrules follows from other inputs, and those answer for themselves.
             origin = next((given.origin for given in (*parts, *earlier_parts) if given), None)
             if not origin or is_refused or parts == earlier_parts:
                 continue
+            if node.fixed_when and evaluators[scenario].expression(node.fixed_when, cell)[0] is False:
+                continue
             if _stated(parts, cell, evaluators[scenario]) != _stated(earlier_parts, cell, evaluators[earlier]):
                 periods = f"{earlier.period.name} and {scenario.period.name}"
-                message = f"{cell} is fixed ex ante, but differs between periods {periods}"
+                when = f" when {show(node.fixed_when)}" if node.fixed_when else ""
+                message = f"{cell} is fixed ex ante{when}, but differs between periods {periods}"
                 hint = "give it once, under [inputs], for all periods"
                 yield Diagnostic("fixed-input", message, origin.span, hint, origin.place, str(node.citation))
                 break
@@ -112,9 +117,23 @@ def _stated(parts: list[Given | None], cell: Cell, evaluator: PeriodEvaluator) -
     return [given and (given.value, given.unit) for given in parts]
 
 
+class Service:
+    """Counts how long each stated value has served, as the periods go by."""
+
+    def __init__(self) -> None:
+        self._served: dict[tuple[Cell, str], tuple[Period, int]] = {}
+
+    def through(self, period: Period, cell: Cell, origin: Origin) -> tuple[Period, int]:
+        """The first period that the value served, and the days from its start to the end of this one."""
+        first, days = self._served.get((cell, origin.place), (period, 0))
+        days = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
+        self._served[cell, origin.place] = first, days
+        return first, days
+
+
 def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
     """A monitored value is as old as its date says or, without one, as the periods that it has served."""
-    served: dict[tuple[Cell, str], tuple[Period, int]] = {}
+    service = Service()
     monitored = {name: node for name, node in evaluator.graph.inputs.items() if node.frequency}
     for trace, in_period in zip(traces, evaluator.periods, strict=True):
         period = trace.scenario.period
@@ -123,9 +142,7 @@ def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Find
             node, origin = monitored[cell.name], (step := trace.steps.get(cell)) and step.origin
             if not (origin and origin.kind == "project" and node.frequency):
                 continue
-            first, days = served.get((cell, origin.place), (period, 0))
-            age = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
-            served[cell, origin.place] = first, age
+            first, age = service.through(period, cell, origin)
             told = f"One value serves for {age:,} days"
             told += f", since period {first.name}" if first is not period else ""
             since = first.start if period.end else None

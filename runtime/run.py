@@ -15,6 +15,7 @@ from .findings.of_project import findings_on
 from .findings.of_trace import findings_in
 from .findings.refusals import failed_check, missing_inputs
 from .findings.shared_amounts import shared_amounts
+from .findings.weak_inputs import weak_inputs
 from .periods import stale_values
 from .projects.project import Project
 from .scenario import Cell, Scenario
@@ -60,6 +61,7 @@ def run_project(project: Project, like: Run | None = None) -> Run:
     findings = [
         *(each for pair in zip(traces, evaluator.periods, strict=True) for each in findings_in(*pair)),
         *stale_values(traces, evaluator),
+        *weak_inputs(traces),
         *shared_amounts(traces, evaluator),
         *departures_in(traces, evaluator),
         *(tables.findings(traces) if isinstance(tables, TableFindings) else ()),

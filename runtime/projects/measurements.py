@@ -7,10 +7,8 @@ from fractions import Fraction
 
 from ...compiler.graph import MEASURED, SERVED, SHARED_BY
 from ...units import DAY
-from ..scenario import Cell, Given, Period, Scenario
-
-Service = dict[tuple[Cell, str], tuple[Period, int]]
-"""For a value, by its cell and the place that states it: the first period that it served, and its days since."""
+from ..periods import Service
+from ..scenario import Cell, Given, Scenario
 
 
 def with_measurements(scenarios: Sequence[Scenario]) -> list[Scenario]:
@@ -21,7 +19,7 @@ def with_measurements(scenarios: Sequence[Scenario]) -> list[Scenario]:
         for name in graph.inputs
         if (attributes := [each for each in (MEASURED, SERVED, SHARED_BY) if f"{name}.{each}" in graph.nodes])
     }
-    service: Service = {}
+    service = Service()
     return [
         scenario.changed(dict(each for name in asked for each in _attributes(name, asked[name], scenario, service)))
         for scenario in scenarios
@@ -39,9 +37,7 @@ def _attributes(name: str, asked: list[str], scenario: Scenario, service: Servic
     sharing = Counter((given.origin.place, given.value) for given in stated.values())
     for cell, given in stated.items():
         origin = given.origin
-        first, days = service.get((cell, origin.place), (period, 0))
-        days = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
-        service[cell, origin.place] = first, days
+        first, days = service.through(period, cell, origin)
         members = sharing[origin.place, given.value]
         found = {
             MEASURED: origin.measured and Given(datetime.combine(origin.measured, time()), origin),

@@ -78,3 +78,30 @@ def test_a_function_can_ask_what_its_argument_does_not_have(ran):
 def test_an_input_without_an_interval_says_so(compiled):
     with pytest.raises(AlineaError, match="use has no interval"):
         compiled(SITES.replace("monitored every 2 year", "monitored"))
+
+
+SETTLED = """
+    input settled: boolean  @ para 1
+    input wood: t/day  @ para 1
+      fixed
+      only when settled
+    result burnt: t  @ para 2
+      = wood * period.days
+"""
+
+
+def years(*inputs):
+    return "".join(f"[periods.p{at}]\ninputs = {{ {each} }}\n" for at, each in enumerate(inputs))
+
+
+def test_an_input_that_is_fixed_on_a_condition_changes_only_where_that_is_false(ran):
+    first, changed = 'wood = "1 t/day", settled = true', 'wood = "2 t/day", settled = '
+    assert ran(SETTLED, years(first, changed + "false", changed + "true")).headline == 365 * 5
+    for later in (changed + "true", 'wood = "2 t/day"'):
+        with pytest.raises(AlineaError, match="wood is fixed ex ante when settled, but differs"):
+            ran(SETTLED, years(first, later))
+
+
+def test_a_condition_on_an_input_needs_fixed(compiled):
+    with pytest.raises(AlineaError, match="goes with `fixed`"):
+        compiled(SETTLED.replace("fixed", "monitored"))
