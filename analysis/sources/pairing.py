@@ -188,12 +188,15 @@ def _comparable(olds: Sequence[_Side], news: Sequence[_Side]) -> Iterator[tuple[
     for side in news:
         for phrase in dict.fromkeys(pairwise(side.terms)):
             by_phrase.setdefault(phrase, []).append(side)
+    reach = 100 if len(news) < 600 else 15
     for side in olds:
         near = int(side.position * len(news))
         shared = Counter(
             each for phrase in dict.fromkeys(pairwise(side.terms)) for each in by_phrase.get(phrase, ())[:200]
         )
-        others = dict.fromkeys([*news[max(0, near - 100) : near + 100], *(each for each, _ in shared.most_common(40))])
+        others = dict.fromkeys(
+            [*news[max(0, near - reach) : near + reach], *(each for each, _ in shared.most_common(40))]
+        )
         yield from ((side, other) for other in others if other.family == side.family)
 
 

@@ -54,12 +54,15 @@ def plan_renumbering(pairs: Sequence[Pair], old: Locator, inherited: Inherited) 
     paired = {place: new.place for place in cited if (new := successor.get(old.find_exactly(place)))}  # pyright: ignore
     reserved = {pair.new.place for pair in pairs if pair.new}
     taken: set[Place] = set()
+    written, claimed = {*listed, *inherited.citing}, set(paired.values())
     for place in sorted(cited, key=lambda place: len(place.ancestors())):
+        if place not in written and not old.find_exactly(place):
+            continue  # Only the stem of a number, as 2 is of 2.1.
         implied = plan.moved(place)
         target = paired.get(place, implied)
         if place not in paired and old.find_exactly(place) in successor and "-removed" not in implied.label:
             target = _marked(implied, "removed")
-        while target in taken or (place not in paired and target in reserved and old.find(place)):
+        while target in taken or (place not in paired and target in (reserved if old.find(place) else claimed)):
             target = _marked(target, "old")
         taken.add(target)
         if target != implied:

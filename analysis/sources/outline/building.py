@@ -3,13 +3,13 @@
 import re
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 from ....diagnostics import listed
-from ....grammar.citations import Place
+from ....grammar.citations import KINDS, Place
 from ..reading.layout import Layout, read_layout
 from ..reading.lines import Line, is_prose
 from . import captions
@@ -18,7 +18,7 @@ from .headings import Text
 from .numbering import lettered_sections, number_length, numbered_sections, paragraph_candidates, running_paragraphs
 from .parts import find_parts
 from .passages import Document, Doubt, Kind, Passage
-from .sequences import Candidate, Number, best_sequence, skipped_numbers
+from .sequences import Candidate, Number, best_sequence, refuse_too_many, skipped_numbers
 
 WORDS_IN_LABEL = 7
 _UNNUMBERED, _PARAGRAPH = 10, 100
@@ -52,19 +52,14 @@ def _divisions(text: Text) -> list[tuple[Place | None, range]]:
     return [(starts[start], range(start, end)) for start, end in pairwise([*starts, len(text.lines)])]
 
 
-def _unread_pages(layout: Layout) -> list[Doubt]:
-    doubts = []
-    with_text = {line.page for line in layout.lines}
-    for pages, message in (
-        (
-            [p.number for p in layout.pages if p.has_picture and len(p.words) < 40 and p.number not in with_text],
-            "no text was found on",
-        ),
-        ([p.number for p in layout.pages if p.has_struck_text], "text that is struck through was left out, on"),
+def _unread_pages(layout: Layout) -> Iterator[Doubt]:
+    struck = [page.number for page in layout.pages if page.has_struck_text]
+    for pages, told in (
+        (layout.empty_pages, "no text was found"),
+        (struck, "text that is struck through was left out"),
     ):
         if pages:
-            doubts.append(Doubt(pages[0], f"{message} page{'s' * (len(pages) > 1)} {listed(map(str, pages))}"))
-    return doubts
+            yield Doubt(pages[0], f"{told} on page{'s' * (len(pages) > 1)} {listed(map(str, pages))}")
 
 
 @dataclass(frozen=True)
@@ -84,6 +79,7 @@ class _Builder:
     passages: list[Passage] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     places: set[Place] = field(default_factory=set)
+    repeats: Counter[Place] = field(default_factory=Counter)
     last: dict[str, Number] = field(default_factory=dict)
     """The highest number so far of each kind, from which an appendix may carry on."""
     appendix: Passage | None = None
@@ -114,7 +110,10 @@ class _Builder:
             start = starts[at]
             while enclosing and enclosing[-1][0] >= start.rank:
                 enclosing.pop()
-            end = next((other for other in ends[position + 1 : -1] if starts[other].rank <= start.rank), span.stop)
+            end = next(
+                (other for other in islice(ends, position + 1, len(ends) - 1) if starts[other].rank <= start.rank),
+                span.stop,
+            )
             parent = enclosing[-1][1] if enclosing else self.appendix
             passage = self._add(start.place, start.kind, range(at, end), parent, start.title)
             enclosing.append((start.rank, passage))
@@ -315,10 +314,12 @@ class _Builder:
         if place in self.places and parent and place.kind in ("section", "step"):
             name = place.label if place.kind == "section" else f"Step {place.label}"
             place = Place(parent.place.kind, f"{parent.place.label}({name})"[-190:])
-        base, count = place, 1
+        base = place
         while place in self.places:
-            place = Place(base.kind, f"{base.label}-{(count := count + 1)}")
+            self.repeats[base] += 1
+            place = Place(base.kind, f"{base.label}-{self.repeats[base] + 1}")
         self.places.add(place)
+        refuse_too_many(len(self.places))
         return place
 
 
@@ -329,4 +330,6 @@ def _ends_sentence(line: Line) -> bool:
 def _label(title: str) -> str:
     """The first words of a heading, without the signs that mean something in a citation."""
     words = re.findall(r"[^\W_]+(?:[-/’'][^\W_]+)*", re.sub(r"\([^()]*\)", "", title))
-    return _LOOSE_ENDS.sub("", " ".join(words[:WORDS_IN_LABEL]))[:80] or "Untitled"
+    # In a `renumber` line, "to section" would start the new place.
+    label = re.sub(rf" to(?= (?i:{'|'.join(KINDS)})\b)", "", " ".join(words[:WORDS_IN_LABEL]))
+    return _LOOSE_ENDS.sub("", label)[:80] or "Untitled"

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ....diagnostics import AlineaError, Diagnostic
+
 Number = tuple[int, ...]
 """5.2 is (5, 2)."""
 
+MAX_PASSAGES = 5000
 MAX_COST = 2.5
 NUMBERS_REMEMBERED = 60
 
@@ -22,6 +25,12 @@ class Candidate:
 
 Chain = tuple[float, Candidate, "Chain | None"]
 """A sequence's worth, its last member, and the sequence before that."""
+
+
+def refuse_too_many(count: int) -> None:
+    if count > MAX_PASSAGES:
+        message = f"the document has more than the limit of {MAX_PASSAGES:,} passages"
+        raise AlineaError(Diagnostic("limit", message, hint="split it"))
 
 
 def parse_number(label: str) -> Number:
@@ -50,6 +59,7 @@ def best_sequence(
 
     Of two candidates that fit equally well the later is taken, since a cover note comes before the text.
     """
+    refuse_too_many(len(candidates))
     ends: dict[Number, Chain] = {}
     best: Chain | None = None
     for candidate in candidates:

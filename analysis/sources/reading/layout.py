@@ -17,6 +17,7 @@ from .lines import Line, Page, body_size, form_lines
 from .plain_text import text_pages
 
 MAX_BYTES = 50_000_000
+MAX_LINES = 100_000
 
 _OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")
 
@@ -30,6 +31,8 @@ class Layout:
     lines: Sequence[Line] = field(repr=False)
     size: float
     """Of the running text."""
+    empty_pages: Sequence[int]
+    """Of a PDF. They may be blank, scanned or damaged."""
 
     @cached_property
     def margin(self) -> float:
@@ -56,7 +59,8 @@ def read_layout(path: Path) -> Layout:
     lines = without_contents([line for each in by_page for line in each])
     _refuse_without_text(name, lines, pages, is_pdf)
     _mark_spaces(lines)
-    return Layout(name, data, is_pdf, pages, lines, body_size(lines))
+    empty = [page.number for page, found in zip(pages, by_page, strict=True) if is_pdf and not found]
+    return Layout(name, data, is_pdf, pages, lines, body_size(lines), empty)
 
 
 def _text_pages(data: bytes, path: Path) -> list[Page]:
@@ -72,6 +76,8 @@ def _text_pages(data: bytes, path: Path) -> list[Page]:
     text = decode(data, path.name) if len(data) <= 4 * pdf.MAX_CHARACTERS else None
     if text is None or len(text) > pdf.MAX_CHARACTERS:
         raise refuse("limit", f"has more than the limit of {pdf.MAX_CHARACTERS:,} characters", "split it")
+    if text.count("\n") > MAX_LINES:
+        raise refuse("limit", f"has more than the limit of {MAX_LINES:,} lines", "split it")
     pages = text_pages(text)
     if len(pages) > pdf.MAX_PAGES:
         raise refuse("limit", f"has more than the limit of {pdf.MAX_PAGES} pages", "split it")

@@ -269,6 +269,15 @@ def test_a_pdf_that_only_forbids_editing_is_read(outline):
     assert list(outline(lamps(), head=HEAD, encrypt=StandardEncryption("", "owner", canModify=0))) == LAMPS
 
 
+def test_a_page_without_text_is_named(outline):
+    outline([para("1.", FILLER), BREAK, BREAK, para("2.", "The end.")])
+    assert [each.message for each in outline.document.doubts] == ["no text was found on page 2"]
+
+
+def test_too_many_passages(cli, write):
+    assert "the limit of 5,000 passages" in cli("outline", write("x.txt", "1. Go on.\n" * 5001)).err
+
+
 def test_reading_stops_at_the_limit_of_time(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(pdf, "MAX_SECONDS", 0.001)
     assert "error[limit]" in cli("outline", typeset(tmp_path / "x.pdf", lamps())).err
