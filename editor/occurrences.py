@@ -1,7 +1,7 @@
 """Each place where a file names something, and what it means there. This follows the compiler's rules for names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, repeat
 
@@ -82,7 +82,7 @@ class _Finder:
             subject = f"{self.name}.{clause.names[0].text}" if clause.keyword.endswith("column") else subject
             yield from self.clause(clause, subject)
 
-    def names(self, words: tuple[Word, ...]) -> Iterator[Occurrence]:
+    def names(self, words: Sequence[Word]) -> Iterator[Occurrence]:
         return (each for word in words for each in self.value(word.text, word.span))
 
     def places(self, citation: Citation | None) -> Iterator[Occurrence]:

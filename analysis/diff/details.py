@@ -27,6 +27,9 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
         where = (f"{name} has no deviation",) if kind == "equivalent" and "constant" in categories else ()
         yield Detail("kind", kind, f"It was {_a(old_form.category)}, and is {_a(new_form.category)}.", None, where)
     yield from _options(name, pair)
+    if categories == {"unit"}:
+        sizes = (form.lines[0].text.removeprefix("= ") for form in (old_form, new_form))
+        yield from _was("unit", "Its size", *sizes)
     if name in pair.old.tools and name in pair.new.tools:
         before, after = pair.old.tools[name].document, pair.new.tools[name].document
         if before != after:

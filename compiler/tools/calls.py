@@ -1,6 +1,6 @@
 """Pass: put in the place of each `use … as NAME` the declarations of the methodology that it calls."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,12 +26,13 @@ MAX_CALLS = 100
 """Nested ones included."""
 
 
-def call_tools(draft: Draft, chain: tuple[Path, ...] = ()) -> Iterator[Diagnostic]:
-    """`chain` holds the files of the methodologies that call this one."""
+def call_tools(draft: Draft, chain: tuple[Path, ...] = (), used_above: Collection[str] = ()) -> Iterator[Diagnostic]:
+    """`chain` holds the files of the methodologies that call this one, and `used_above` the names that they use."""
     calls = draft.declared("tool")
     if not calls:
         return
     used = {name for each in draft.declarations if each.keyword != "example" for name in names_in(each)}
+    used |= set(used_above)
     for call in calls:
         try:
             yield from _call(call, draft, used, (*chain, *filter(None, [draft.header.span.source.path])))
@@ -50,7 +51,8 @@ def _call(call: Declaration, draft: Draft, used: set[str], chain: tuple[Path, ..
     if name == "period":
         raise AlineaError(Diagnostic("bad-name", "period cannot name a tool", call.name.span, "choose another name"))
     tool, problems = flatten(draft.files.locate_methodology(call.argument), draft.files, call.argument.span, chain)
-    problems += [*check_clauses(tool), *check_citations(tool), *call_tools(tool, chain), *declare_units(tool)]
+    of_tool = [each.removeprefix(f"{name}.") for each in used if each.startswith(f"{name}.")]
+    problems += [*check_clauses(tool), *check_citations(tool), *call_tools(tool, chain, of_tool), *declare_units(tool)]
     if errors := [each for each in problems if each.severity == "error"]:
         raise AlineaError(*errors)
     if len(draft.tools) + len(tool.tools) >= MAX_CALLS:

@@ -81,11 +81,11 @@ def _with_members_checked(tool: list[Declaration]) -> Iterator[Declaration]:
     tested |= {part.index for each in tool for part in parts_of(each) if isinstance(part, x.In)}
     for each in tool:
         name, span = each.name.text, each.name.span
-        is_open = each.keyword == "index" and each.qualifier != "from" and not each.clauses
-        if not (is_open and name in tested):
+        is_open = each.keyword == "index" and each.qualifier != "from"
+        if not (is_open and name in tested) or each.first("member", "default", "may be empty"):
             yield each
             continue
-        yield replace(each, clauses=(Clause("may be empty", span=span),))
+        yield replace(each, clauses=(*each.clauses, Clause("may be empty", span=span)))
         has_members = x.Reduce("any", x.Boolean(True, span=span), (name,), (name,), span=span)
         yield Declaration(
             "check",

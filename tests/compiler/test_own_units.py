@@ -132,3 +132,11 @@ def test_a_value_called_year_is_still_divided_by(ran):
 def test_an_index_wins_over_a_unit_of_its_name(ran):
     text = "index stove  @ para 1\n member a\n member b\ninput s: stove  @ para 1\nrequire r = s is b  @ para 1"
     assert ran(text, 'inputs.s = "b"').verdict == "pass"
+
+
+def test_diff_tells_of_a_unit_that_changes_its_size(cli, write):
+    text = 'methodology "M" version "{0}"\nunit sack = {0} kg\ninput W: sack  @ para 1\nresult R: t = W  @ para 1'
+    assert (
+        "Its size was 50 kg, and is 35 kg."
+        in cli("diff", *(write(f"{n}.alinea", text.format(n)) for n in (50, 35))).out
+    )

@@ -76,6 +76,12 @@ def test_a_tool_that_is_not_called_gives_no_number(hosted):
         hosted(host=HOST.replace("only when burns", "only when not burns"))
 
 
+def test_nor_does_a_tool_that_a_tool_does_not_call(hosted):
+    host = HOST + "result factor: tCO2/MWh = power.margin.EF_raw  @ para 9"
+    with pytest.raises(alinea.AlineaError, match="EF_raw is needed, but its tool is not called"):
+        hosted(PROJECT.replace('"grid"', '"diesel"'), host)
+
+
 def test_a_tools_reading_constant_and_sample_are_the_projects_to_set(hosted):
     assert value(hosted(PROJECT + '[readings]\npower.margin.rounding = "tenths"')) == ER - 30
     assert (
