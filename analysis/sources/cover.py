@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from .outline.passages import Document
+from .outline.passages import PREAMBLE, Document
 from .reading.lines import form_lines, joined
 
 _CODE = re.compile(r"\b(?:[A-Z]{2,4}-[IVX]+\.[A-Z]{1,2}\b|(?:[A-Z]{2}-)?[A-Z]{2,5}[0-9]{2,4}\b)")
@@ -27,7 +27,7 @@ def is_code(name: str) -> bool:
 
 def read_cover(document: Document) -> Cover:
     page = document.layout.pages[document.layout.lines[0].page - 1]
-    first = next((passage.lines[0] for passage in document.passages if passage.place.label != "Preamble"), None)
+    first = next((passage.lines[0] for passage in document.passages if passage.place != PREAMBLE), None)
     end = first.baseline if first and first.page == page.number else page.height
     head = joined([line for line in form_lines(page.words, page.number) if line.baseline < end][:14])
     lines = [line for line in document.layout.lines[:8] if line.page == page.number and line.baseline < end]

@@ -5,7 +5,7 @@ from textwrap import shorten, wrap
 
 from ...analysis.sources.cover import Cover, read_cover
 from ...analysis.sources.outline.headings import is_history
-from ...analysis.sources.outline.passages import Document, Passage
+from ...analysis.sources.outline.passages import PREAMBLE, Document, Passage
 from ...diagnostics import printable
 from ...grammar.citations import Place
 from ...grammar.printer import quote
@@ -50,7 +50,7 @@ def provision(place: Place, passage: Passage | None) -> list[str]:
     if passage is None:
         return [f'provision "To be described."  @ {place}']
     is_heading = passage.kind in ("section", "appendix") and len(passage.text) < len(passage.title) + 16
-    is_aside = passage.kind == "section" and (passage.place.label == "Preamble" or is_history(passage.title))
+    is_aside = passage.kind == "section" and (passage.place == PREAMBLE or is_history(passage.title))
     return [f"provision {'narrative ' * (is_heading or is_aside)}{quote(first_words(passage))}  @ {place}"]
 
 

@@ -67,20 +67,21 @@ def is_formula(line: Line) -> bool:
     return not is_prose(line) and not line.text.endswith(":") and not re.fullmatch("and|or|Option .*", line.text)
 
 
-def equation_lines(text: Text, at: int, labels: Sequence[int], start: int, end: int) -> list[int]:
+def equation_lines(text: Text, at: int, labels: Sequence[int], room: range) -> list[int]:
     """The formula around a label, and the list that explains its symbols, which several equations may share."""
-    lines = text.lines
+    lines, end = text.lines, room.stop
     first = last = at
+    is_caption = lines[at].text.startswith("Equation") and lines[at].indent < text.margin + 10 and text.layout.is_pdf
     is_whole = bool(_SIGNS.search(lines[at].text))
 
     def is_free(other: int) -> bool:
-        return start <= other < end and other not in labels and abs(other - at) < 25 and is_formula(lines[other])
+        return other in room and other not in labels and abs(other - at) < 25 and is_formula(lines[other])
 
     def is_near(upper: int) -> bool:
         a, b = lines[upper], lines[upper + 1]
         return a.page == b.page and b.baseline - a.baseline < 1.75 * max(a.size, b.size)
 
-    while is_free(first - 1) and (is_near(first - 1) or not is_whole):
+    while not is_caption and is_free(first - 1) and (is_near(first - 1) or not is_whole):
         first -= 1
         is_whole = is_whole or bool(_SIGNS.search(lines[first].text))
     while is_free(last + 1) and (is_near(last) or not is_whole or lines[last + 1].text[0] in "+−-×*="):

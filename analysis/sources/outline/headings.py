@@ -9,6 +9,8 @@ from ..reading.layout import Layout
 from ..reading.lines import RAISED_DIGITS, Line, is_prose
 
 NUMBERED = re.compile(r"([0-9]{1,3}(?:\.[0-9]{1,2}){0,6})(\.?\s*\|\s*|\.\s*(?![0-9])|\.\s+|\s+)(?=\S)")
+LOOSE_END = re.compile(r"(?: (?:a|an|and|by|for|from|in|of|on|or|that|the|to|with))+$")
+_DUTY = re.compile(r"\b(?:shall|must|should|may)\b")
 _ITEM = re.compile(r"\(?(?:[a-z]{1,4}|\d{1,2})[.)]\s|[•▪◦·*–-]\s?|o\s")
 _NOT_A_TITLE = re.compile(
     r"(?:where|and|or|with|notes?|yes|no)\W*$|(?:table|figure|fig\.|box|equation|eq\.?) ?\(?\d|data ?/|\(?version\b",
@@ -90,18 +92,20 @@ class Text:
     def _has_shape_of_title(self, at: int, title: str) -> bool:
         if title[-1] in ".;,:" and not (title[-1] in ".:" and title.isupper()):
             return False
-        after = self.lines[at + self.title_lines(at) :][:1]
-        if not after or after[0].is_spaced or NUMBERED.match(after[0].text):
-            return (
-                len(title) < (2.2 if self.title_lines(at) > 1 else 1.3) * self.full_length
-                and ". " not in title
-                and not (after and after[0].text[0].islower())
-            )
-        return len(title) < 0.7 * self.full_length and after[0].text[0].isupper()
+        after = self.line_after_title(at)
+        if LOOSE_END.search(title) or _DUTY.search(title) or (after and after.text[0].islower()):
+            return False
+        if not after or after.is_spaced or NUMBERED.match(after.text):
+            return len(title) < (2.2 if self.title_lines(at) > 1 else 1.3) * self.full_length and ". " not in title
+        return len(title) < 0.7 * self.full_length and after.text[0].isupper() and not re.search(" (is|are) ", title)
+
+    def line_after_title(self, at: int) -> Line | None:
+        after = at + self.title_lines(at)
+        return self.lines[after] if after < len(self.lines) else None
 
     def is_unnumbered_heading(self, at: int) -> bool:
         line, title = self.lines[at], self.title(at)
-        after = self.lines[at + self.title_lines(at) :][:1]
+        after = self.line_after_title(at)
         above = self.lines[at - 1].text
         follows_on = (above.endswith(".") or above.isupper()) and len(line.text) < 0.7 * self.full_length
         if _STEP.match(title) and not line.is_boxed and line.indent < self.margin + 40:
@@ -118,7 +122,7 @@ class Text:
         is_words = all(
             re.fullmatch(r"\(?[^\W_]?[a-zà-ÿ/’'-]*\)?[,:]?|\(?[A-Z/-]+s?\)?|\d+[:.]", w) for w in title.split()[:4]
         )
-        is_followed = is_prose(after[0]) or bool(NUMBERED.match(after[0].text)) or after[0].is_spaced
+        is_followed = is_prose(after) or bool(NUMBERED.match(after.text)) or after.is_spaced
         is_after_sentence = at == 0 or self.lines[at - 1].text[-1] not in ",:"
         is_short = len(line.text) < 0.85 * self.full_length and ": " not in title.removeprefix("Step")[5:]
         is_placed = line.indent < self.margin + 16

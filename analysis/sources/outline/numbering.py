@@ -9,6 +9,14 @@ from itertools import pairwise
 from .headings import NUMBERED, Text
 from .sequences import Candidate, Number, best_sequence, roman_value
 
+_PARAGRAPHS = [
+    re.compile(rf"{before}([0-9]{{1,4}})(?: ?(bis|ter))?{after}")
+    for before, after in (
+        ("", r"\.(?:\s+\S|[A-Z][a-z]|$)"),
+        (r"\(?", r"\)\s+\S"),
+        ("(?:§ ?)?", r"\s+[A-Z][a-z]* [a-z]"),
+    )
+]
 _LETTERED = re.compile(
     r"(?:(?:SECTION|Section|PART|Part) ([A-Z]|[IVX]+|\d+)[.:]?"
     r"|([IVX]{1,5}|[A-Z](?:\.\d+)*)\.|([A-Z]\d{0,2}(?:\.\d+)+)\.?)\s+(?=\S)"
@@ -66,12 +74,13 @@ def number_length(text: Text, at: int) -> int:
 
 
 def paragraph_candidates(text: Text, span: range, taken: Container[int], headings: Container[int]) -> list[Candidate]:
-    matches = {
-        at: match
-        for at in span
-        if at not in taken
-        and (match := re.match(r"([0-9]{1,4})(?: ?(bis|ter))?\.(?:\s+\S|[A-Z][a-z]|$)", text.lines[at].text))
-    }
+    """Numbered as "7.", or if the document has neither those nor headings, as "7)", "(7)" or a bare 7."""
+    for pattern in _PARAGRAPHS[: 1 if headings else None]:
+        matches = {at: match for at in span if at not in taken and (match := pattern.match(text.lines[at].text))}
+        if matches:
+            break
+    else:
+        return []
     free = [round(text.lines[at].indent / 6) for at in matches if not text.lines[at].is_boxed]
     usual = 6 * min((indent for indent, count in Counter(free).items() if count >= 0.2 * len(free)), default=0)
     found = []

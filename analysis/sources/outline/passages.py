@@ -17,6 +17,9 @@ _OWN_NUMBER = re.compile(
 )
 _EQUATION_LABEL = re.compile(r"(?:(?:^|\t)\(|\(?\b(?:Equation|Eq\.) ?\(?)\d[\w.]*\)?$")
 
+PREAMBLE = Place("section", "Preamble")
+"""The text before the first heading or paragraph."""
+
 Kind = Literal["appendix", "section", "paragraph", "part", "equation", "table", "parameter", "footnote", "excerpt"]
 
 

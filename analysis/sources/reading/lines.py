@@ -164,6 +164,10 @@ def is_prose(line: Line) -> bool:
     return "\t" not in text and len(words) >= 4 and 2 * sum(map(len, words)) > len(text.replace(" ", ""))
 
 
+def ends_sentence(line: Line) -> bool:
+    return line.text[-1] in ".:" and (is_prose(line) or line.text[0].islower())
+
+
 def spelt_out(symbol: str) -> str:
     """With its Greek letters by name, as an author would type it: η_old is eta_old."""
 

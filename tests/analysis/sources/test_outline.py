@@ -212,6 +212,21 @@ def test_plain_text(outline):
     assert [(each.page, each.message) for each in outline.document.doubts] == [(2, "found no para 4 before para 5")]
 
 
+@pytest.mark.parametrize("mark", ["{})", "({})", "{}"])
+def test_other_ways_to_number_paragraphs(outline, mark):
+    assert list(outline("\n\n".join(f"{mark.format(n)} {FILLER}" for n in (1, 2, 3)))) == ["para 1", "para 2", "para 3"]
+
+
+def test_short_lines_are_not_headings(outline):
+    text = "1. A kiln shall be\nNew or rebuilt.\n2. It is built by the\nOwner alone.\n3. Its wood is weighed\nEach day."
+    assert list(outline(text)) == ["para 1", "para 2", "para 3"]
+
+
+def test_a_document_without_structure_says_so(outline):
+    assert list(outline(FILLER)) == ["section Preamble"]
+    assert outline.document.doubts[0].message == "found no headings and no numbered paragraphs"
+
+
 def test_markdown(outline):
     found = outline(
         f"# 1. Scope\n\n{FILLER}\n\n## 1.1 Pumps\n\n{FILLER}\n\n$$E = D \\tag{{1}}$$\n\n# 2. End\n\n{FILLER}"
