@@ -5,13 +5,12 @@ import tomllib
 
 import pytest
 from alinea.diagnostics import AlineaError
-from alinea.methodologies import catalogue
 from alinea.reports.starter.lines import starter_for
 from alinea.reports.starter.toml import starter_toml
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.projects.project_file import read_document
 from alinea.runtime.run import run_project
-from filling_in import filled_in, pathways, usual_values
+from filling_in import FILLABLE, filled_in, pathways, usual_values
 
 SMALL = """
     index village  @ para 1
@@ -138,7 +137,7 @@ def test_it_survives_redirection_on_windows(cli, bundled, tmp_path, encoding):
     assert cli("run", tmp_path / "project.toml").code == 0
 
 
-@pytest.mark.parametrize("methodology", catalogue())
+@pytest.mark.parametrize("methodology", FILLABLE)
 def test_every_pathway_is_refused_unfilled_and_runs_filled_in(methodology, bundled, write):
     graph = bundled(methodology)
     is_clear = methodology == "CLEAR@2024-draft"

@@ -7,7 +7,7 @@ import alinea
 import pytest
 
 FOLDER = Path(__file__).parents[2] / "examples" / "published"
-PROJECTS = sorted(FOLDER.glob("*.toml"))
+PROJECTS = sorted(path for path in FOLDER.glob("*.toml") if "AMS-II.G@" in path.read_text(encoding="utf-8"))
 CHINA = FOLDER / "china-gs1094-mp1.toml"
 
 

@@ -5,7 +5,11 @@ from collections import Counter
 
 from alinea.grammar import expressions as x
 from alinea.grammar.printer import show
+from alinea.methodologies import catalogue
 from alinea.reports.starter.lines import Part, starter_for
+
+FILLABLE = [name for name in catalogue() if not name.startswith(("TOOL04@", "TOOL07@"))]
+"""The others need files or numbered years that agree with each other, and are tried on their example projects."""
 
 
 def usual_values(graph):

@@ -4,13 +4,12 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from alinea.methodologies import catalogue
 from alinea.reports.starter.lines import starter_for
 from alinea.reports.starter.toml import starter_toml
 from alinea.runtime.projects.project import bind, open_project
 from alinea.runtime.projects.project_file import Document, parse_toml
 from alinea.runtime.run import run_project
-from filling_in import filled_in, pathways, usual_values
+from filling_in import FILLABLE, filled_in, pathways, usual_values
 from spreadsheets import Bench, disagreements, values_of
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -44,7 +43,7 @@ def projects_of(graph):
 @pytest.fixture(scope="module")
 def cases(bundled, tmp_path_factory):
     bench = Bench(tmp_path_factory.mktemp("bench"))
-    for methodology in catalogue():
+    for methodology in FILLABLE:
         projects = projects_of(bundled(methodology))
         for number, project in enumerate(projects):
             bench.add_project((methodology, number), projects[0], project)
@@ -54,7 +53,7 @@ def cases(bundled, tmp_path_factory):
     return bench.recalculated()
 
 
-@pytest.mark.parametrize("methodology", catalogue())
+@pytest.mark.parametrize("methodology", FILLABLE)
 def test_one_workbook_follows_every_pathway(cases, methodology):
     summaries = []
     for path, project in (case for (name, _), case in cases.items() if name == methodology):
@@ -80,7 +79,9 @@ def test_those_values_cross_a_cap_and_the_precision(cases):
     assert new_findings("clear/kitchen-tests", "cap")
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("ams*/*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted([*EXAMPLES.glob("ams*/*.toml"), *EXAMPLES.glob("tool*/*.toml")]), ids=lambda path: path.stem
+)
 def test_cached_values_are_the_runs(path, tmp_path):
     project = open_project(path)
     assert disagreements(Bench(tmp_path).workbook(project), project) == []
