@@ -12,9 +12,9 @@ from .reports.json.run import dump, run_data
 from .reports.text.explanation import DEFAULT_DEPTH, Explanation, explain
 from .runtime.display import show_value
 from .runtime.findings import Finding, Verdict
-from .runtime.projects.project import bind, open_project
+from .runtime.projects.project import bind, open_project, with_overrides
 from .runtime.projects.project_file import Document
-from .runtime.run import Run, run_project
+from .runtime.run import Run, run_lazily, run_project
 from .runtime.scenario import Cell
 from .units.registry import float_quantity
 
@@ -71,6 +71,12 @@ class Result(Mapping[str, Any]):
     def explain(self, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
         """One value as a tree, which prints as `alinea explain` does."""
         return explain(self._run, name, depth, None if period is None else str(period))
+
+    def what_if(self, values: Mapping[str, Any]) -> "Result":
+        """The result with some inputs or readings set, as by `--set`. Only what they reach is computed again."""
+        texts = {name: str(value).lower() if isinstance(value, bool) else value for name, value in values.items()}
+        project = with_overrides(self._run.project, [f"{name}={text}" for name, text in texts.items()])
+        return Result(run_lazily(project, like=self._run))
 
     def to_json(self) -> str:
         """What `alinea run --json` prints."""

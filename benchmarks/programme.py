@@ -14,13 +14,14 @@ def write_programme(path: Path, groups: int) -> Path:
     lines = ['methodology = "AMS-II.G@05"', "[inputs]", 'savings_method = "wbt"', 'leakage_method = "default_factor"']
     lines += ['f_NRB = "83%"', *(line for line in facts if "scrapped" not in line)]
     for group in range(groups):
+        mean, spread, size = chance.randint(250, 350) / 10, chance.randint(2, 8), chance.randint(9, 30)
         lines += [
             f"[inputs.group.g{group}]",
             f"N_installed = {chance.randint(150, 900)}",
             f'B_per_device = "{chance.randint(25, 45) / 10} t/device/year"',
             'old_device = "three_stone"',
             'eta_rated = "40%"',
-            f'eta_new = {{ mean = "{chance.randint(250, 350) / 10}%", sd = "{chance.randint(2, 8)}%", n = {chance.randint(9, 30)} }}',
+            f'eta_new = {{ mean = "{mean}%", sd = "{spread}%", n = {size} }}',
         ]
     for year in YEARS:
         lines += [f"[periods.{year}]", f"start = {year}-01-01", f"end = {year}-12-31"]

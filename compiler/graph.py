@@ -114,7 +114,8 @@ class Node:
         return self.aliases or self.indexes
 
     def binding(self, key: Key) -> dict[str, str]:
-        return dict(zip(self.aliases or self.indexes, key, strict=True))
+        variables = self.aliases or self.indexes
+        return {variables[0]: key[0]} if len(key) == len(variables) == 1 else dict(zip(variables, key, strict=True))
 
     @property
     def limits(self) -> tuple[Bound, ...]:

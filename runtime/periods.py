@@ -1,6 +1,6 @@
 """Monitoring periods: their dates, and what may not change or grow old between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, time
 from fractions import Fraction
 from functools import lru_cache
@@ -63,10 +63,11 @@ def period_givens(period: Period, document: Document) -> dict[Cell, Given]:
     }
 
 
-def changed_fixed_inputs(scenarios: Sequence[Scenario]) -> Iterator[Diagnostic]:
+def changed_fixed_inputs(scenarios: Sequence[Scenario], by_period: Collection[str]) -> Iterator[Diagnostic]:
+    """`by_period` names the inputs that some period gives for itself."""
     evaluators = dict(zip(scenarios, Evaluator.of(scenarios).periods, strict=True))
     for node in scenarios[0].graph.inputs.values() if len(scenarios) > 1 else ():
-        if node.timing != "fixed":
+        if node.timing != "fixed" or node.name not in by_period:
             continue
         before: dict[Cell, tuple[Scenario, list[Given | None]]] = {}
         for scenario, cell in ((each, cell) for each in scenarios for cell in each.cells(node.name)):

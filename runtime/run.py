@@ -1,8 +1,9 @@
 """Runs a project: every result and rule of every period."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from ..compiler.graph import Equation
 from ..diagnostics import AlineaError, Diagnostic
@@ -19,20 +20,36 @@ from .findings.weak_inputs import weak_inputs
 from .periods import stale_values
 from .projects.project import Project
 from .scenario import Cell, Scenario
-from .trace import Lack, RuleOutcome, Trace, Unknown, upstream_in_periods
+from .trace import Lack, RuleOutcome, Step, Trace, Unknown, upstream_in_periods
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     project: Project
-    traces: tuple[Trace, ...]
-    """One for each period."""
     results: Mapping[Cell, Amount]
     """Added up over the periods, the headline first."""
     verdict: Verdict
-    findings: tuple[Finding, ...]
     evaluator: Evaluator
     """Holds every value of the run, and answers what would be if something differed."""
+
+    @cached_property
+    def traces(self) -> tuple[Trace, ...]:
+        """One for each period."""
+        return traces_of(self.evaluator)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        traces, evaluator, tables = self.traces, self.evaluator, self.project.scenarios[0].field_data
+        findings = [
+            *findings_in(traces, evaluator),
+            *stale_values(traces, evaluator),
+            *weak_inputs(traces),
+            *shared_amounts(traces, evaluator),
+            *departures_in(traces, evaluator),
+            *(tables.findings(traces) if isinstance(tables, TableFindings) else ()),
+            *findings_on(self.project, traces),
+        ]
+        return tuple(sorted(dict.fromkeys(findings), key=lambda finding: KINDS.index(finding.kind)))
 
     @property
     def result_cells(self) -> list[Cell]:
@@ -51,36 +68,41 @@ def run_project(project: Project, like: Run | None = None) -> Run:
 
     Given the run of a project much `like` it, only what their differences reach is computed again.
     """
-    can_reuse = like and len(like.traces) == len(project.scenarios)
-    evaluator = like.evaluator.what_if(project.scenarios) if like and can_reuse else Evaluator.of(project.scenarios)
-    traces = traces_of(evaluator)
-    if problems := [*project.problems, *problems_in(project, traces, evaluator)]:
+    run = run_lazily(project, like)
+    _ = run.findings  # now, while the table engine is open and a failure can still be reported
+    return run
+
+
+def run_lazily(project: Project, like: Run | None = None) -> Run:
+    """As `run_project`, but the traces and findings wait until they are asked for."""
+    is_alike = like and len(like.evaluator.periods) == len(project.scenarios)
+    evaluator = like.evaluator.what_if(project.scenarios) if like and is_alike else Evaluator.of(project.scenarios)
+    if problems := [*project.problems, *problems_in(project, evaluator)]:
         with project.document.hints_in_own_terms():
             raise AlineaError(*problems)
-    tables = project.scenarios[0].field_data
-    findings = [
-        *(each for pair in zip(traces, evaluator.periods, strict=True) for each in findings_in(*pair)),
-        *stale_values(traces, evaluator),
-        *weak_inputs(traces),
-        *shared_amounts(traces, evaluator),
-        *departures_in(traces, evaluator),
-        *(tables.findings(traces) if isinstance(tables, TableFindings) else ()),
-        *findings_on(project, traces),
-    ]
-    findings = sorted(dict.fromkeys(findings), key=lambda finding: KINDS.index(finding.kind))
-    verdict = verdict_of(outcome for trace in traces for outcome in trace.rules)
-    return Run(project, tuple(traces), totals_of(traces), verdict, tuple(findings), evaluator)
+    verdict = verdict_of(outcome for period in evaluator.periods for outcome in period.all_outcomes)
+    return Run(project, totals_of(evaluator), verdict, evaluator)
 
 
-def totals_of(traces: Sequence[Trace]) -> dict[Cell, Amount]:
+def totals_of(evaluator: Evaluator) -> dict[Cell, Amount]:
     """A result that is `not summed` has a total only in a project of one period."""
     totals: dict[Cell, Amount] = {}
-    for step in (trace.steps[cell] for trace in traces for cell in trace.results):
-        assert isinstance(step.value, Fraction) and isinstance(step.node, Equation)
-        if step.node.is_summed or len(traces) == 1:
+    for step in (step for period in evaluator.periods for step in period.results.values()):
+        assert isinstance(step, Step) and isinstance(step.value, Fraction) and isinstance(step.node, Equation)
+        if step.node.is_summed or len(evaluator.periods) == 1:
             before = totals[step.cell].magnitude if step.cell in totals else 0
             totals[step.cell] = Amount(step.value + before, step.unit)
     return totals
+
+
+def traces_of(evaluator: Evaluator) -> tuple[Trace, ...]:
+    """A result that could not be computed is among `results`, but has no step."""
+    results = [tuple(period.results) for period in evaluator.periods]
+    rules, settled = zip(*((period.all_outcomes, period.settled) for period in evaluator.periods), strict=True)
+    behind_results = upstream_in_periods(settled, ((at, cell) for at, own in enumerate(results) for cell in own))
+    for_rules = ((at, cell) for at, own in enumerate(rules) for outcome in own for cell in outcome.uses)
+    steps = upstream_in_periods(settled, for_rules, behind_results)
+    return tuple(map(Trace, evaluator.scenarios, steps, results, rules, behind_results))
 
 
 def verdict_of(outcomes: Iterable[RuleOutcome]) -> Verdict:
@@ -88,29 +110,13 @@ def verdict_of(outcomes: Iterable[RuleOutcome]) -> Verdict:
     return "fail" if "failed" in statuses else "open" if "open" in statuses else "pass"
 
 
-def traces_of(evaluator: Evaluator) -> list[Trace]:
-    """A result that could not be computed is among `results`, but has no step."""
-    outcomes, roots = [], []
-    for at, period in enumerate(evaluator.periods):
-        results = tuple(cell for node in evaluator.graph.results for cell in period.scenario.cells(node.name))
-        for cell in results:
-            period.step(cell)
-        rules = tuple(outcome for rule in evaluator.graph.rules for outcome in period.outcomes(rule))
-        outcomes.append((results, rules))
-        roots += [(at, cell) for cell in (*results, *(cell for outcome in rules for cell in outcome.uses))]
-    steps = upstream_in_periods([period.settled for period in evaluator.periods], roots)
-    return [
-        Trace(scenario, own, *rest) for scenario, own, rest in zip(evaluator.scenarios, steps, outcomes, strict=True)
-    ]
-
-
-def problems_in(project: Project, traces: list[Trace], evaluator: Evaluator) -> Iterator[Diagnostic]:
+def problems_in(project: Project, evaluator: Evaluator) -> Iterator[Diagnostic]:
     lacks: list[tuple[Scenario, Lack]] = []
     told: set[tuple[Cell, tuple[str, ...]]] = set()
-    by_name = {trace.scenario.period.name: trace.scenario for trace in traces}
-    for trace, period in zip(traces, evaluator.periods, strict=True):
-        scenario = trace.scenario
-        unknowns = [step for cell in trace.results if isinstance(step := period.step(cell), Unknown)]
+    by_name = {scenario.period.name: scenario for scenario in evaluator.scenarios}
+    for period in evaluator.periods:
+        scenario = period.scenario
+        unknowns = [step for step in period.results.values() if isinstance(step, Unknown)]
         unnamed = tuple(Lack(Cell(name)) for name in scenario.unnamed_indexes())
         unknown = Unknown.merged([*unknowns, Unknown(unnamed)])
         lacks += [
@@ -118,7 +124,7 @@ def problems_in(project: Project, traces: list[Trace], evaluator: Evaluator) -> 
             for lack in unknown.lacks
             if lack.cell.name not in project.refused_indexes
         ]
-        failed = [each for each in trace.rules if each.rule.kind == "check" and each.status == "failed"]
+        failed = [each for each in period.all_outcomes if each.status == "failed" and each.rule.kind == "check"]
         for outcome in failed:
             problem = failed_check(outcome, period.settled, scenario, project.document)
             if (outcome.cell, problem.notes) not in told:  # the same values fail in every period
@@ -126,5 +132,5 @@ def problems_in(project: Project, traces: list[Trace], evaluator: Evaluator) -> 
                 yield problem
         if not (failed or unnamed):  # or else what cannot be computed may just follow from those
             yield from unknown.faults
-            yield from (fault for outcome in trace.rules for fault in outcome.unknown.faults)
-    yield from missing_inputs(lacks, len(traces), project.document)
+            yield from (fault for outcome in period.all_outcomes for fault in outcome.unknown.faults)
+    yield from missing_inputs(lacks, len(evaluator.periods), project.document)

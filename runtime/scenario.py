@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -161,7 +161,10 @@ class Scenario:
         return [name for name in self.graph.indexes_to_name if not self.members[name]]
 
     def cells(self, name: str) -> list[Cell]:
-        return [Cell(name, key) for key in self.keys(self.graph.nodes[name].indexes)]
+        indexes = self.graph.nodes[name].indexes
+        if len(indexes) == 1 and len(members := self.members.get(indexes[0], ())) <= MAX_COMBINATIONS:
+            return list(_cells(name, tuple(members)))
+        return [Cell(name, key) for key in self.keys(indexes)]
 
     def is_sampled(self, cell: Cell) -> bool:
         return Cell(f"{cell.name}.n", cell.key) in self.givens and cell not in self.givens
@@ -169,6 +172,12 @@ class Scenario:
     def changed(self, givens: Mapping[Cell, Given]) -> "Scenario":
         """The same, with these values in place of the project's."""
         return replace(self, givens={**self.givens, **givens})
+
+
+@lru_cache(maxsize=256)
+def _cells(name: str, members: tuple[str, ...]) -> tuple[Cell, ...]:
+    """Periods and trials ask for the same ones again and again."""
+    return tuple(Cell(name, (member,)) for member in members)
 
 
 def in_sequence(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:

@@ -1,6 +1,6 @@
 """The trace: every value of one period, with how it came about."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -135,40 +135,46 @@ class Trace:
     """What the results and the rules used, each after its own uses."""
     results: tuple[Cell, ...]
     rules: tuple[RuleOutcome, ...]
+    behind_results: Mapping[Cell, Step]
+    """The part of `steps` that the results used, in this period or a later one."""
 
 
 def upstream(
     steps: Mapping[Cell, Step | Unknown], roots: Iterable[Cell], operands_only: bool = False
 ) -> dict[Cell, Step]:
     """The steps behind `roots`, each after its own uses. `operands_only` leaves out what only chose a branch."""
-    found: dict[Cell, Step] = {}
-    pending = [(cell, False) for cell in reversed(list(roots))]
-    while pending:
-        cell, is_ready = pending.pop()
-        step = steps.get(cell)
-        if cell in found or not isinstance(step, Step):
-            continue
-        if is_ready:
-            found[cell] = step
+    return _extended({}, steps, roots, operands_only)
+
+
+def _extended(
+    found: dict[Cell, Step], steps: Mapping[Cell, Step | Unknown], roots: Iterable[Cell], operands_only: bool = False
+) -> dict[Cell, Step]:
+    waiting: list[tuple[Step | None, Iterator[Cell]]] = [(None, iter(roots))]
+    while waiting:
+        for cell in waiting[-1][1]:
+            if cell not in found and type(step := steps.get(cell)) is Step:
+                if step.uses:
+                    waiting.append((step, iter(step.uses[: step.operands] if operands_only else step.uses)))
+                    break
+                found[cell] = step
         else:
-            uses = step.uses[: step.operands] if operands_only else step.uses
-            pending += [(cell, True), *((used, False) for used in reversed(uses))]
+            if done := waiting.pop()[0]:
+                found[done.cell] = done
     return found
 
 
 def upstream_in_periods(
-    periods: Sequence[Mapping[Cell, Step | Unknown]], roots: Iterable[tuple[int, Cell]]
+    periods: Sequence[Mapping[Cell, Step | Unknown]],
+    roots: Iterable[tuple[int, Cell]],
+    known: Sequence[Mapping[Cell, Step]] = (),
 ) -> list[dict[Cell, Step]]:
-    """For each period, the steps behind `roots` and behind whatever a later period takes from it."""
+    """For each period, the steps behind `roots` and behind what a later period takes from it, after those `known`."""
     wanted: list[list[Cell]] = [[] for _ in periods]
     for at, cell in roots:
         wanted[at].append(cell)
-    found: list[dict[Cell, Step]] = []
-    for steps, own in zip(reversed(periods), reversed(wanted), strict=True):
-        carried = (
-            (step.carried for step in found[-1].values() if step.origin and step.origin.kind == "previous")
-            if found
-            else ()
-        )
-        found.append(upstream(steps, [*own, *filter(None, carried)]))
-    return found[::-1]
+    found = [dict(each) for each in known] or [{} for _ in periods]
+    for at in reversed(range(len(periods))):
+        steps = _extended(found[at], periods[at], wanted[at]).values()
+        if at:
+            wanted[at - 1] += filter(None, (s.carried for s in steps if s.origin and s.origin.kind == "previous"))
+    return found

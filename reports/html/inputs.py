@@ -10,7 +10,6 @@ from ...runtime.display import show_value
 from ...runtime.findings.samples import SampleSummary, summarise_sample
 from ...runtime.run import Run
 from ...runtime.scenario import Cell, Evidence, Origin
-from ...runtime.trace import upstream
 from ..text.explanation import evidence_of
 from .maths.symbols import typeset_unit
 from .values import Value, Values
@@ -49,7 +48,7 @@ def input_rows(run: Run, values: Values) -> dict[str, list[InputRow]]:
     """Under their headings, in the order of the methodology."""
     position = {name: at for at, name in enumerate(run.project.graph.nodes)}
     sections: dict[str, list[InputRow]] = {GIVEN: [], DEFAULTS: [], CONSTANTS: [], FOR_RULES: []}
-    steps = (step for trace in run.traces for step in upstream(trace.steps, trace.results).values())
+    steps = (step for trace in run.traces for step in trace.behind_results.values())
     behind_results = {step.node.owner or step.node.name for step in steps}
     alike: dict[object, InputRow] = {}
     for row in filter(None, map(_input_row, values.shown)):

@@ -11,7 +11,7 @@ from ...diagnostics import listed
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
-from ...runtime.trace import Step, upstream
+from ...runtime.trace import Step
 from ...version import VERSION
 from ..text import claims as claims_summary
 from . import overview, rules, workings
@@ -99,7 +99,7 @@ def report_page(
 def _diagram(run: Run, values: Values) -> Diagram:
     """Of what the results rest on. A box shows its figure if it has the same one for all members and periods."""
     graph = run.project.graph
-    steps = [step for trace in run.traces for step in upstream(trace.steps, trace.results).values()]
+    steps = [step for trace in run.traces for step in trace.behind_results.values()]
     pairs = dict.fromkeys((step.cell.name, used.name) for step in steps for used in (step.cell, *step.uses))
     uses = declared_uses(graph, pairs)
     distinct: dict[str, dict[object, Step]] = {}

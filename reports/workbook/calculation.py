@@ -13,7 +13,6 @@ from ...runtime.plain.formulas import PlainFormula
 from ...runtime.plain.partial import TRUE, cases, connected
 from ...runtime.plain.values import Leaf, NoValue, Plain
 from ...runtime.scenario import Cell
-from ...runtime.trace import upstream
 from ...units import ONE
 from .entries import EMPTY, GIVEN, STATE, VALUE, Entries, style_of
 from .formula_text import FormulaWriter, literal, string
@@ -52,7 +51,7 @@ class Calculation:
         page.header_row = page.header(
             "Name", "Value", "Unit", "Citation", "Note", "As the methodology has it", "Meaning"
         )
-        behind_results = upstream(trace.steps, trace.results)
+        behind_results = trace.behind_results
         applicable = {outcome.cell for outcome in trace.rules if outcome.status != "inapplicable"}
         parts: tuple[list[Cell], ...] = ([], [], [])
         for cell, definition in period.definitions.items():

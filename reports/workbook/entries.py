@@ -12,7 +12,6 @@ from ...grammar.printer import show
 from ...runtime.evaluation.ranges import describe_range
 from ...runtime.plain.values import plain
 from ...runtime.scenario import Cell, Given
-from ...runtime.trace import upstream
 from .formula_text import literal
 from .frozen import describe_evidence
 from .lists import Lists
@@ -90,7 +89,7 @@ def _write_inputs(entries: Entries, periods: Sequence[LivePeriod], names: Names)
         if outcome.rule.kind == "require"
         for lack in outcome.unknown.lacks
     }
-    behind_results = {cell for period in periods for cell in upstream(period.trace.steps, period.trace.results)}
+    behind_results = {cell for period in periods for cell in period.trace.behind_results}
     graph = periods[0].trace.scenario.graph
     places = {name: at for at, name in enumerate(graph.nodes)}
 

@@ -13,7 +13,7 @@ from ..evaluation.evaluator import Evaluator
 from ..projects.input_forms import read_entry
 from ..projects.project import Project
 from ..projects.scalars import BadValue
-from ..run import problems_in, totals_of, traces_of, verdict_of
+from ..run import problems_in, totals_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
 from .layers import REPLACED_BY, Layer, layers_of, parts_of
 from .plan import LISTS, SEPARATOR, label_of
@@ -43,11 +43,10 @@ class ExactRows:
         except BadValue as error:
             return _refused([Diagnostic(error.code, error.message)])
         evaluator = self._last = self._last.what_if(scenarios)
-        traces = traces_of(evaluator)
-        if problems := list(problems_in(self._project, traces, evaluator)):
+        if problems := list(problems_in(self._project, evaluator)):
             return _refused(problems)
-        results = {cell: total.magnitude for cell, total in totals_of(traces).items()}
-        outcomes = [outcome for trace in traces for outcome in trace.rules]
+        results = {cell: total.magnitude for cell, total in totals_of(evaluator).items()}
+        outcomes = [outcome for period in evaluator.periods for outcome in period.all_outcomes]
         texts = {"verdict": verdict_of(outcomes)}
         for wanted, name in LISTS.items():
             labels = {label_of(each.rule, each.cell) for each in outcomes if (each.rule.kind, each.status) == wanted}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from ...compiler.graph import Input, Node, Rule
@@ -84,13 +85,23 @@ class PeriodEvaluator:
         """One for each member; for a rule on a data file, the table engine's summary."""
         scenario = self.scenario
         table = scenario.graph.table_of(rule)
-        if not table or table.name in scenario.members:
-            return [self.rule(rule, cell) for cell in scenario.cells(rule.name)]
         self._share()
+        if not table or table.name in scenario.members:
+            known = self._outcomes
+            return [known[cell][0] if cell in known else self.rule(rule, cell) for cell in scenario.cells(rule.name)]
         if (cell := Cell(rule.name)) not in self._outcomes:
             self._dependents.add(cell, names_behind(rule.expressions(), scenario.graph))
             self._outcomes[cell] = self._tables.rule(rule, self) if scenario.has_file(table.name) else []
         return self._outcomes[cell]
+
+    @cached_property
+    def results(self) -> dict[Cell, Step | Unknown]:
+        nodes = self.scenario.graph.results
+        return {cell: self.step(cell) for node in nodes for cell in self.scenario.cells(node.name)}
+
+    @cached_property
+    def all_outcomes(self) -> tuple[RuleOutcome, ...]:
+        return tuple(outcome for rule in self.scenario.graph.rules for outcome in self.outcomes(rule))
 
     def in_scenario(self, scenario: Scenario) -> "PeriodEvaluator":
         """This period alone, with something more given, such as a row of a file."""

@@ -10,16 +10,13 @@ from ...units import format_number
 from ..display import show_step, show_value
 from ..evaluation.evaluator import Evaluator
 from ..scenario import Cell, Given, Origin
-from ..trace import Step, Trace, Unknown, upstream_in_periods
+from ..trace import Step, Trace, Unknown
 from . import Effect, Finding
 
 
 def departures_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
     graph, givens = evaluator.graph, traces[0].scenario.givens
-    results = [(at, cell) for at, trace in enumerate(traces) for cell in trace.results]
-    behind_results = [
-        {cell.name for cell in steps} for steps in upstream_in_periods([each.steps for each in traces], results)
-    ]
+    behind_results = [{cell.name for cell in trace.behind_results} for trace in traces]
     for cell, given in givens.items():
         if given.origin.kind == "deviation":
             is_used = any(cell in trace.steps for trace in traces)

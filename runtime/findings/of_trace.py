@@ -1,11 +1,12 @@
 """The findings that one period's trace holds: rules, caps, and samples that missed their precision."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ...compiler.graph import Equation
+from ...compiler.graph import Equation, Input
 from ...diagnostics import listed
 from ...units.registry import magnitude_in
 from ..display import show_step, show_value
+from ..evaluation.evaluator import Evaluator
 from ..evaluation.period import PeriodEvaluator
 from ..scenario import Cell
 from ..trace import RuleOutcome, Step, Trace, Unknown
@@ -13,19 +14,35 @@ from . import Finding
 from .refusals import values_behind
 from .samples import summarise_sample
 
+_WORTH_TELLING = ("failed", "raised", "open")
 
-def findings_in(trace: Trace, evaluator: PeriodEvaluator) -> Iterator[Finding]:
-    period = trace.scenario.period.name
-    for outcome in trace.rules:
-        if finding := _of_rule(outcome, trace):
-            yield finding
-    for cell, step in trace.steps.items():
-        if step.is_binding_cap:
-            yield Finding("cap", str(cell), _capped(step, evaluator), str(step.citation), period)
-        elif (sample := summarise_sample(step, trace)) and sample.taken != "estimate":
-            estimate = trace.steps[Cell(f"{cell.name}.estimate", cell.key)]
-            message = f"{str(sample).capitalize()}: {show_step(step)} in place of {show_step(estimate)}."
-            yield Finding("note", str(cell), message, str(step.citation), period)
+
+def findings_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
+    nodes = evaluator.graph.nodes.values()
+    watched = {
+        n.name for n in nodes if (isinstance(n, Input) and n.sampling) or (isinstance(n, Equation) and n.kind == "cap")
+    }
+    notes: dict[Step, str] = {}  # periods share steps, so a sample that serves several is described once
+    for trace, in_period in zip(traces, evaluator.periods, strict=True):
+        period = trace.scenario.period.name
+        yield from filter(None, (_of_rule(each, trace) for each in trace.rules if each.status in _WORTH_TELLING))
+        for cell, step in trace.steps.items():
+            if cell.name not in watched:
+                continue
+            if step.is_binding_cap:
+                yield Finding("cap", str(cell), _capped(step, in_period), str(step.citation), period)
+                continue
+            if step not in notes:
+                notes[step] = _bound_taken(step, trace)
+            if notes[step]:
+                yield Finding("note", str(cell), notes[step], str(step.citation), period)
+
+
+def _bound_taken(step: Step, trace: Trace) -> str:
+    if not (sample := summarise_sample(step, trace)) or sample.taken == "estimate":
+        return ""
+    estimate = trace.steps[Cell(f"{step.cell.name}.estimate", step.cell.key)]
+    return f"{str(sample).capitalize()}: {show_step(step)} in place of {show_step(estimate)}."
 
 
 def _of_rule(outcome: RuleOutcome, trace: Trace) -> Finding | None:

@@ -7,7 +7,7 @@ from ...compiler.graph import Input
 from ...grammar import expressions as x
 from ...units import format_number
 from ..scenario import Cell
-from ..trace import Step, Trace, upstream
+from ..trace import Step, Trace
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,13 @@ def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
         isinstance(node, Input) and node.sampling and step.derivation and step.origin and step.origin.kind == "project"
     ):
         return None
-    behind = {
-        cell.name: each
-        for cell, each in upstream(trace.steps, [step.cell]).items()
-        if set(cell.key) <= set(step.cell.key)
-    }
+    # A sample's own steps are few, and all have its name. What a confidence is computed from is not needed.
+    behind, pending = {}, [step]
+    while pending:
+        for cell in pending.pop().uses:
+            if cell.name not in behind and (used := trace.steps.get(cell)):
+                behind[cell.name] = used
+                pending += [used] if used.node.owner == node.name else []
 
     def number(name: str, written: x.Checked | None = None) -> Fraction | None:
         if isinstance(written, x.Literal):

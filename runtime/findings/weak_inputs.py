@@ -8,7 +8,7 @@ from ...diagnostics import listed
 from ...grammar.citations import CONVENTION
 from ..display import show_step
 from ..scenario import Cell, Scenario
-from ..trace import Step, Trace, upstream, upstream_in_periods
+from ..trace import Step, Trace, upstream
 from . import Finding
 
 LEAST_ANSWERS = 30
@@ -17,18 +17,16 @@ LEAST_ANSWERS = 30
 
 def weak_inputs(traces: Sequence[Trace]) -> Iterator[Finding]:
     """Each is reported once, however many periods and members it serves."""
-    results = [(at, cell) for at, trace in enumerate(traces) for cell in trace.results]
-    behind_results = upstream_in_periods([trace.steps for trace in traces], results)
     plain: dict[str, str] = {}
     defaults: dict[str, list[Step]] = {}
     cells_used: dict[str, set[Cell]] = {}
-    for trace, behind in zip(traces, behind_results, strict=True):
+    for trace in traces:
         for cell, step in trace.steps.items():
             if not isinstance(node := step.node, Input):
                 continue
-            if cell.name == f"{node.owner}.estimate" and (flag := _weak_sample(step, trace.scenario)):
+            if node.owner and cell.name.endswith(".estimate") and (flag := _weak_sample(step, trace.scenario)):
                 yield flag
-            elif node.role == "input" and cell in behind:
+            elif node.role == "input" and cell in trace.behind_results:
                 cells_used.setdefault(cell.name, set()).add(cell)
                 if node.sampling and node.sampling.side and cell in trace.scenario.givens:
                     plain[cell.name] = str(node.sampling.branches[-1].citation)

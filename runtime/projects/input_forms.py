@@ -58,6 +58,7 @@ class FromFile(Sourced, extra="allow"):
     population: Any = None
 
 
+_A_COUNT = Input(name="count", type=NUMBER)
 _FORMS: dict[str, type[Sourced]] = {"file": FromFile, "sample": Listed, "yes": Share, "mean": Summary, "sd": Summary}
 
 
@@ -91,7 +92,7 @@ def read_entry(
         return _plain(written, "", node, graph, origin)
     cited = cited or CitedFiles(document.folder)
     types = {"value": node, "mean": node, "sd": node, "measured": A_DATE}
-    types |= dict.fromkeys(("yes", "n", "population"), Input(name="count", type=NUMBER))
+    types |= dict.fromkeys(("yes", "n", "population"), _A_COUNT)
     cells = with_cells_read(written, types, graph, cited, document, path)
     model = _form_of(cells.written)
     try:
@@ -150,6 +151,8 @@ def _plain(written: Any, unit: str, node: Input, graph: Graph, origin: Origin) -
 
 
 def _count(written: Any, name: str, graph: Graph) -> Fraction:
+    if type(written) is int and 0 <= written < 10**15:
+        return Fraction(written)
     count, _ = read_quantity(written, Input(name=name, type=NUMBER), graph)
     if count.denominator != 1 or count < 0:
         raise BadValue("bad-sample", f"{name} = {format_number(count)} is not a count", "write a whole number")

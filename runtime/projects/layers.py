@@ -72,6 +72,8 @@ def with_layers(scenario: Scenario, layers: Sequence[Layer], problems: list[Diag
 
 def _cells(setting: Setting, scenario: Scenario) -> list[Cell]:
     node, selector = setting.node, setting.selector
+    if len(selector) == len(node.indexes):
+        return [Cell(node.name, tuple(selector[index] for index in node.indexes))]
     members = {index: (selector[index],) if index in selector else scenario.members[index] for index in node.indexes}
     return replace(scenario, members=members).cells(node.name)
 
@@ -96,6 +98,8 @@ def _with_members_matched(scenario: Scenario, problems: list[Diagnostic]) -> Sce
         for index, members in scenario.members.items()
         if graph.indexes[index].family not in graph.lists
     }
+    if not any(node.type.family in known for node in graph.nodes.values()):
+        return scenario
     givens, refused = dict(scenario.givens), set(scenario.refused)
     for cell, given in scenario.givens.items():
         if (index := graph.nodes[cell.name].type.family) not in known:
@@ -117,9 +121,9 @@ def with_one_kind(scenario: Scenario, problems: list[Diagnostic]) -> Scenario:
     """Refuse a value that is declared `like` another, and is given in another of their units."""
     first: dict[tuple[Unit, Key], tuple[str, Given]] = {}
     refused = set(scenario.refused)
+    open_units = {name: node for name, node in scenario.graph.nodes.items() if node.type.alternatives}
     for cell, given in scenario.givens.items():
-        node = scenario.graph.nodes[cell.name]
-        if node.type.alternatives:
+        if node := open_units.get(cell.name):
             name = node.owner or node.name
             other, model = first.setdefault((node.type.unit, cell.key), (name, given))
             if model.unit != given.unit:

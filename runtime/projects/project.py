@@ -13,7 +13,7 @@ from ...methodologies import BUNDLED
 from .. import field_data
 from ..findings import Finding
 from ..periods import changed_fixed_inputs, period_givens, read_periods, shared_totals
-from ..scenario import Cell, Given, Origin, Scenario, in_sequence
+from ..scenario import Cell, FieldData, Given, Origin, Period, Scenario, in_sequence
 from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
@@ -40,10 +40,28 @@ class Project:
     """The SHA-256 of each file of samples, members or evidence. The scenarios' `field_data` has the tables'."""
     overrides: tuple[str, ...] = ()
     refused_indexes: frozenset[str] = frozenset()
+    stated: "_Stated | None" = field(default=None, repr=False)
+    """The file as it was read, so that other overrides need not read it again."""
 
     @property
     def name(self) -> str:
         return self.sections.name or self.document.name
+
+
+@dataclass(frozen=True, eq=False)
+class _Stated:
+    reader: InputReader
+    top: Layer
+    own: Mapping[Period, Layer]
+    unlaid: Mapping[Period, Mapping[Cell, Given]]
+    """Each period's dates, with the project's readings and deviations."""
+    tables: FieldData | None
+
+
+def with_overrides(project: Project, overrides: Sequence[str]) -> Project:
+    """The same project with further values set, as by `--set`."""
+    assert project.stated
+    return _laid(project.graph, project.document, project.sections, project.stated, (*project.overrides, *overrides))
 
 
 def open_project(path: str | os.PathLike[str], overrides: Sequence[str] = (), bundled: Path = BUNDLED) -> Project:
@@ -91,18 +109,32 @@ def _bound(
         name: reader.layer(section.inputs, ("periods", name, "inputs")) for name, section in sections.periods.items()
     }
     tables = _open_tables(graph, document, sections, [top, *own.values()], problems, opened)
-    last, selected = override_layer(overrides, reader, [top, *own.values()])
-    departures = dict(_departures(reader, sections)) | selected
-    stacks = {period: [top, own.get(period.name or "", Layer()), last] for period in periods}
-    refuse_too_much(graph, (members_in(graph, layers) for layers in stacks.values()))
-    scenarios = []
-    for period, layers in stacks.items():
+    departures, unlaid = dict(_departures(reader, sections)), {}
+    for period in periods:
         cells, dated = dates.get(period.name or "", CellsRead(None)), period_givens(period, document)
-        givens = {cell: replace(given, origin=cells.traced(given.origin)) for cell, given in dated.items()} | departures
-        scenario = Scenario(graph, period, members_in(graph, layers), givens, field_data=tables)
-        scenarios.append(with_layers(scenario, layers, problems))
-        reader.notes += members_of_one_period(period, top, layers[1])
-    problems += [*changed_fixed_inputs(scenarios), *shared_totals(scenarios)]
+        unlaid[period] = {
+            cell: replace(each, origin=cells.traced(each.origin)) for cell, each in dated.items()
+        } | departures
+    layers = {period: own.get(period.name or "", Layer()) for period in periods}
+    return _laid(graph, document, sections, _Stated(reader, top, layers, unlaid, tables), overrides)
+
+
+def _laid(graph: Graph, document: Document, sections: Sections, stated: _Stated, overrides: Sequence[str]) -> Project:
+    """Each period's own inputs over those for all periods, and the overrides over both."""
+    reader = replace(stated.reader, problems=[*stated.reader.problems], notes=[*stated.reader.notes])
+    problems, top, own = reader.problems, stated.top, stated.own
+    last, selected = override_layer(overrides, reader, [top, *own.values()])
+    members = {period: members_in(graph, [top, layer, last]) for period, layer in own.items()}
+    refuse_too_much(graph, members.values())
+    scenarios = []
+    for period, layer in own.items():
+        scenario = Scenario(
+            graph, period, members[period], {**stated.unlaid[period], **selected}, field_data=stated.tables
+        )
+        scenarios.append(with_layers(scenario, [top, layer, last], problems))
+        reader.notes += members_of_one_period(period, top, layer)
+    by_period = {setting.node.name for layer in own.values() for setting in layer.settings}
+    problems += [*changed_fixed_inputs(scenarios, by_period), *shared_totals(scenarios)]
     scenarios = in_sequence(with_one_kind(scenario, problems) for scenario in with_measurements(scenarios))
     settings = tuple(setting for layer in (top, *own.values(), last) for setting in layer.settings)
     entries = [setting.entry for setting in settings if setting.entry]
@@ -113,6 +145,7 @@ def _bound(
         *(graph, document, sections, scenarios, settings, tuple(problems), notes, files),
         overrides=tuple(overrides),
         refused_indexes=frozenset(reader.refused_indexes),
+        stated=stated,
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from alinea import AlineaError
 from alinea.compiler.types import quantity
 from alinea.reports.text.explanation import explain
-from alinea.runtime.evaluation import operations
+from alinea.runtime.evaluation import closures
 from alinea.runtime.evaluation.evaluator import evaluator_of
 from alinea.runtime.scenario import Cell
 from alinea.units import parse_unit
@@ -137,7 +137,7 @@ def test_a_chain_of_5000_equations(ran):
 @pytest.mark.parametrize("template", ["  when {}: 1 t\n", "{} or "])
 def test_each_of_many_conditions_is_worked_out_once(ran, monkeypatch, template):
     compared = []
-    monkeypatch.setattr(operations, "compare", lambda *parts: compared.append(parts) or False)
+    monkeypatch.setattr(closures, "carry_out", lambda *parts: compared.append(parts) or (False, True))
     values = "".join(f"equation e{n}: number = {n}  @ para 1\n" for n in range(200))
     conditions = "".join(template.format(f"e{n} < 0") for n in range(200))
     branches = conditions if "when" in template else f"  when {conditions}false: 1 t\n"

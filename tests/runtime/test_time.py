@@ -156,8 +156,9 @@ HALVES = "[periods.a]\nstart = 2022-07-01\nend = 2022-12-31\n{}\n[periods.b]\nst
     ],
 )
 def test_an_amount_that_periods_share_is_flagged(ran, kind, equation, value, is_flagged):
-    text = f"input N: device  @ eq 1\ninput own: MWh  @ eq 1\ninput a: {kind}\n  @ eq 1\nresult ER: tCO2e = {equation}  @ eq 1"
-    text = text.replace("\n  fixed\n  @ eq 1", "  @ eq 1\n  fixed")
+    unit, _, clause = kind.partition("\n")
+    text = f"input N: device  @ eq 1\ninput own: MWh  @ eq 1\ninput a: {unit}  @ eq 1\n{clause}\n"
+    text += f"result ER: tCO2e = {equation}  @ eq 1"
     periods = HALVES.format('inputs = { own = "5 MWh", N = 3 }', 'inputs = { own = "6 MWh", N = 4 }')
     assert flags(ran(text, f'inputs.a = "{value}"\n{periods}')) == ["a"] * is_flagged
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+import alinea
 import pytest
 from alinea.runtime.evaluation.evaluator import Evaluator, evaluator_of
 from alinea.runtime.projects.project import open_project
@@ -111,6 +112,18 @@ def test_a_run_like_another_is_the_same_as_one_on_its_own(ran, write):
     assert after.headline != before.headline
 
 
+def test_the_api_asks_what_if(ran, tmp_path):
+    ran(STOCK, PLOTS)
+    result = alinea.run(tmp_path / "project.toml")
+    changed = result.what_if({"area[b]": "40 ha"}).what_if({"growth[a]": "6 tCO2/ha"})
+    assert changed.value("stock[b]", "4").magnitude == 4 * 40 * 4
+    assert changed.value("stock[a]", "2").magnitude == 2 * 10 * 6
+    assert result.value("stock[b]", "4").magnitude == 4 * 30 * 4
+    assert (changed.verdict, result.verdict) == ("pass", "pass")
+    with pytest.raises(alinea.AlineaError, match="has no plot z"):
+        result.what_if({"area[z]": "1 ha"})
+
+
 def test_a_later_period_cannot_be_evaluated_as_if_it_were_the_first(ran):
     with pytest.raises(AssertionError):
         evaluator_of(ran(STOCK, PLOTS).project.scenarios[1])
@@ -118,7 +131,8 @@ def test_a_later_period_cannot_be_evaluated_as_if_it_were_the_first(ran):
 
 def test_long_chains_under_a_sum_and_over_many_periods(ran):
     chain = "".join(f"equation e{n}[k]: t = e{n - 1} + 1 t  @ eq 1\n" for n in range(1, 300))
-    text = f"index k  @ eq 1\ninput e0[k]: t  @ eq 1\n{chain}result r: t = previous(r, 0 t) + sum(e299 over k)  @ eq 1\n  not summed"
+    total = "result r: t = previous(r, 0 t) + sum(e299 over k)  @ eq 1\n  not summed"
+    text = f"index k  @ eq 1\ninput e0[k]: t  @ eq 1\n{chain}{total}"
     periods = "".join(f"[periods.{n}]\n" for n in range(200))
     project = ran(text, f'inputs = {{ e0 = "1 t", k = {{ a = {{}}, b = {{}}, c = {{}} }} }}\n{periods}').project
     assert Evaluator.of(project.scenarios).step((199, Cell("r"))).value == 200 * 3 * 300
