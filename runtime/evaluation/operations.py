@@ -69,7 +69,7 @@ def carry_out(stages: Sequence[Stage], values: Sequence[Any]) -> tuple[Any, bool
             operands = (answer, values[taken])
             taken += 1
         if factors:
-            operands = [each * factor if factor else each for each, factor in zip(operands, factors, strict=True)]
+            operands = [within_limits(n * factor) if factor else n for n, factor in zip(operands, factors, strict=True)]
         try:
             answer = exact(*operands)
         except OverflowError:
