@@ -10,7 +10,7 @@ from ...diagnostics import AlineaError, Diagnostic
 from .addresses import Area
 from .cells import Cell, CellError, Row, text_of
 from .checks.other_sheets import rival_sheets, rivals_message
-from .checks.summaries import Summaries
+from .checks.summaries import Summaries, range_down_to
 from .files import find_files
 from .layout.columns import Column, Located, Value, locate
 from .layout.sheets import Sheet, sheets_in
@@ -203,9 +203,8 @@ def _refuse_lone_summary(records: Sequence[Record]) -> None:
         if not others and records[0].row < row < records[-1].row:
             after = next(record.row for record in records if record.row > row)
             message = f'the row that starts with "{word}" looks like a summary, but row {after} would be a record'
-            hint = (
-                'end the table above the summaries with range = "…"; if this row is a record, put another column first'
-            )
+            above = range_down_to(max(record.row for record in records if record.row < row), layout.sheet)
+            hint = f"end the table above the summaries with {above}; if this row is a record, put another column first"
             raise AlineaError(Diagnostic("ambiguous-total", message, place=layout.sheet.place(row), hint=hint))
 
 
@@ -227,7 +226,8 @@ def _ends_in_bare_total(records: Sequence[Record]) -> bool:
     if min(filled) > min(filled_above):
         return True
     if filled_above == {summed} and len(above) > 3:
-        hint = 'if it is a total, end the table above it with range = "…"; if it is a record, move it up'
+        without = range_down_to(above[-1].row, sheet)
+        hint = f"if it is a total, end the table above it with {without}; if it is a record, move it up"
         message = "the last value equals the sum of those above it"
         raise AlineaError(Diagnostic("ambiguous-total", message, place=sheet.place(last.row, summed), hint=hint))
     return False

@@ -111,14 +111,17 @@ class Summaries:
 
     def _refusal(self, last_record: _Row, first: _Row, last: _Row) -> Diagnostic:
         sheet = self._sheet
-        corner = f"A{max(sheet.header_row - sheet.has_unit_row, 1) if sheet.has_header else sheet.header_row + 1}"
-        without, within = (
-            f'range = "{corner}:{column_letters(len(sheet.header) - 1)}{row.number}"' for row in (last_record, last)
-        )
+        without, within = (range_down_to(row.number, sheet) for row in (last_record, last))
         which = f"rows {first.number} to {last.number} look" if first is not last else f"row {first.number} looks"
         message = f"{which} like a summary of the rows above: {', '.join(filter(None, first.texts))[:80]}"
         hint = f"to read only the rows above, write {without}; if all are records, {within}"
         return Diagnostic("ambiguous-total", message, place=sheet.place(first.number), hint=hint)
+
+
+def range_down_to(row: int, sheet: Sheet) -> str:
+    """The setting that ends a table there."""
+    top = max(sheet.header_row - sheet.has_unit_row, 1) if sheet.has_header else sheet.header_row + 1
+    return f'range = "A{top}:{column_letters(len(sheet.header) - 1)}{row}"'
 
 
 def _has_digit(text: str) -> bool:
