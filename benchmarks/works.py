@@ -236,6 +236,19 @@ def _methodology(count: int, folder: Path) -> Path:
     return path
 
 
+def outlining(plan: Plan) -> Iterator[Outcome]:
+    from source_pdf import PARAGRAPHS_ON_PAGE, write_document
+
+    def passages(printed: str) -> float:
+        return len(json.loads(printed)["passages"])
+
+    pages = 60 if plan.shrink == 1 else 3
+    document = write_document(plan.folder / "document.pdf", pages)
+    measures = side_by_side([Command("Alinea", [ALINEA, "outline", document, "--json"], passages)], plan.repeats)
+    confirm_equal("The outline", measures[0].total, pages * (1 + 2 * PARAGRAPHS_ON_PAGE))
+    yield Outcome(f"Outlining {pages} pages", measures, [Target("time", measures[0].seconds, 2, "s")])
+
+
 WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "project": one_project,
     "programme": programme,
@@ -243,6 +256,7 @@ WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "scenarios": scenarios,
     "meters": meters,
     "compiling": compiling,
+    "outlining": outlining,
 }
 
 

@@ -161,6 +161,8 @@ class Wording:
             first, units, share, lone_share = (each and each.lower() for each in match.groups())
             value = Fraction(_WORDS.get(first, 1) + _WORDS.get(units, 0), _SHARES.get(share or lone_share, 1))
             yield from self._with_unit(match[0], value, re.sub(r"^ \(\d+\)", "", text[match.end() : match.end() + 70]))
+            if share or lone_share:  # "A third" may be encoded as a division by 3.
+                yield Printed(match[0], Fraction(_SHARES[share or lone_share]))
         for pattern, amount in _INTERVALS:
             if match := re.search(rf"(?<![\w-])(?:{pattern})\b", text, re.IGNORECASE):
                 count, unit = amount.split()

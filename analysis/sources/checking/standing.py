@@ -54,6 +54,17 @@ class ValueCheck:
             else:
                 self.problems.append(self._not_found(value, misplaced.get(value) or lines, value in misplaced))
 
+        self.problems += self._needless(values)
+
+    def _needless(self, values: Sequence[Value]) -> Iterator[Diagnostic]:
+        """A `derived` on a value that is printed would only let a later slip through."""
+        needed = {value.derived for value, _ in self.explained}
+        for value in {each.derived: each for each in values if each.derived and each.derived not in needed}.values():
+            if self._cited_lines(value.citation):
+                message = f"{value.label} says that it is derived, but {value.written} stands in {value.citation}"
+                hint = "delete `derived`, so that a slip in the value would be caught"
+                yield Diagnostic("needless-derived", message, value.span, hint, severity="warning")
+
     def _cited_lines(self, citation: Citation) -> tuple[Line, ...]:
         passages = [passage for _, passage in self.locator.passages(citation) if passage]
         return tuple(dict.fromkeys(line for passage in passages for line in self._with_footnotes(passage)))

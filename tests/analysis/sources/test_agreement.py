@@ -54,6 +54,11 @@ def test_a_value_may_say_that_it_is_derived(checked):
     assert "kept = 0.95: What leakage leaves." in done.out
 
 
+def test_a_value_that_is_printed_needs_no_excuse(checked):
+    done = checked("= 5%  @ para 4", '= 5%  @ para 4\n  derived "Spelt out."')
+    assert (done.code, done.faults) == (0, ["leakage says that it is derived, but 5% stands in para 4"])
+
+
 def test_a_revision_that_amends_a_value_does_not_inherit_its_excuse(cli, encoding, write, pdf):
     encoding("= 5%  @ para 4", '= 4%  @ para 4\n  derived "Net of something."')
     revision = 'methodology "XM0042" version "1.0"\n  revises "lamps.alinea"\n'

@@ -31,6 +31,7 @@ from alinea.units import parse_amount
         ("from 5 to 10 MW", "5000 kW"),
         ("twenty-five days", "25 day"),
         ("three quarters of them", "75%"),
+        ("at least a third of it", "3"),
         ("half of the homes", "50%"),
         ("checked biennially", "24 month"),
         ("three consecutive years", "3 year"),
