@@ -4,6 +4,7 @@ import re
 import tomllib
 
 import pytest
+from alinea.compiler.operations.table import FUNCTIONS, REDUCTIONS
 from alinea.diagnostics import Source
 from alinea.grammar.parser import parse
 from alinea.runtime.examples import run_example
@@ -42,6 +43,10 @@ def test_every_unit_is_listed():
         for symbol, _ in parse_unit(text).powers
     }
     assert {name for name in DEFINITIONS if not re.search("CO2|CH4|N2O|C$", name)} <= symbols
+
+
+def test_every_function_and_reduction_is_listed():
+    assert [name for name in (*FUNCTIONS, *REDUCTIONS) if not re.search(f"`{name}[`(]", text_of("language.md"))] == []
 
 
 def test_every_folder_of_source_is_packaged():
