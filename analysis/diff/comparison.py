@@ -14,6 +14,7 @@ from ...runtime.projects.project_file import SHEET_SUFFIXES, read_document
 from ..equivalence.changes import Change
 from ..equivalence.structure import Side
 from .binding import Outcome, outcome_beside, outcome_of
+from .causes import Cause, group_by_cause
 from .impact import Impact, impact_of
 from .revision import Revision, in_order
 from .statements import Statements
@@ -28,7 +29,9 @@ class Comparison:
     """What to call each side: its id, or its file where the ids would not tell them apart."""
     revision: Revision
     changes: tuple[Change, ...]
-    impact: Impact | None = None
+    causes: tuple[Cause, ...]
+    """The same changes, but for those that only moved, grouped and with the weightiest first."""
+    impact: Impact | None
 
 
 def compare(old: PathLike, new: PathLike, project: PathLike | None = None) -> Comparison:
@@ -49,7 +52,7 @@ def _of_methodologies(old: PathLike, new: PathLike, project: PathLike | None) ->
     revision = Revision(load(old), load(new))
     labels = _labels((_name_of(revision.old, old), _name_of(revision.new, new)), old, new)
     if project is None:
-        return Comparison(labels, revision, revision.changes)
+        return _comparison(labels, revision, revision.changes, None)
     document = read_document(Path(project))
     outcomes: dict[Side, Outcome] = {
         "old": outcome_beside(revision.old, revision.new, document, revision.renames.reversed()),
@@ -57,7 +60,7 @@ def _of_methodologies(old: PathLike, new: PathLike, project: PathLike | None) ->
     }
     if not (outcomes["old"].run or outcomes["new"].run):
         raise AlineaError(*_distinct(*outcomes["old"].problems, *outcomes["new"].problems))
-    return Comparison(labels, revision, revision.changes, impact_of(revision, outcomes))
+    return _comparison(labels, revision, revision.changes, impact_of(revision, outcomes))
 
 
 def _of_projects(old: Path, new: Path) -> Comparison:
@@ -69,7 +72,13 @@ def _of_projects(old: Path, new: Path) -> Comparison:
     statements = Statements(revision, {"old": first.run.project, "new": second.run.project})
     changes = in_order([*statements.changes(), *revision.changes])
     impact = impact_of(revision, {"old": first, "new": second})
-    return Comparison(_labels((old.name, new.name), old, new), revision, changes, impact)
+    return _comparison(_labels((old.name, new.name), old, new), revision, changes, impact)
+
+
+def _comparison(
+    labels: dict[Side, str], revision: Revision, changes: tuple[Change, ...], impact: Impact | None
+) -> Comparison:
+    return Comparison(labels, revision, *group_by_cause(revision, changes, impact.steps if impact else ()), impact)
 
 
 def _name_of(graph: Graph, named: PathLike) -> str:

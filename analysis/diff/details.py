@@ -28,8 +28,8 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
         yield Detail("kind", kind, f"It was {_a(old_form.category)}, and is {_a(new_form.category)}.", None, where)
     yield from _options(name, pair)
     if categories == {"unit"}:
-        sizes = (form.lines[0].text.removeprefix("= ") for form in (old_form, new_form))
-        yield from _was("unit", "Its size", *sizes)
+        before, after = (form.lines[0].text.removeprefix("= ") for form in (old_form, new_form))
+        yield from _was("unit", "Its size", before, after)
     if name in pair.old.tools and name in pair.new.tools:
         before, after = pair.old.tools[name].document, pair.new.tools[name].document
         if before != after:
@@ -49,6 +49,8 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
         yield from [] if old.indexes or new.indexes else value_details(name, old.values[()], new.values[()])
     elif definition(old) and definition(new):
         yield from _meaning(Question(pair, name, "value"))
+    if isinstance(old, Rule | Reading) and isinstance(new, Rule | Reading):
+        yield from _was("bears on", "What it bears on", listed(sorted(old.bears_on)), listed(sorted(new.bears_on)))
     if categories == {"attest"}:
         yield from _meaning(Question(pair, f"{name}.attested", "value"))
         yield from _wording("What is attested", old.description, new.description)
@@ -66,7 +68,9 @@ def _was(aspect: str, subject: str, old: object, new: object, kind: Kind = "chan
 
 def _wording(subject: str, old: str, new: str) -> Iterator[Detail]:
     if old.split() != new.split():
-        yield Detail("wording", "undecided", f"{subject} is reworded, which only a reader can judge. It was: {old}")
+        yield Detail(
+            "wording", "undecided", f"{subject} is reworded, which only a reader can judge.", wordings=(old, new)
+        )
 
 
 def _meaning(question: Question) -> Iterator[Detail]:
@@ -101,9 +105,8 @@ def _shape(old: Node, new: Node) -> Iterator[Detail]:
     before, after = (", ".join(node.indexes) for node in (old, new))
     yield from _was("indexes", "The list of its indexes", before, after, "equivalent" if same_indexes else "changed")
     if isinstance(old, Equation) and isinstance(new, Equation):
-        yield from _was(
-            "total", "Over periods it", *("summed" if each.is_summed else "not summed" for each in (old, new))
-        )
+        before, after = ("summed" if each.is_summed else "not summed" for each in (old, new))
+        yield from _was("total", "Over periods it", before, after)
     if str(old.type) == str(new.type) or isinstance(old, Rule | Reading) or isinstance(new, Rule | Reading):
         return
     bases = [{unit.base for unit in node.type.alternatives} for node in (old, new)]
@@ -139,7 +142,8 @@ def _index(old: Index, new: Index) -> Iterator[Detail]:
     def source(index: Index) -> str:
         own = "the project's, or none" if index.may_be_empty else "the project's"
         own += ", numbered" if index.is_numbered else ""
-        return "a fixed list" if index.is_fixed else own + f" from {index.family}" * (index.family != index.name)
+        fixed = "a fixed list, numbered" if index.is_numbered else "a fixed list"
+        return fixed if index.is_fixed else own + f" from {index.family}" * (index.family != index.name)
 
     yield from _was("members", "The source of its members", source(old), source(new))
     yield from _was("default", "Its default member", old.default, new.default)
@@ -153,9 +157,8 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
     yield from _range(old, new)
     if old.is_optional != new.is_optional:
         yield Detail("optional", "changed", f"The column is {'now' if new.is_optional else 'no longer'} optional.")
-    yield from _was(
-        "total", "Its span", *("one period's total" if each.is_total else "any periods" for each in (old, new))
-    )
+    before, after = ("one period's total" if each.is_total else "any periods" for each in (old, new))
+    yield from _was("total", "Its span", before, after)
     if old.timing != new.timing or bool(old.frequency) != bool(new.frequency) or old.fixed_when != new.fixed_when:
         yield from _was("timing", "Its timing", _timing(old), _timing(new))
     clauses: list[tuple[Aspect, object, object, str]] = [
@@ -207,7 +210,6 @@ def _range(old: Input, new: Input) -> Iterator[Detail]:
 def _reading(old: Reading, new: Reading, pair: Pair) -> Iterator[Detail]:
     before, after = (each.options[0].name if each.options else "" for each in (old, new))
     yield from _was("adopted", "The adopted option", before, after)
-    yield from _was("bears on", "What it bears on", listed(sorted(old.bears_on)), listed(sorted(new.bears_on)))
     yield from _meaning(Question(pair, new.name, "only when"))
     if not new.options:
         yield from _wording("What is adopted", old.adopted, new.adopted)

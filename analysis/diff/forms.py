@@ -13,6 +13,8 @@ from ...grammar.syntax import Clause, Declaration
 from ..equivalence.changes import Form, Line
 from .renaming import renamed
 
+NAME = re.compile(r"[^\W\d][\w.]*")
+
 _UNNAMED = ("methodology", "provision", "example", "dimension", "substance", "no value")
 _TYPESET = ("=", "when", "otherwise", "default", "only when", "at most", "at least", "monitored every")
 
@@ -91,7 +93,7 @@ def _text(clause: Clause) -> str:
 
 
 def reworded(text: str, names: Mapping[str, str]) -> str:
-    return re.sub(r"[^\W\d][\w.]*", lambda match: renamed(match[0], names), text) if names else text
+    return NAME.sub(lambda match: renamed(match[0], names), text) if names else text
 
 
 def texts_of(form: Form, names: Mapping[str, str]) -> list[str]:

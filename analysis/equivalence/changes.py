@@ -60,6 +60,10 @@ class Detail:
     example: Example | None = None
     same_where: tuple[str, ...] = ()
     """Conditions under which the two sides are proved to agree."""
+    moved_by: tuple[str, ...] = ()
+    """The changes upstream that can still move a value which is proved the same."""
+    wordings: tuple[str, str] | None = None
+    """The old and the new, where words are all that differs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +86,10 @@ class Change:
     @property
     def category(self) -> str:
         return self.form.category
+
+    @property
+    def moved_by(self) -> tuple[str, ...]:
+        return tuple(name for detail in self.details for name in detail.moved_by)
 
     @property
     def example(self) -> Example | None:

@@ -69,7 +69,7 @@ def on_edge(guess: Guess, side: Side, edge: x.Checked, here: Cell) -> Iterator[G
             aside = Fraction(1) if step.cell.name.endswith(".n") else Fraction(abs(zero) or 1, 10)
             values: list[Value] = [rounded(zero + sign * aside) for sign in (0, 1, -1)]
         else:
-            values = [_moved(zero, Fraction(days)) for days in (0, 1, -1)]
+            values = [_moved(zero, Fraction(days)) for days in (0, 1, -1, 0.5)]  # noon counts with its day
         accepted = [value for value in values if _is_possible(step, value, guess)]
         yield from (guess.changed(step.cell, value) for value in accepted)
         if zero in accepted:

@@ -14,7 +14,8 @@ def fallible_in(graph: Graph) -> set[str]:
     """Errs on the side of too many."""
     found: set[str] = set()
     for node in (graph.nodes[name] for name in graph.order):
-        if isinstance(node, Constant) and node.indexes:  # a lookup may have empty cells
+        # A lookup may have empty cells, and a value may have had none in the period before.
+        if (isinstance(node, Constant) and node.indexes) or (isinstance(node, Input) and node.carries):
             found.add(node.name)
         elif isinstance(node, Equation | Rule):
             parts = (part for expr in node.expressions() for part in x.walk(expr))

@@ -1,12 +1,14 @@
 """Powers and built-in functions in a proof. One that algebra cannot open is a symbol, the same for equal arguments."""
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from ...compiler.operations.arithmetic import Undefined
 from ...compiler.operations.forms import Signature
-from ...compiler.operations.table import OPERATIONS
+from ...compiler.operations.table import OPERATIONS, WHOLE_DAY, WHOLE_DAY_IF
 from ...compiler.types import NUMBER
+from ...units import DAY
 from .algebra import Ratio
 from .terms import Terms
 
@@ -24,6 +26,9 @@ def call(function: str, arguments: Sequence[Ratio], terms: Terms, opaque: Opaque
     can_compute = not isinstance(operation.units, Signature) or set(operation.units.takes) == {NUMBER}
     if can_compute and None not in constants and isinstance(answer := operation.exact(*constants), Fraction):
         return algebra.number(answer)
+    if function in (WHOLE_DAY, WHOLE_DAY_IF):
+        is_cut = function == WHOLE_DAY or constants[1] == 1
+        return _round_down(first, algebra.number(DAY.scale), terms, opaque) if is_cut else first
     negated = algebra.subtract(algebra.number(0), first)
     match function:
         case "min" | "max":
@@ -40,7 +45,9 @@ def call(function: str, arguments: Sequence[Ratio], terms: Terms, opaque: Opaque
             if case.compare(step, "<="):
                 raise Undefined("the step is not above zero")
             if function == "round_up":
-                return algebra.subtract(algebra.number(0), call("round_down", (negated, step), terms, opaque))
+                return algebra.subtract(algebra.number(0), _round_down(negated, step, terms, opaque))
+            if function == "round_down":
+                return _round_down(first, step, terms, opaque)
             return algebra.multiply(opaque(function, [algebra.divide(first, step)]), step)
     symbol = opaque(function, arguments)
     return symbol if operation.always_answers else _where_defined(symbol, terms)
@@ -55,6 +62,17 @@ def power(base: Ratio, exponent: Ratio, terms: Terms, opaque: Opaque) -> Ratio:
     for _ in range(abs(times.numerator)):
         answer = terms.algebra.multiply(answer, base) if times > 0 else terms.divide(answer, base)
     return answer
+
+
+def _round_down(number: Ratio, step: Ratio, terms: Terms, opaque: Opaque) -> Ratio:
+    """Whole steps are taken out first, since floor(x + k) is floor(x) + k."""
+    algebra = terms.algebra
+    steps = algebra.divide(number, step)
+    if (constant := steps.constant) is not None:
+        return algebra.multiply(algebra.number(math.floor(constant)), step)
+    offset = Ratio(algebra.ring(steps.above.const()), steps.below).constant
+    whole = algebra.number(math.floor(offset or 0))
+    return algebra.multiply(algebra.add(opaque("round_down", [algebra.subtract(steps, whole)]), whole), step)
 
 
 def _root(number: Ratio, terms: Terms, opaque: Opaque) -> Ratio:

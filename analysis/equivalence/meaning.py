@@ -29,10 +29,8 @@ def decide(question: Question) -> Detail:
 
     proof = prove(question)
     if proof.holds and not (proof.assumptions and question.novelties):
-        limited = " for the options that both versions have" if proof.assumptions else ""
-        return Detail(
-            question.aspect, "equivalent", f"{subject} is the same function{limited}.", None, proof.assumptions
-        )
+        text = f"{subject} is rewritten{'' if proof.assumptions else ', and the rewrite alone changes nothing'}."
+        return Detail(question.aspect, "equivalent", text, None, proof.assumptions)
     example = None if proof.holds else find_example(question, range(QUICK_TRIES, TRIES), hints=proof.hints)
     if not example and question.novelties:
         example = find_example(question, range(TRIES), uses_novelties=True)

@@ -180,6 +180,8 @@ class Pair:
                 return common, node.bounds, node.is_optional, sampling and self.signature(side, sampling.branches)
             case Reading():
                 return common, [option.name for option in node.options[:1]]
+            case Equation():
+                return common, node.is_summed
         return common
 
     @cached_property

@@ -120,7 +120,11 @@ class Terms:
             case x.HasRows():
                 return self.case.is_true(expr)
             case x.Previous(carried, first):
-                return self.value(first if first and not self._is_given(carried, binding) else carried, binding)
+                if self._is_given(carried, binding):
+                    return self.value(carried, binding)
+                if first is None:
+                    raise Undefined("there is no period before")
+                return self.value(first, binding)
             case x.Power() | x.Call() | x.Reduce():
                 return self.operate(self, expr, binding)
             case _:

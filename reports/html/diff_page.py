@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
-from ...analysis.equivalence.changes import KINDS, Change
+from ...analysis.diff.links import column_of
+from ...analysis.equivalence.changes import Change
 from ...files.writing import refuse_overwriting, write_text
 from ...runtime.projects.project import files_of
 from ..destinations import refuse_misnamed
@@ -26,24 +28,27 @@ def write_page(comparison: Comparison, path: Path) -> None:
 
 
 def page(comparison: Comparison) -> str:
-    numbered = [(f"change-{at}", change) for at, change in enumerate(comparison.changes, 1)]
-    sections = {kind: [(anchor, each) for anchor, each in numbered if each.kind == kind] for kind in KINDS}
-    anchors = {_stem(change): anchor for anchor, change in reversed(numbered) if change.kind != "moved"}
+    numbers = {id(change): at for at, change in enumerate(comparison.changes, 1)}
+
+    def anchor(change: Change) -> str:
+        return f"change-{numbers[id(change)]}"
+
+    moved = [change for change in comparison.changes if change.kind == "moved"]
+    anchors = {column_of(each.name): anchor(each) for each in reversed(comparison.changes) if each.kind != "moved"}
     impact = comparison.impact
     return render(
         "diff.html",
         comparison=comparison,
         labels=comparison.labels,
         graphs={"old": comparison.revision.old, "new": comparison.revision.new},
-        sections={kind: changes for kind, changes in sections.items() if changes},
+        sections={effect: list(causes) for effect, causes in groupby(comparison.causes, lambda each: each.effect)},
+        moved=moved,
+        anchor=anchor,
+        anchors=anchors,
         impact=impact,
         waterfall=_waterfall(comparison, impact, anchors) if impact and impact.steps else None,
         words=words,
     )
-
-
-def _stem(change: Change) -> str:
-    return change.name.partition("[")[0]
 
 
 def _waterfall(comparison: Comparison, impact: Impact, anchors: Mapping[str, str]) -> Chart:

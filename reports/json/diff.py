@@ -1,15 +1,18 @@
 """A comparison as JSON."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from ...analysis.cautions import cautions_of
 from ...analysis.diff.binding import Outcome
+from ...analysis.diff.causes import Cause
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
 from ...analysis.equivalence.changes import Change, Detail, Example, Form
 from ...analysis.equivalence.structure import SIDES
 from ..text.cautions import cautions_data
+from ..text.diff_words import caveat
 from .run import json_value
 
 FORMAT = 1
@@ -17,7 +20,21 @@ FORMAT = 1
 
 def diff_data(comparison: Comparison) -> dict[str, Any]:
     data = {"format": FORMAT, **comparison.labels, "changes": list(map(_change, comparison.changes))}
+    positions = {id(change): at for at, change in enumerate(comparison.changes)}
+    data["causes"] = [_cause(cause, positions) for cause in comparison.causes]
     return data | {"impact": comparison.impact and _impact(comparison.impact)}
+
+
+def _cause(cause: Cause, positions: Mapping[int, int]) -> dict[str, Any]:
+    """It points into `changes` by position, since one name can have two entries there."""
+    return {
+        "title": cause.title,
+        "effect": cause.effect,
+        "lead": cause.lead and positions[id(cause.lead)],
+        "consequences": [positions[id(each)] for each in cause.consequences],
+        "also_edits": list(cause.also_edits),
+        "reaches": list(cause.reaches),
+    }
 
 
 def _change(change: Change) -> dict[str, Any]:
@@ -30,6 +47,7 @@ def _change(change: Change) -> dict[str, Any]:
         "details": list(map(_detail, change.details)),
         "example": change.example and _example(change.example),
         "reaches": list(change.reaches),
+        "moved_by": list(change.moved_by),
     }
 
 
@@ -42,7 +60,8 @@ def _detail(detail: Detail) -> dict[str, Any]:
     return {
         "aspect": detail.aspect,
         "kind": detail.kind,
-        "message": detail.text,
+        "message": " ".join(filter(None, [detail.text, caveat(detail)])),
+        "wordings": detail.wordings and dict(zip(SIDES, detail.wordings, strict=True)),
         "example": detail.example and _example(detail.example),
         "same_where": list(detail.same_where),
     }

@@ -1,11 +1,13 @@
 """A comparison on the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ...analysis.diff.causes import Cause
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
 from ...analysis.equivalence.changes import Change
@@ -13,6 +15,9 @@ from ...diagnostics import listed
 from . import diff_words as words
 from .run import plain
 
+Row = tuple[RenderableType, RenderableType]
+
+_KIND_WIDTH = len("equivalent")
 _STYLES = {"changed": "bold yellow", "undecided": "bold magenta", "added": "green", "removed": "red"}
 
 
@@ -20,22 +25,40 @@ def summary(comparison: Comparison, everything: bool = False) -> RenderableType:
     """The effect on the project comes last, where a terminal leaves it in view."""
     labels = comparison.labels
     parts: list[RenderableType] = [plain(f"{labels['old']} → {labels['new']}", "bold"), plain(words.tally(comparison))]
-    table = Table.grid(padding=(0, 2))
-    table.add_column(no_wrap=True)
-    table.add_column(overflow="fold")
-    is_apart = True
-    for change in (each for each in comparison.changes if everything or each.kind != "moved"):
-        body = list(_body(change, everything))
-        if is_apart or len(body) > 1:
-            table.add_row("", "")
-        table.add_row(plain(change.kind, _STYLES.get(change.kind, "cyan")), Group(_title(change), *body))
-        is_apart = len(body) > 1
-    moved = [change.name for change in comparison.changes if change.kind == "moved"]
-    if moved and not everything:
-        table.add_row("", "")
-        table.add_row(plain("moved", "cyan"), plain(f"{listed(moved, most=4)}. Add --all to see from where to where."))
-    parts += [table] if comparison.changes else []
+    for effect, causes in groupby(comparison.causes, lambda cause: cause.effect):
+        entries = (_entry(cause, everything) for cause in causes)
+        parts += ["", plain(words.HEADINGS[effect], "bold underline"), _table(row for each in entries for row in each)]
+    moved = [change for change in comparison.changes if change.kind == "moved"]
+    if moved and everything:
+        parts += ["", _table((_kind("moved"), _title(change)) for change in moved)]
+    elif moved:
+        told = f"{listed((each.name for each in moved), most=4)}. Add --all to see from where to where."
+        parts += ["", _table([(_kind("moved"), plain(told))])]
     return Group(*parts, *(_impact(comparison, comparison.impact) if comparison.impact else ()))
+
+
+def _table(rows: Iterable[Row], width: int | None = _KIND_WIDTH) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(no_wrap=True, min_width=width)
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
+def _entry(cause: Cause, everything: bool) -> list[Row]:
+    """After a blank row, the cause with its consequences indented under it."""
+    lead = cause.lead
+    lines = [_title(lead), *_body(lead, cause, everything)] if lead else [plain(cause.title, "bold")]
+    notes = [words.also_edits(cause), words.reach(cause)]
+    lines += [plain(note, "dim") for note in notes if note]
+    rows = [(_kind(each.kind), Group(_title(each), *_body(each, cause, everything))) for each in cause.consequences]
+    lines += [_table(rows, width=None)] if rows else []
+    return [("", ""), (_kind(lead.kind if lead else cause.consequences[0].kind), Group(*lines))]
+
+
+def _kind(kind: str) -> Text:
+    return plain(kind, _STYLES.get(kind, "cyan"))
 
 
 def _title(change: Change) -> Text:
@@ -43,30 +66,32 @@ def _title(change: Change) -> Text:
     return Text.assemble(plain(change.name, "bold"), plain(f" ({about})" * bool(about), "dim"))
 
 
-def _body(change: Change, everything: bool) -> Iterator[RenderableType]:
+def _body(change: Change, cause: Cause, everything: bool) -> Iterator[RenderableType]:
     if change.kind in ("added", "removed") and not everything:
-        yield from map(plain, filter(None, [words.gist(change)]))
+        yield from map(plain, words.gist(change))
         return
     is_told_in_full = change.kind == "renamed" or (change.details and change.category in words.VALUES)
     if not is_told_in_full or (change.old and change.old.category != change.category):
         yield from _forms(change)
-    for detail in change.details:
-        if told := " ".join(filter(None, [detail.text, words.same_where(detail)])):
+    for detail in words.details_to_show(change, cause, everything):
+        if told := words.message(detail):
             yield plain(told)
+        if detail.wordings:
+            yield from (plain(f"- {detail.wordings[0]}", "red"), plain(f"+ {detail.wordings[1]}", "green"))
         if detail.example and words.is_telling(detail):
             inputs = words.example_inputs(detail.example, everything)
             lead = f"With {inputs}: " if inputs else "With nothing given: "
             yield plain(f"{lead}{detail.example.old} → {detail.example.new}", "cyan")
-    if change.kind != "renamed" and (reach := words.reach(change)):
-        yield plain(reach, "dim")
 
 
 def _forms(change: Change) -> Iterator[Text]:
     """The lines that differ, or all those of what only one side has."""
     old, new = change.old, change.new
+    aspects = {detail.aspect for detail in change.details}
+    is_head_told = "kind" not in aspects and aspects & {"unit", "indexes"}
     for form, sign, style in ((old, "-", "red"), (new, "+", "green")):
         if form:
-            head = [form.head] * (not (old and new) or old.head != new.head)
+            head = [form.head] * (not (old and new) or (old.head != new.head and not is_head_told))
             lines = [line.text for line in form.lines if line.is_different or not (old and new)]
             yield from (plain(f"{sign} {text}", style) for text in (*head, *lines))
 

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from ...analysis.cautions import cautions_of
+from ...analysis.diff.causes import Cause
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
 from ...analysis.equivalence.changes import KINDS, STATED, Change, Detail, Example
@@ -21,6 +23,13 @@ MAX_INPUTS_SHOWN = 8
 _ALL_DIGITS = 30
 VALUES = ("constant", "lookup", *STATED)
 """The categories whose whole form is a value."""
+HEADINGS = {
+    "results": "Can move the results",
+    "verdict": "Can change only the verdict",
+    "other": "Checks, flags, timing and readings",
+    "none": "Renamed or rewritten",
+}
+_DEFINING = ("=", "when", "otherwise", "default", "only when", "at most", "at least")
 _STATUSES = {"given": "given", "default": "taken at the default", "missing": "missing"}
 
 
@@ -34,23 +43,61 @@ def citations(change: Change) -> str:
     return " → ".join(cited)
 
 
-def gist(change: Change) -> str:
-    """Of what only one side has: its value if it has no more than that, else its description."""
+def gist(change: Change) -> list[str]:
+    """Of what only one side has: its description, and the lines that give it a value or say when it applies."""
     form = change.form
-    return "; ".join(line.text for line in form.lines) if form.category in VALUES and form.lines else form.description
+    if form.category in STATED:
+        return [line.text for line in form.lines]
+    has_formula = bool(change.reaches) or form.category in VALUES
+    lines = [line.text for line in form.lines if has_formula and line.keyword in _DEFINING]
+    return [text for text in (form.description, *lines) if text]
+
+
+def in_brief(change: Change) -> str:
+    """One line for a change that is folded away."""
+    if change.old and change.new:
+        told = (detail.text for detail in change.details if detail.aspect != "value" or change.category in VALUES)
+        return " ".join(filter(None, [*told, *map(caveat, change.details)]))
+    is_short = change.category in (*VALUES, "input", "choice", "column")
+    return " · ".join(gist(change)) if is_short else change.form.description
+
+
+def needs_reading(change: Change) -> bool:
+    """Whether a definition is edited in a way that its cause is not proved to account for."""
+    unproved = [each for each in change.details if each.kind in ("changed", "undecided") and not each.same_where]
+    is_edited = any(line.is_different for line in change.form.lines) or any(each.wordings for each in unproved)
+    return bool(unproved) and is_edited and change.category not in VALUES
 
 
 def project_names(impact: Impact) -> list[str]:
     return list(dict.fromkeys(each.run.project.name for each in impact.outcomes.values() if each.run))
 
 
-def reach(change: Change) -> str:
-    names = ["the verdict" if name == "verdict" else name for name in change.reaches]
-    return f"Can reach {listed(names)}." if names else ""
+def reach(cause: Cause) -> str:
+    """Only where its heading does not say it all."""
+    names = ["the verdict" if name == "verdict" else name for name in cause.reaches]
+    return f"Can reach {listed(names)}." if names and cause.effect == "results" else ""
 
 
-def same_where(detail: Detail) -> str:
-    return f"Proved the same where {'; '.join(sorted(detail.same_where, key=_is_check))}." if detail.same_where else ""
+def also_edits(cause: Cause) -> str:
+    return f"Also used in {listed(cause.also_edits)}." if cause.also_edits else ""
+
+
+def message(detail: Detail) -> str:
+    """What was found, the conditions of any proof, and the changes that a proof does not allow for."""
+    conditions = "; ".join(sorted(detail.same_where, key=_is_check))
+    return " ".join(filter(None, [detail.text, conditions and f"Proved the same where {conditions}.", caveat(detail)]))
+
+
+def caveat(detail: Detail) -> str:
+    return f"Changes upstream can still move it: {listed(detail.moved_by)}." if detail.moved_by else ""
+
+
+def details_to_show(change: Change, cause: Cause, in_full: bool) -> list[Detail]:
+    """A consequence leaves out an example that would only repeat its cause: another unit, or the new option."""
+    if in_full or change is cause.lead:
+        return list(change.details)
+    return [replace(each, example=None) if each.same_where or not each.text else each for each in change.details]
 
 
 def _is_check(condition: str) -> bool:
@@ -119,6 +166,10 @@ def remarks(comparison: Comparison, impact: Impact) -> Iterator[str]:
         yield "The two have no result in common, so there is no waterfall."
     elif impact.start is not None and impact.start == impact.end and not impact.steps:
         yield f"No change moves {impact.result}."
+    for step in (each for each in impact.steps if each.changes[1:]):
+        titles = [each.title for each in comparison.causes if each.has_part_in(step)]
+        if not set(titles) <= set(step.changes):
+            yield f"Behind the step with {step.changes[0]}: {'; '.join(titles)}."
     if not impact.is_over_all_orders:
         yield "So many changes matter that each step is a mean over some orders of making them, not over all."
     for side in SIDES:

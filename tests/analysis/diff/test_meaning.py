@@ -68,6 +68,7 @@ def change(compared):
         ("sqrt(pos)^2", "pos"),
         ("sqrt(a + b)", "(b + a)^0.5"),
         ("ln(a * b)", "ln(b * a)"),
+        ("round_down(a + 2, 1)", "round_down(a, 1) + 2"),
         ("round_up(a, 1)", "-round_down(-a, 1)"),
         ("round_down(mass, 1 t) / 1 t", "round_down(mass / 1 t, 1)"),
         ("when a >= b: a; otherwise: b", "when a > b: a; otherwise: b"),
@@ -105,6 +106,7 @@ DIFFERENT = [
     ("min(a, b)", "max(a, b)"),
     ("min(a, 123456789)", "a"),
     ("round(a, 1)", "round_down(a, 1)"),
+    ("round_down(a + 2.5, 1)", "round_down(a, 1) + 2"),
     ("round(a, 1)", "round_down(a + 0.5, 1)"),
     ("sum(round_down(u, 1) over g)", "round_down(sum(u over g), 1)"),
     ("when a >= 0.237: 1; otherwise: 2", "when a > 0.237: 1; otherwise: 2"),
@@ -231,3 +233,45 @@ def test_a_proof_minds_a_shared_value_that_can_have_no_answer(compared, shared, 
 def test_a_constant_and_an_equation_are_the_same_only_without_a_deviation(compared):
     (found,) = compared("constant k = 2", "equation k: number\n  = 2").changes
     assert (found.kind, found.details[0].same_where) == ("equivalent", ("k has no deviation",))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("previous(a) * 0 + b", "b"),
+        ("previous(z, 0) * 0", "0"),
+        ("previous(y, 0) + a", "previous(y, 0) + 2 * a"),
+        ("when period.is_last: 1; otherwise: 0", "1"),
+        ("sum(sum(u[x] * v over x in g) over g)", "sum(u * v over g)"),
+        ("sum(max(u[x] - v over x in g) over g)", "sum(max(u - v[x] over x in g) over g)"),
+        ("sum(count(x <= k over x in k) over k)", "sum(count(x < k over x in k) over k)"),
+        ("sd(u over g) * 0", "0"),
+        ("median(u over g)", "mean(u over g)"),
+    ],
+)
+def test_no_proof_across_periods_and_members_that_differ(compared, old, new):
+    shared = f"{INPUTS}index k\n  numbered\nequation z: number\n  = a / b\n"
+    pair = compared(*(f"{shared}equation y: number{body(each)}" for each in (old, new))).revision.pair
+    assert not prove(Question(pair, "y", "value")).holds
+
+
+def test_a_running_total_can_be_proved_the_same(change):
+    assert change("previous(y, 0) + 2 * a", "a + previous(y, 0) + a").kind == "equivalent"
+
+
+def test_a_time_on_the_last_day_tells_a_comparison_of_days_from_one_of_moments(change):
+    found = change("day_one <= 2024-01-01", "day_one - 2024-01-01 <= 0 day", "require y")
+    assert (found.kind, found.example.old, found.example.new) == ("changed", "holding", "failed")
+
+
+@pytest.mark.parametrize(
+    ("text", "clause"),
+    [
+        ("input x: t", "total"),
+        ("result x: t\n  = 1 t", "not summed"),
+        ("index x", "numbered"),
+        ("input a: t\n  default 1 t\nflag x\n  = given(a)", "bears on a"),
+    ],
+)
+def test_a_clause_that_is_no_formula_is_a_change(kinds, text, clause):
+    assert kinds(text, f"{text}\n  {clause}") == [("x", "changed")]
