@@ -49,6 +49,19 @@ class Quote:
         return [line for line in self.passage.lines if line.page < self.passage.page + MAX_PAGES_QUOTED]
 
     @property
+    def lead_in(self) -> str:
+        """For a part such as (a): the words of its paragraph that it completes."""
+        texts, inner = [], self.passage
+        while inner.kind == "part" and (outer := inner.parent) and outer.kind in ("part", "paragraph"):
+            first = next(child.lines[0] for child in outer.children if child.kind == "part")
+            text = joined(outer.lines[: outer.lines.index(first)])
+            texts.insert(
+                0, text if len(text) < 300 else f"{text[:100].rpartition(' ')[0]} … {text[-160:].partition(' ')[2]}"
+            )
+            inner = outer
+        return " … ".join(texts)
+
+    @property
     def is_cut(self) -> bool:
         return len(self.lines) < len(self.passage.lines)
 
@@ -128,6 +141,6 @@ def citations_by_text(graph: Graph, with_provisions: bool = False) -> dict[str, 
         for node in graph.nodes.values():
             yield node.citation
             yield from (branch.citation for branch in (node.branches if isinstance(node, Equation | Rule) else ()))
-        yield from (each.citation for each in graph.provisions if with_provisions)
+        yield from (each.citation for each in graph.provisions if with_provisions or each.is_left_out)
 
     return {str(citation): citation for citation in each_citation()}

@@ -36,7 +36,7 @@ def quotations(explanation: Explanation, graph: Graph, sources: Sequence[Source]
 
 
 def _quoted(quote: Quote, room: int) -> Iterator[str]:
-    for block in quote.blocks:
+    for block in (*([f"{quote.lead_in} …"] if quote.lead_in else []), *quote.blocks):
         text = block if len(block) <= room else shorten(block, max(room, 10), placeholder=" …")
         yield from (f"│ {line}" for line in wrap(printable(text), WIDTH, break_on_hyphens=False))
         if (room := room - len(block)) < 0:

@@ -67,6 +67,15 @@ def test_explain_quotes_what_the_tree_cites(cli, project, tmp_path):
     assert "warning[different-document]" in done.err
 
 
+def test_a_part_is_quoted_with_the_words_that_lead_to_it(cli, project, write, tmp_path):
+    write("lamps.alinea", METHODOLOGY.replace("@ para 4", "@ para 2(b)(ii)"))
+    out = cli("explain", project, "leakage", "--source", typeset(tmp_path / "lamps.pdf", lamps(), head=HEAD)).out
+    assert out.splitlines()[-2:] == [
+        "│ 2. A project meets all of these conditions: … (b) Its battery is covered by a warranty that: …",
+        "│ (ii) Is written in the local language.",
+    ]
+
+
 def test_a_page_is_never_written_over_its_source(cli, project, write):
     source = write("lamps.html", "3. The baseline.\n4. Leakage.\n")
     assert "output-is-input" in cli("report", project, "--html", source, "--source", source).err
