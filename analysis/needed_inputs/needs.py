@@ -35,6 +35,27 @@ class Needs:
 
 
 def needs_of(scenario: Scenario) -> Needs:
+    """A table that the results need is supposed to have one row, to find what its rows need in turn."""
+    graph, needs = scenario.graph, _needs_of(scenario)
+    tables = {
+        cell: need
+        for cell, need in needs.cells.items()
+        if cell.name in graph.indexes and graph.indexes[cell.name].table and not scenario.has_file(cell.name)
+        if need.level is Level.REQUIRED and not need.is_fact
+    }
+    if not tables:
+        return needs
+    rows = {cell.name: (BLANK,) for cell in tables}
+    further = _needs_of(replace(scenario, members={**scenario.members, **rows}))
+    outside_rows = {
+        cell: need
+        for cell, need in further.cells.items()
+        if cell.name not in graph.nodes or rows.keys().isdisjoint(graph.nodes[cell.name].indexes)
+    }
+    return replace(further, cells=outside_rows | tables)
+
+
+def _needs_of(scenario: Scenario) -> Needs:
     graph = scenario.graph
     stand_ins = {
         name: next(iter(graph.lists.get(index.family, ["1" if index.is_numbered else BLANK])))
@@ -67,7 +88,7 @@ def needs_of(scenario: Scenario) -> Needs:
     }
     sure = [name for name in named if name in keyed or name in optional]
     cells |= {Cell(name): Need(Level.REQUIRED) for name in sure}
-    cells |= dict(_in_use([name for name in named if name not in sure], scenario))
+    cells |= dict(_in_use([name for name in named if name not in sure], supposing(sure)))
     return Needs({c: need for c, need in cells.items() if not isinstance(graph.nodes.get(c.name), Constant)}, stand_ins)
 
 
@@ -148,6 +169,8 @@ def _for_rows(scenario: Scenario, cells: Mapping[Cell, Need]) -> Iterator[tuple[
     """What the equations on the rows of a table need from outside it."""
     graph = scenario.graph
     for table in (name for name, index in graph.indexes.items() if index.table and Cell(name) in cells):
+        if scenario.members.get(table):
+            continue
         need, expressions = cells[Cell(table)], []
         for node in graph.nodes.values():
             parts = (part for expr in node.expressions() for part in x.walk(expr))

@@ -1,5 +1,5 @@
 def command() -> None:
-    """List the bundled methodologies."""
+    """List the bundled methodologies, with the dates of their documents."""
     from rich.table import Table
     from rich.text import Text
 
@@ -10,9 +10,16 @@ def command() -> None:
 
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)
+    table.add_column(no_wrap=True)
     for name, path in catalogue().items():
         header = next(each for each in parse(read_source(path))[0].declarations if each.keyword == "methodology")
-        table.add_row(
-            Text(name, "bold"), Text.assemble(header.text_of("title"), "\n", (header.text_of("status"), "dim"))
-        )
-    show(table, "", "These encodings are unofficial: the source documents govern.")
+        about = Text(header.text_of("title"))
+        if status := header.text_of("status"):
+            about.append(f"\n{status}", "dim")
+        table.add_row(Text(name, "bold"), Text(header.text_of("dated") or "undated"), about)
+    show(
+        table,
+        "",
+        "Each date is the one that the document gives. Ask your programme which versions it accepts.",
+        "These encodings are unofficial: the source documents govern.",
+    )

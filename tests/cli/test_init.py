@@ -157,3 +157,31 @@ def test_every_pathway_is_refused_unfilled_and_runs_filled_in(methodology, bundl
             lack.cell.name for each in run.traces[0].rules if each.rule.kind == "require" for lack in each.unknown.lacks
         }
         assert lacking <= set(keys(text, "# "))
+
+
+def test_what_the_rows_of_a_table_need_is_asked_for_and_no_more(init):
+    declarations = """
+        table plants  @ para 1
+          column year: number
+          column EG: MWh
+        input data_year: number  @ para 2
+        input last_year: number  @ para 3
+        input cut_off: boolean  @ para 3
+          default false
+        equation counts[plants]: boolean = not cut_off or plants.year <= last_year  @ para 3
+        result EG: MWh = sum(plants.EG over plants where plants.year = data_year and counts)  @ para 2
+        require recent = data_year > 2000  @ para 2
+    """
+    project = tomllib.loads(init(declarations).out)
+    assert (project["inputs"], project["tables"]) == ({"data_year": "___"}, {"plants": {"file": "___"}})
+    assert "last_year" in tomllib.loads(init(declarations, "cut_off=true").out)["inputs"]
+
+
+def test_a_list_that_is_summed_within_another_is_asked_for(init):
+    declarations = """
+        index year_number  @ para 1
+        index waste  @ para 1
+        input W[year_number]: t  @ para 2
+        result each[year_number]: t = W / count(true over waste)  @ para 2
+    """
+    assert tomllib.loads(init(declarations).out)["inputs"].keys() == {"year_number", "waste"}
