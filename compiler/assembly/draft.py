@@ -35,5 +35,9 @@ class Draft:
     provisions: list[Provision] = field(default_factory=list)
     examples: list[Example] = field(default_factory=list)
 
+    def is_broken(self, name: str) -> bool:
+        """Whether the name, or the tool or table that it belongs to, has been reported as faulty."""
+        return name in self.broken_names or name.partition(".")[0] in self.broken_names
+
     def declared(self, *keywords: str) -> list[Declaration]:
         return [declaration for declaration in self.declarations if declaration.keyword in keywords]

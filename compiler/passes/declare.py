@@ -77,7 +77,7 @@ def read_type(word: Word, name: str, draft: Draft, problems: list[Diagnostic]) -
     except UnitError as error:
         if text in draft.indexes or text in draft.lists:
             return Type("member", family=draft.indexes[text].family if text in draft.indexes else text)
-        if text not in draft.broken_names:
+        if not draft.is_broken(text):
             problems.append(unit_problem(error, word.span, _type_hint(text, error, draft)))
         return types.UNKNOWN
     return types.quantity(units[0]) if len(units) == 1 else types.open_quantity(name, units)
@@ -96,7 +96,7 @@ def common_fields(declaration: Declaration, draft: Draft, problems: list[Diagnos
     name = declaration.name
     indexes = [word.text for word in declaration.indexes]
     for word in declaration.indexes:
-        if word.text in draft.broken_names:
+        if draft.is_broken(word.text):
             raise AlineaError
         if word.text not in draft.indexes:
             hint = did_you_mean(word.text, draft.indexes) or f"declare it: index {word.text}  @ para …"

@@ -197,7 +197,7 @@ class _Resolver:
 
     def unknown_index(self, indexes: tuple[str, ...], span: Span) -> x.Checked | None:
         for index in indexes:
-            if index in self.draft.broken_names:
+            if self.draft.is_broken(index):
                 return x.Ref(BROKEN)
             if index not in self.draft.indexes:
                 hint = did_you_mean(index, self.draft.indexes) or f"declare it: index {index}  @ para …"
@@ -314,7 +314,7 @@ class _Resolver:
 
     def unknown(self, ref: x.Ref[x.Expr], local: Mapping[str, x.Checked]) -> x.Checked:
         stem = ref.name.partition(".")[0]
-        if stem == BROKEN or stem in self.draft.broken_names:
+        if stem == BROKEN or self.draft.is_broken(ref.name):
             return x.Ref(BROKEN)
         hint = f"declare it, such as: input {ref.name}: t/year  @ para …"
         if "." in ref.name and isinstance(owner := self.draft.nodes.get(stem), Input) and not owner.sampling:

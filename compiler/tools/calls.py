@@ -51,6 +51,7 @@ def _call(call: Declaration, draft: Draft, used: set[str], chain: tuple[Path, ..
     if name == "period":
         raise AlineaError(Diagnostic("bad-name", "period cannot name a tool", call.name.span, "choose another name"))
     tool, problems = flatten(draft.files.locate_methodology(call.argument), draft.files, call.argument.span, chain)
+    tool.declarations = [each for each in tool.declarations if each.keyword != "example"]
     of_tool = [each.removeprefix(f"{name}.") for each in used if each.startswith(f"{name}.")]
     problems += [*check_clauses(tool), *check_citations(tool), *call_tools(tool, chain, of_tool), *declare_units(tool)]
     if errors := [each for each in problems if each.severity == "error"]:
@@ -77,9 +78,12 @@ def _call(call: Declaration, draft: Draft, used: set[str], chain: tuple[Path, ..
 
 
 def _as_called(call: Declaration, tool: Draft, host: dict[str, Declaration], used: set[str]) -> list[Declaration]:
-    own = as_another_document([each for each in tool.declarations if each.keyword != "example"], id_of(tool.header))
+    own = as_another_document(tool.declarations, id_of(tool.header))
     indexes = bound_indexes(call, own, host)
-    shared = {each.name.text: each.name.text for each in own if _is_shared_function(each)}
+    # Functions that stand beside values may read them, and each call has its own values.
+    with_values = {each.span.source for each in own if each.keyword != "function"}
+    free = [each for each in own if each.span.source not in with_values or each.name.text == SAMPLING_FUNCTION]
+    shared = {each.name.text: each.name.text for each in free if _is_shared_function(each)}
     prefixer = Prefixer(call.name.text, own, shared | indexes)
     own = [each for each in own if not (each.keyword == "index" and each.name.text in indexes)]
     own = [replace(each, keyword="equation") if each.keyword == "result" else each for each in own]

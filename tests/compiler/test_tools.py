@@ -189,3 +189,29 @@ def test_calls_that_multiply_are_refused(compiled, write):
 def test_the_formatter_keeps_a_call():
     text = 'use "T@1" as heat[site, year]  @ para 6\n  "Heat."\n  with FC = a + b  @ para 7\n  only when burns\n'
     assert format_source(Source("m", text.replace(" as ", "  as  ").replace(" = ", "="))) == text
+
+
+def test_a_tools_examples_play_no_part_in_a_call(compiled, write):
+    rows = 'table b  @ para 1\n  column a: t\nexample "Rows"\n  given b: a\n  row x: 2 t\n  expect R = 2 t\n'
+    write("rows.alinea", f'methodology "Rows" version "1"\nresult R: t = sum(b.a over b)  @ para 1\n{rows}')
+    assert "p.R" in compiled('use "rows.alinea" as p  @ para 1\nresult R: t = p.R  @ para 1').nodes
+
+
+def test_the_indexes_of_a_broken_tool_are_not_reported_again(compiled):
+    text = 'use "absent.alinea" as p  @ para 1\nresult n: number = count(true over p.fuel)  @ para 1\n'
+    with pytest.raises(alinea.AlineaError) as raised:
+        compiled(text + "input a[p.fuel]: t  @ para 1")
+    assert len(raised.value.diagnostics) == 1
+
+
+def test_host_and_tool_may_both_use_a_library_file_that_has_values(compiled, write):
+    text = """
+use "sampling.alinea"
+use "monitoring.alinea"
+input a: t  @ para 1
+  sampled
+equation fits: boolean = stands_for(a, 100)  @ para 1
+"""
+    write("fitting.alinea", f'methodology "Fitting" version "1"{text}')
+    graph = compiled(f'{text}use "fitting.alinea" as p  @ para 1\nrequire both = fits and p.fits  @ para 1')
+    assert {"least_population", "p.least_population"} <= graph.nodes.keys()
