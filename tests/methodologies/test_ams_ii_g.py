@@ -232,9 +232,11 @@ def test_how_long_a_monitored_value_lasts(tmp_path, version, inputs, name, stale
     assert {found.period for found in findings if found.kind == "flag" and found.name.startswith(name)} == stale_in
 
 
-def test_the_savings_method_cannot_change_between_periods(tmp_path):
-    with pytest.raises(alinea.AlineaError, match="savings_method"):
-        three_years(tmp_path, "05", last_year='savings_method = "kpt"\nB_new_KPT = "2 t/device/year"')
+def test_only_a_programme_keeps_its_savings_method(tmp_path):
+    changed = 'savings_method = "kpt"\nB_new_KPT = "2 t/device/year"'
+    assert three_years(tmp_path, "05", last_year=changed).value("savings_method", "2023") == "kpt"
+    with pytest.raises(alinea.AlineaError, match="savings_method is fixed"):
+        three_years(tmp_path, "05", "programme = true", last_year=changed)
 
 
 @pytest.mark.parametrize(

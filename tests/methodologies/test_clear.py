@@ -1,6 +1,7 @@
 """CLEAR: what the examples in its files cannot say."""
 
 import csv
+import json
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -105,3 +106,19 @@ def test_a_sampled_cooking_share_says_that_it_stays_at_its_estimate():
     for share, is_reported in (("100%", False), ({"yes": 20, "n": 20}, True)):
         result = clear().run(project | {"baseline_fuel": {"wood": {"cooking_share": share, "SC_b": "4 MJ/kg"}}})
         assert ("sampling_bounds" in named(result, "reading")) == is_reported
+
+
+@pytest.mark.parametrize(("pathway", "section"), [("metered_kpt", "10.1.1.1(c)"), ("kpt", "10.2.1.1(c)")])
+def test_a_cap_cites_the_section_of_its_pathway(pathway, section):
+    result = clear().run(inputs_of("metered-lpg") | {"pathway": pathway, "sums_used": False})
+    citations = {each["name"]: each["citation"] for each in json.loads(result.to_json())["values"]}
+    assert citations["baseline_limit"] == citations["high_baseline"] == f"section {section}"
+
+
+def test_a_replaced_annex_factor_is_priced():
+    stated = inputs_of("metered-lpg")
+    result = clear().run(stated | {"fuel": {"lpg": {"EF_CO2": "53.1 tCO2/TJ"}}})
+    (deviation,) = (each for each in result.findings if each.kind == "deviation")
+    burnt = 5600 * 0.9 * 5.1 * 365 * 62e-6 * 0.0522
+    assert deviation.name == "EF_CO2[lpg]"
+    assert float(deviation.effects[0].change) == pytest.approx(-0.95 * burnt * (63.1 - 53.1))
