@@ -312,6 +312,9 @@ class Graph:
     tools: Mapping[str, Tool] = field(default_factory=dict)
     """Each call of another methodology, nested ones included, by the name that stands before its values."""
     tool_files: frozenset[Path] = frozenset()
+    bases: Sequence[Declaration] = ()
+    """The headers of what it revises or extends, the nearest first."""
+    inherited_files: frozenset[Path] = frozenset()
 
     def is_of_tool(self, name: str) -> bool:
         return "." in name and name.partition(".")[0] in self.tools

@@ -156,6 +156,8 @@ def _graph(draft: Draft, headline: str, problems: list[Diagnostic]) -> Graph:
         files=draft.files.hashes,
         tools=draft.tools,
         tool_files=frozenset(each.path for each in draft.tool_sources if each.path),
+        bases=tuple(reversed(draft.bases)),
+        inherited_files=draft.inherited_files,
         retired=frozenset(draft.earlier_inputs - draft.nodes.keys()),
         warnings=tuple(problem for problem in problems if problem.severity == "warning"),
     )

@@ -1,6 +1,6 @@
 """Runs the examples that a methodology holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -36,7 +36,18 @@ from .trace import RuleOutcome, Step, Unknown, upstream_in_periods
 
 INEXACT_TOLERANCE = Fraction(1, 10**9)
 
+_Fault = tuple[str, Sequence[Place]]
 _WORST_FIRST = ("failed", "raised", "binding", "open", "holding", "clear", "inapplicable")
+
+
+@dataclass(frozen=True)
+class Miss:
+    """An expectation that is not met."""
+
+    expected: Statement
+    problem: Diagnostic
+    places: tuple[Place, ...] = ()
+    """The value, the parts of the total, or the rules that are at fault. Empty if there is no value."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,9 @@ class ExampleResult:
     steps: tuple[Step, ...] = ()
     """What its expectations rest on."""
     rules: tuple[RuleOutcome, ...] = ()
+    misses: tuple[Miss, ...] = ()
+    evaluator: Evaluator | None = None
+    """Kept only where there are misses to look into."""
 
 
 def run_example(example: Example, graph: Graph) -> ExampleResult:
@@ -57,15 +71,35 @@ def run_example(example: Example, graph: Graph) -> ExampleResult:
             return ExampleResult(example, (_failure(example, "the project was not refused"),))
         if project.problems:
             raise AlineaError(*project.problems)
-        examiner = _Examiner(Evaluator.of(project.scenarios), [], [])
-        failures = tuple(
-            _failure(example, fault, each) for each in example.expectations for fault in examiner.faults(each)
-        )
+        evaluator = Evaluator.of(project.scenarios)
+        examiner = _Examiner(evaluator, [], [])
+        misses = examiner.misses(example)
     except AlineaError as error:
         return _refused(example, error, project)
-    behind = upstream_in_periods([period.settled for period in examiner.evaluator.periods], examiner.roots)
+    behind = upstream_in_periods([period.settled for period in evaluator.periods], examiner.roots)
     steps = tuple(step for in_period in behind for step in in_period.values())
-    return ExampleResult(example, failures, steps, tuple(examiner.rules))
+    failures = tuple(each.problem for each in misses)
+    return ExampleResult(example, failures, steps, tuple(examiner.rules), misses, evaluator if misses else None)
+
+
+def misses_in(example: Example, evaluator: Evaluator) -> tuple[Miss, ...]:
+    return _Examiner(evaluator, [], []).misses(example)
+
+
+def expected_range(expected: Statement, step: Step) -> tuple[Fraction, Fraction] | None:
+    """The expected number and how far off it the step may be, in the step's unit. None if they cannot be compared."""
+    value, within = expected.value, expected.tolerance
+    if not (isinstance(value, x.Literal) and isinstance(step.value, Fraction)):
+        return None
+    unit = value.unit if value.unit.powers or not step.unit.is_count else step.unit
+    if not unit.converts_to(step.unit):
+        return None
+    wanted = Amount(value.magnitude, unit).to(step.unit)
+    if not within:
+        return wanted, Fraction(0) if step.is_exact else abs(wanted) * INEXACT_TOLERANCE
+    if within.text.endswith("%"):
+        return wanted, abs(wanted) * within.magnitude
+    return wanted, Amount(within.magnitude, within.unit).to(step.unit)
 
 
 def _refused(example: Example, error: AlineaError, project: Project | None) -> ExampleResult:
@@ -163,18 +197,12 @@ def _with_rows(direct: list[Statement], data: dict[str, Any], graph: Graph) -> P
     return replace(project, scenarios=in_sequence(scenarios))
 
 
-def _totals(steps: list[Step]) -> list[Step]:
-    """For each cell, over the periods."""
-    totals: dict[Cell, Step] = {}
-    for step in steps:
-        if (
-            (before := totals.get(step.cell))
-            and isinstance(before.value, Fraction)
-            and isinstance(step.value, Fraction)
-        ):
-            step = replace(step, value=before.value + step.value, is_exact=before.is_exact and step.is_exact)
-        totals[step.cell] = step
-    return list(totals.values())
+def _total(steps: Sequence[Step]) -> Step:
+    """Of one cell, over the periods."""
+    if not steps[1:]:
+        return steps[0]
+    total = sum((step.value for step in steps if isinstance(step.value, Fraction)), Fraction(0))
+    return replace(steps[-1], value=total, is_exact=all(step.is_exact for step in steps))
 
 
 @dataclass
@@ -183,46 +211,59 @@ class _Examiner:
     roots: list[Place]
     rules: list[RuleOutcome]
 
-    def faults(self, expected: Statement) -> Iterator[str]:
+    def misses(self, example: Example) -> tuple[Miss, ...]:
+        found = ((each, *fault) for each in example.expectations for fault in self.faults(each))
+        return tuple(Miss(each, _failure(example, told, each), tuple(places)) for each, told, places in found)
+
+    def faults(self, expected: Statement) -> Iterator[_Fault]:
         """Outside a `period`, a result is its total over the periods, and anything else must hold in each."""
         graph, periods = self.evaluator.graph, self.evaluator.periods
         node, wanted = graph.nodes.get(expected.name), value_of_literal(expected.value)
         meant = [at for at, each in enumerate(periods) if expected.period in ("", each.scenario.period.name)]
         if node is None and expected.name == VERDICT:
             required = product(meant, (rule for rule in graph.rules if rule.kind == "require"))
-            found = verdict_of(
-                self.judged([(at, each) for at, rule in required for each in periods[at].outcomes(rule)])
-            )
-            if found != wanted:
-                yield f"the verdict is {found}, not {wanted}"
+            outcomes = [(at, each) for at, rule in required for each in periods[at].outcomes(rule)]
+            if (found := verdict_of(self.judged(outcomes))) != wanted:
+                deciding = "failed" if found == "fail" else "open"
+                at_fault = [(at, each.cell) for at, each in outcomes if each.status == deciding]
+                yield f"the verdict is {found}, not {wanted}", at_fault
             return
         places = [
             (at, c) for at, c in self.evaluator.places(expected.name) if at in meant and expected.key in ((), c.key)
         ]
         if not places:
-            yield f"{Cell(expected.name, expected.key)} has no such member in this example"
+            yield f"{Cell(expected.name, expected.key)} has no such member in this example", ()
         elif isinstance(node, Rule) and isinstance(wanted, str):
             outcomes = self.judged([(at, periods[at].rule(node, cell)) for at, cell in places])
-            yield from self.status(node.label, [outcome.status for outcome in outcomes], wanted)
+            yield from _status(node.label, dict(zip(places, (each.status for each in outcomes), strict=True)), wanted)
         else:
-            self.roots += places
-            steps = [self.evaluator.step(place) for place in places]
-            if unknowns := [step for step in steps if isinstance(step, Unknown)]:
-                unknown = Unknown.merged(unknowns)
-                reasons = [
-                    *(fault.message for fault in unknown.faults),
-                    *(f"{lack.cell} is not given" for lack in unknown.lacks),
-                ]
-                yield f"{expected.name} has no value: {listed(reasons)}"
-            elif isinstance(node, Equation) and node.kind == "cap" and wanted in ("binding", "clear"):
-                binds = [isinstance(step, Step) and step.is_binding_cap for step in steps]
-                yield from self.status(node.name, ["binding" if each else "clear" for each in binds], str(wanted))
-            else:
-                known = [step for step in steps if isinstance(step, Step)]
-                if isinstance(node, Equation) and node.kind == "result" and node.is_summed:
-                    known = _totals(known)
-                differing = [step for step in known if not self.agrees(step, expected)]
-                yield from (f"{step.cell} is {show_step(step, 12)}, not {show(expected.value)}" for step in differing)
+            yield from self.faults_of_value(expected, places)
+
+    def faults_of_value(self, expected: Statement, places: list[Place]) -> Iterator[_Fault]:
+        node, wanted = self.evaluator.graph.nodes[expected.name], value_of_literal(expected.value)
+        self.roots += places
+        found = {place: self.evaluator.step(place) for place in places}
+        steps = {place: step for place, step in found.items() if isinstance(step, Step)}
+        if len(steps) < len(found):
+            unknown = Unknown.merged([each for each in found.values() if isinstance(each, Unknown)])
+            reasons = [
+                *(each.message for each in unknown.faults),
+                *(f"{each.cell} is not given" for each in unknown.lacks),
+            ]
+            yield f"{expected.name} has no value: {listed(reasons)}", ()
+        elif isinstance(node, Equation) and node.kind == "cap" and wanted in ("binding", "clear"):
+            statuses = {place: "binding" if step.is_binding_cap else "clear" for place, step in steps.items()}
+            yield from _status(node.name, statuses, str(wanted))
+        else:
+            is_summed = isinstance(node, Equation) and node.kind == "result" and node.is_summed
+            together: dict[Cell | Place, list[Place]] = {}
+            for place in places:
+                together.setdefault(place[1] if is_summed else place, []).append(place)
+            for parts in together.values():
+                if not self.agrees(step := _total([steps[place] for place in parts]), expected):
+                    scenarios = self.evaluator.scenarios
+                    when = f" in {scenarios[parts[0][0]].period.name}" if scenarios[1:] and not parts[1:] else ""
+                    yield f"{step.cell} is {show_step(step, 12)}{when}, not {show(expected.value)}", parts
 
     def judged(self, outcomes: list[tuple[int, RuleOutcome]]) -> list[RuleOutcome]:
         if faults := [fault for _, outcome in outcomes for fault in outcome.unknown.faults]:
@@ -231,12 +272,8 @@ class _Examiner:
         self.roots += [(at, cell) for at, outcome in outcomes for cell in outcome.uses]
         return [outcome for _, outcome in outcomes]
 
-    def status(self, name: str, statuses: list[str], wanted: str) -> Iterator[str]:
-        if (found := min(statuses, key=_WORST_FIRST.index)) != wanted:
-            yield f"{name} is {found}, not {wanted}"
-
     def agrees(self, step: Step, expected: Statement) -> bool:
-        value, within = expected.value, expected.tolerance
+        value = expected.value
         if isinstance(value, x.Member):
             try:
                 return step.value == read_member(value.name, step.node.type.family, self.evaluator.graph)
@@ -244,14 +281,10 @@ class _Examiner:
                 return False
         if not (isinstance(value, x.Literal) and isinstance(step.value, Fraction)):
             return step.value == value_of_literal(value)
-        unit = value.unit if value.unit.powers or not step.unit.is_count else step.unit
-        if not unit.converts_to(step.unit):
-            return False
-        wanted = Amount(value.magnitude, unit).to(step.unit)
-        allowed = 0 if step.is_exact else abs(wanted) * INEXACT_TOLERANCE
-        if within:
-            is_relative = within.text.endswith("%")
-            allowed = (
-                abs(wanted) * within.magnitude if is_relative else Amount(within.magnitude, within.unit).to(step.unit)
-            )
-        return abs(step.value - wanted) <= allowed
+        wanted = expected_range(expected, step)
+        return wanted is not None and abs(step.value - wanted[0]) <= wanted[1]
+
+
+def _status(name: str, statuses: Mapping[Place, str], wanted: str) -> Iterator[_Fault]:
+    if (found := min(statuses.values(), key=_WORST_FIRST.index)) != wanted:
+        yield f"{name} is {found}, not {wanted}", [place for place, status in statuses.items() if status == found]

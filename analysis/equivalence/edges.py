@@ -61,7 +61,7 @@ def on_edge(guess: Guess, side: Side, edge: x.Checked, here: Cell) -> Iterator[G
         stride = -(start or Fraction(1)) / 100 if isinstance(start, Fraction) else Fraction(1)
         shifts = [Fraction(0), stride, 2 * stride]
         gaps = [first, *(gap(guess.changed(step.cell, _moved(start, shift)))[0] for shift in shifts[1:])]
-        shift = _zero(shifts, gaps)
+        shift = zero_through(shifts, gaps)
         if shift is None or abs(shift) > (_MAX_DAYS_MOVED if isinstance(start, datetime) else 10**15):
             continue
         zero = _moved(start, shift)
@@ -101,8 +101,8 @@ def _is_possible(step: Step, value: Value, guess: Guess) -> bool:
     return value.denominator == 1 and max(2, counts.get("yes", 0)) <= value <= counts.get("population", value)
 
 
-def _zero(points: list[Fraction], gaps: list[Fraction | None]) -> Fraction | None:
-    """Of the function (a x + b) / (c x + d) through three points, which is exact for an input that is named once."""
+def zero_through(points: list[Fraction], gaps: list[Fraction | None]) -> Fraction | None:
+    """The zero of (a x + b) / (c x + d) through three points. It is exact for a number that a formula names once."""
     (x0, x1, x2), (y0, y1, y2) = points, gaps
     if y0 is None or y1 is None or y2 is None:
         return None

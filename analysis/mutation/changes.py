@@ -61,11 +61,15 @@ def wrong_forms(expr: x.Checked) -> Iterator[x.Checked]:
 
 def moved(number: x.Literal) -> list[x.Literal]:
     """Down and up by a tenth. Zero becomes one, or 1% if it is written in percent."""
-    in_percent = number.text.endswith("%") and not number.unit.powers
-    shown_as = Fraction(100 if in_percent else 1)
-    magnitudes = [number.magnitude * factor for factor in FACTORS] if number.magnitude else [1 / shown_as]
-    unit = "%" if in_percent else str(number.unit)
-    return [
-        replace(number, magnitude=each, text=with_unit(format_number(each * shown_as, 15, grouped=False), unit))
-        for each in magnitudes
-    ]
+    least = Fraction(1, 100 if _is_in_percent(number) else 1)
+    magnitudes = [number.magnitude * factor for factor in FACTORS] if number.magnitude else [least]
+    return [with_magnitude(number, each) for each in magnitudes]
+
+
+def with_magnitude(number: x.Literal, magnitude: Fraction) -> x.Literal:
+    shown, unit = (magnitude * 100, "%") if _is_in_percent(number) else (magnitude, str(number.unit))
+    return replace(number, magnitude=magnitude, text=with_unit(format_number(shown, 15, grouped=False), unit))
+
+
+def _is_in_percent(number: x.Literal) -> bool:
+    return number.text.endswith("%") and not number.unit.powers

@@ -1,6 +1,6 @@
 """Every single change to a methodology that would still compile."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule, references
@@ -28,44 +28,60 @@ class Mutant:
     nodes: tuple[Node, ...]
     """As changed. A change in a function is made in every call of it."""
     is_range: bool = False
+    number: x.Literal | None = None
+    """What it puts in, if it changes one number of a formula or a constant."""
 
 
-def mutants_of(graph: Graph) -> list[Mutant]:
-    """In reading order. The bundled library and tools are left alone, for their authors answer for them."""
-    found = list(_in_expressions(graph))
-    for node in graph.nodes.values():
+def mutants_of(graph: Graph, everything: bool = False, among: Container[str] | None = None) -> list[Mutant]:
+    """In reading order, for the nodes `among` these names if there are any.
+
+    What it inherits or calls has examples of its own, and is left alone unless `everything` is asked for.
+    The bundled library always is.
+    """
+    others = frozenset() if everything else graph.inherited_files | graph.tool_files
+
+    def is_wanted(span: Span) -> bool:
+        return span is not NOWHERE and span.source.path not in others and not _is_library(span)
+
+    nodes = [node for node in graph.nodes.values() if among is None or node.name in among]
+    found = list(_in_expressions(nodes, graph, is_wanted))
+    for node in nodes:
         match node:
             case Constant():
-                found += _in_constant(node, graph)
+                found += _in_constant(node, is_wanted)
             case Input(role="input" | "column"):
                 found += [*_in_range(node, graph), *_other_side(node, graph)]
             case Equation(kind="cap"):
                 limit, *rest = node.branches
                 lifted = replace(node, branches=(replace(limit, condition=x.Boolean(False)), *rest))
                 found.append(Mutant(node.name, limit.value.span, f"capped at {show(limit.value)}", "no cap", (lifted,)))
-    own = [each for each in found if each.span is not NOWHERE and not _is_library(each.span)]
-    own = [each for each in own if each.span.source.path not in graph.tool_files]
-    return sorted(own, key=lambda each: (each.span.source.name, each.span.start))
+    wanted = (each for each in found if is_wanted(each.span))
+    return sorted(wanted, key=lambda each: (each.span.source.name, each.span.start))
 
 
 def _is_library(span: Span) -> bool:
     return is_in_library(span.source.path)
 
 
-def _in_expressions(graph: Graph) -> Iterator[Mutant]:
+def _in_expressions(among: list[Node], graph: Graph, is_wanted: Callable[[Span], bool]) -> Iterator[Mutant]:
     holders: dict[Hashable, dict[str, x.Checked]] = {}
     for node in graph.nodes.values():
         for part in (part for expr in _open_to_examples(node) for part in x.walk(expr)):
             if site := _site(part, node):
                 holders.setdefault(site, {}).setdefault(node.name, part)
+    names = {node.name for node in among}
     for site, parts in holders.items():
         name, part = next(iter(parts.items()))
         node = graph.nodes[name]
-        for at, wrong in enumerate(wrong_forms(part)):
+        span = (node.called_at if isinstance(node, Equation) and _is_argument(part, node) else None) or part.span
+        for at, wrong in enumerate(wrong_forms(part) if is_wanted(span) and not names.isdisjoint(parts) else ()):
             nodes = tuple(_changed(graph.nodes[each], site, at) for each in parts)
             if wrong != part and all(_still_checks(each, graph) for each in nodes):
-                span = node.called_at if isinstance(node, Equation) and _is_argument(part, node) else None
-                yield Mutant(node.owner or name, span or part.span, show(part), show(wrong), nodes)
+                yield Mutant(node.owner or name, span, show(part), show(wrong), nodes, number=_number(part, wrong))
+
+
+def _number(written: x.Checked, wrong: x.Checked) -> x.Literal | None:
+    return wrong if isinstance(written, x.Literal) and isinstance(wrong, x.Literal) else None
 
 
 def _open_to_examples(node: Node) -> list[x.Checked]:
@@ -112,20 +128,28 @@ def _still_checks(node: Node, graph: Graph) -> bool:
     return not inference.problems and all(graph.order.index(each) < graph.order.index(node.name) for each in unlagged)
 
 
-def _in_constant(node: Constant, graph: Graph) -> Iterator[Mutant]:
-    numbers = {key: value for key, value in node.values.items() if isinstance(value, x.Literal)}
+def _in_constant(node: Constant, is_wanted: Callable[[Span], bool]) -> Iterator[Mutant]:
+    def written_at(value: x.Value) -> Span:
+        """A row in a file of its own belongs to the lookup that names the file."""
+        return value.span if value.span.source.name.endswith(".alinea") else node.span
+
+    own = {key: value for key, value in node.values.items() if is_wanted(written_at(value))}
+    numbers = {key: value for key, value in own.items() if isinstance(value, x.Literal)}
     if len(numbers) > MAX_LOOKUP_ROWS_CHANGED_ALONE:
         for factor in FACTORS:
             values = {key: replace(value, magnitude=value.magnitude * factor) for key, value in numbers.items()}
             changed = f"every row times {float(factor)}"
-            yield Mutant(node.name, node.span, "the column as it is", changed, (replace(node, values=values),))
+            span = node.span if is_wanted(node.span) else next(iter(numbers.values())).span
+            yield Mutant(
+                node.name, span, "the column as it is", changed, (replace(node, values={**node.values, **values}),)
+            )
         return
-    for key, value in node.values.items():
+    for key, value in own.items():
         name = f"{node.name}[{', '.join(key)}]" if key else node.name
         for wrong in (each for each in wrong_forms(value) if isinstance(each, x.Value)):
             changed = replace(node, values={**node.values, key: wrong})
             span = node.span if value.span is NOWHERE else value.span
-            yield Mutant(name, span, show(value), show(wrong), (changed,))
+            yield Mutant(name, span, show(value), show(wrong), (changed,), number=_number(value, wrong))
 
 
 def _in_range(node: Input, graph: Graph) -> Iterator[Mutant]:

@@ -18,7 +18,7 @@ from .mutants import Mutant
 
 
 @dataclass(frozen=True, eq=False)
-class _Witness:
+class _Baseline:
     """An example, with what it evaluates when nothing is changed."""
 
     example: Example
@@ -29,20 +29,20 @@ class _Witness:
 
 def judge(mutants: Sequence[Mutant], graph: Graph) -> Iterator[tuple[Mutant, bool]]:
     """Each mutant, and whether it is noticed. The examples must pass as they are."""
-    witnesses = [_witness(example, graph) for example in graph.examples]
+    baselines = [_baseline(example, graph) for example in graph.examples]
     for mutant in mutants:
         changed = graph.with_nodes(mutant.nodes)
-        suspects = (each for each in _likeliest_first(witnesses, mutant) if _may_notice(each, mutant))
+        suspects = (each for each in _likeliest_first(baselines, mutant) if _may_notice(each, mutant))
         yield mutant, any(run_example(each.example, changed).failures for each in suspects)
 
 
-def _witness(example: Example, graph: Graph) -> _Witness:
+def _baseline(example: Example, graph: Graph) -> _Baseline:
     try:
         project = example_project(example, graph)
         evaluator = Evaluator.of(project.scenarios)
         refused = str(AlineaError(*project.problems))
         if example.errors and all(words in refused for words in example.errors):
-            return _Witness(example, None, {})
+            return _Baseline(example, None, {})
         traces = traces_of(evaluator) if example.errors else []
         judged = [(at, outcome.cell) for at, trace in enumerate(traces) for outcome in trace.rules]
         for expected, (at, period) in product(example.expectations, enumerate(evaluator.periods)):
@@ -55,31 +55,31 @@ def _witness(example: Example, graph: Graph) -> _Witness:
                 judged += [(at, period.rule(node, cell).cell)] if isinstance(node, Rule) else []
                 period.step(cell)
     except AlineaError:
-        return _Witness(example, None, {})
+        return _Baseline(example, None, {})
     settled = ((at, cell) for at, period in enumerate(evaluator.periods) for cell in period.settled)
     places: dict[str, list[Place]] = {}
     for place in dict.fromkeys([*settled, *judged]):
         places.setdefault(place[1].name, []).append(place)
-    return _Witness(example, evaluator, places)
+    return _Baseline(example, evaluator, places)
 
 
-def _likeliest_first(witnesses: Sequence[_Witness], mutant: Mutant) -> list[_Witness]:
+def _likeliest_first(baselines: Sequence[_Baseline], mutant: Mutant) -> list[_Baseline]:
     names = {node.owner or node.name for node in mutant.nodes}
 
-    def remoteness(witness: _Witness) -> tuple[bool, bool]:
-        is_expected = any({each.name, each.name.rpartition(".")[0]} & names for each in witness.example.expectations)
-        return not is_expected, bool(witness.example.errors) != mutant.is_range
+    def remoteness(baseline: _Baseline) -> tuple[bool, bool]:
+        is_expected = any({each.name, each.name.rpartition(".")[0]} & names for each in baseline.example.expectations)
+        return not is_expected, bool(baseline.example.errors) != mutant.is_range
 
-    return sorted(witnesses, key=remoteness)
+    return sorted(baselines, key=remoteness)
 
 
-def _may_notice(witness: _Witness, mutant: Mutant) -> bool:
+def _may_notice(baseline: _Baseline, mutant: Mutant) -> bool:
     if mutant.is_range:
-        return _meets_range(witness, mutant.nodes[0])
-    reached = [place for node in mutant.nodes for place in witness.places.get(node.name, ())]
-    if not (reached and witness.evaluator):
+        return _meets_range(baseline, mutant.nodes[0])
+    reached = [place for node in mutant.nodes for place in baseline.places.get(node.name, ())]
+    if not (reached and baseline.evaluator):
         return False
-    before, after = witness.evaluator, witness.evaluator.with_nodes(mutant.nodes)
+    before, after = baseline.evaluator, baseline.evaluator.with_nodes(mutant.nodes)
     try:
         return any(_outcome(before, place) != _outcome(after, place) for place in reached)
     except AlineaError:
@@ -95,14 +95,14 @@ def _outcome(evaluator: Evaluator, place: Place) -> Any:
     return found
 
 
-def _meets_range(witness: _Witness, node: Node) -> bool:
+def _meets_range(baseline: _Baseline, node: Node) -> bool:
     """A range is met as an example's values are read, and as a default or a sample's bound is computed."""
     assert isinstance(node, Input)
-    givens = [each for each in witness.example.givens if node.name in (each.name, each.name.rpartition(".")[0])]
-    steps = [witness.evaluator.step(place) for place in witness.places.get(node.name, ()) if witness.evaluator]
-    if witness.example.errors or any(isinstance(step, Unknown) and step.faults for step in steps):
+    givens = [each for each in baseline.example.givens if node.name in (each.name, each.name.rpartition(".")[0])]
+    steps = [baseline.evaluator.step(place) for place in baseline.places.get(node.name, ()) if baseline.evaluator]
+    if baseline.example.errors or any(isinstance(step, Unknown) and step.faults for step in steps):
         return bool(givens or steps)
-    scenarios = witness.evaluator.scenarios if witness.evaluator else ()
+    scenarios = baseline.evaluator.scenarios if baseline.evaluator else ()
     stated = [given for each in scenarios for cell, given in each.givens.items() if cell.name == node.name]
     values = [*stated, *(step for step in steps if isinstance(step, Step))]
     is_outside = any(out_of_range(each.value, each.unit, node) for each in values if isinstance(each.value, Fraction))

@@ -1,6 +1,7 @@
 """A methodology on its way through the passes."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ...diagnostics import Source, Span
 from ...grammar.citations import Provision, Tool
@@ -21,6 +22,7 @@ class Draft:
     """What each version in the chain says for itself, before it is laid over the one before."""
     bases: list[Declaration] = field(default_factory=list)
     """The headers of what it revises or extends, the nearest last."""
+    inherited_files: frozenset[Path] = frozenset()
     dimensions: frozenset[str] = frozenset()
     """The symbols of its own dimensions, substances and units."""
     indexes: dict[str, Index] = field(default_factory=dict)

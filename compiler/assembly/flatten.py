@@ -31,6 +31,7 @@ def flatten(
         raise AlineaError(*gatherer.problems, *error.diagnostics) from None
     draft = Draft(files, header, in_edition(declarations, header), gatherer.broken_names, gatherer.earlier_inputs)
     draft.statements, draft.bases = gatherer.statements, gatherer.bases
+    draft.inherited_files = gatherer.inherited_files
     return draft, gatherer.problems
 
 
@@ -42,6 +43,7 @@ class _Gatherer:
     earlier_inputs: set[str] = field(default_factory=set)
     statements: list[Declaration] = field(default_factory=list)
     bases: list[Declaration] = field(default_factory=list)
+    inherited_files: frozenset[Path] = frozenset()
     parsed: dict[Path, tuple[Declaration, ...]] = field(default_factory=dict)
     included: set[Path] = field(default_factory=set)
 
@@ -72,6 +74,7 @@ class _Gatherer:
             base_header, inherited = self.methodology(base, clause.span, (*chain, path))
             inherited = [each for each in inherited if each.keyword != "example"]
             self.bases.append(base_header)
+            self.inherited_files = frozenset(self.parsed) - {path}
             if clause.keyword == "extends":
                 inherited = as_another_document(in_edition(inherited, base_header), id_of(base_header))
             self.earlier_inputs |= {

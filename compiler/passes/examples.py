@@ -90,6 +90,9 @@ def _lineage(example: Declaration, declared: dict[str, Declaration]) -> list[str
 def _statement(clause: Clause, draft: Draft, may_be_wrong: bool) -> Statement:
     target = clause.values[0]
     assert isinstance(target, x.Ref)
+    stem, _, statistic = target.name.rpartition(".")
+    if statistic == "mean" and target.name not in draft.nodes and f"{stem}.estimate" in draft.nodes:
+        target = replace(target, name=f"{stem}.estimate")  # as a project file spells it
     name, key = target.name, tuple(each.name for each in target.subscripts if isinstance(each, x.Ref | x.Member))
     if clause.names:
         return _status(clause, target, key, draft)

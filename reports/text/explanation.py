@@ -1,12 +1,14 @@
 """One value as a tree: its equation, the numbers put in, and where each of those came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
-from ...compiler.graph import Input, Rule
+from ...compiler.graph import Equation, Input, Rule
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed, printable
 from ...grammar import expressions as x
 from ...runtime.display import show_numbers, show_step, show_symbols, show_value
+from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.findings.samples import summarise_sample
 from ...runtime.run import Run
@@ -55,7 +57,14 @@ class Explanation:
 
 def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
     graph = run.project.graph
-    asked = Cell.parse(name or graph.headline, graph)
+    return explain_cell(Cell.parse(name or graph.headline, graph), run.evaluator, run.traces, depth, period)
+
+
+def explain_cell(
+    asked: Cell, evaluator: Evaluator, every: Sequence[Trace], depth: int, period: str | None
+) -> Explanation:
+    """`every` holds a trace for each of the evaluator's periods."""
+    graph = evaluator.graph
     if f"{asked.name}.attested" in graph.nodes:
         asked = asked._replace(name=f"{asked.name}.attested")
     if asked.name not in graph.nodes:
@@ -63,22 +72,22 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
         raise AlineaError(
             Diagnostic("unknown-name", f"{graph.id} has no value {asked.name or 'that is a result'}", hint=hint)
         )
-    traces = [trace for trace in run.traces if period is None or trace.scenario.period.name == period]
+    traces = [trace for trace in every if period is None or trace.scenario.period.name == period]
     if not traces:
-        known = listed(filter(None, (trace.scenario.period.name for trace in run.traces)))
+        known = listed(filter(None, (trace.scenario.period.name for trace in every)))
         raise AlineaError(
             Diagnostic("unknown-period", f"the project has no period {period}", hint=f"it has {known or 'none'}")
         )
     parts = []
     for trace in traces:
-        trace, cells = find_cells(asked, trace, run.evaluator.periods[run.traces.index(trace)])
+        trace, cells = find_cells(asked, trace, evaluator.periods[every.index(trace)])
         shown: set[Cell] = set()
         for cell in cells:
             part = (
                 _explain(cell, trace, min(depth, MAX_DEPTH), shown) if cell in trace.steps else _open_rule(cell, trace)
             )
             parts.append(
-                replace(part, heading=f"{trace.scenario.period.name}: {part.heading}") if len(run.traces) > 1 else part
+                replace(part, heading=f"{trace.scenario.period.name}: {part.heading}") if len(every) > 1 else part
             )
     if not parts:
         members = listed(dict.fromkeys(str(cell) for trace in traces for cell in trace.scenario.cells(asked.name)))
@@ -87,8 +96,11 @@ def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, perio
         )
     if len(parts) == 1:
         return parts[0]
-    total = run.results.get(asked) if period is None else None
-    heading = f"{asked} = {show_value(total.magnitude, total.unit)} over {len(traces)} periods" if total else str(asked)
+    node, heading = graph.nodes[asked.name], str(asked)
+    places = [place for place in evaluator.places(asked.name) if place[1] == asked]
+    is_summed = isinstance(node, Equation) and node.kind == "result" and node.is_summed
+    if is_summed and period is None and places and isinstance(total := evaluator.added_up(places), Fraction):
+        heading += f" = {show_value(total, node.type.unit)} over {len(traces)} periods"
     return Explanation(heading, parts=tuple(parts))
 
 

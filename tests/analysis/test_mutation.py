@@ -1,8 +1,10 @@
 import os
+import re
 
 import pytest
 from alinea.analysis.mutation.mutants import mutants_of
 from alinea.analysis.mutation.noticing import judge
+from alinea.compiler.pipeline import load
 from alinea.methodologies import catalogue
 from alinea.runtime.examples import run_example
 
@@ -80,8 +82,8 @@ def forms(mutants):
     return [(each.original, each.changed) for each in mutants]
 
 
-def survivors(graph):
-    return [mutant for mutant, is_noticed in judge(mutants_of(graph), graph) if not is_noticed]
+def survivors(graph, everything=False):
+    return [mutant for mutant, is_noticed in judge(mutants_of(graph, everything), graph) if not is_noticed]
 
 
 def test_an_inverted_ratio_survives_until_an_example_tells_it_apart(compiled):
@@ -153,6 +155,29 @@ def test_the_command_lists_survivors_with_their_place_and_both_forms(cli, compil
     assert "Test@1: 5 of 6 changes noticed (83.3%)" in answer.out
 
 
+def test_a_revision_answers_for_its_own_lines(cli, write):
+    rows = "".join(f"  row m{at}: {at + 1}\n" for at in range(13))
+    write("part.alinea", "index m  @ para 3\n" + "".join(f"  member m{at}\n" for at in range(13)))
+    lookup = f'use "part.alinea"\nlookup factors[m]  @ para 3\n  column k: number\n{rows}'
+    write("base.alinea", f'methodology "Base" version "1"\n{lookup}{SAVING}')
+    write("own.alinea", "constant margin = 2 t  @ para 4\n")
+    own = 'use "own.alinea"\namend factors  @ para 4\n  row m3: 50\n'
+    example = SAVING[SAVING.index("example") :]
+    path = write("next.alinea", f'methodology "Next" version "2"\n  revises "base.alinea"\n{own}{example}')
+    assert forms(mutants_of(load(path))) == [("50", "45"), ("50", "55"), ("2 t", "1.8 t"), ("2 t", "2.2 t")]
+    assert "base.alinea" not in cli("test", path, "--mutate").out
+    assert "  written    old / new\n" in cli("test", path, "--mutate", "--all").out
+
+
+def test_the_document_says_what_it_builds_on(cli, write, tmp_path):
+    write("one.alinea", f'methodology "Base" version "1"\n  title "Wood"\n{SAVING}')
+    write("two.alinea", 'methodology "Base" version "2"\n  revises "one.alinea"\n')
+    path = write("own.alinea", 'methodology "Own" version "1"\n  extends "two.alinea"\n')
+    cli("doc", path, "--html", tmp_path / "own.html")
+    text = " ".join(re.sub("<.*?>", " ", (tmp_path / "own.html").read_text(encoding="utf-8")).split())
+    assert "Extends Base@2 What it inherits is included here. Which revises Base@1: Wood" in text
+
+
 def test_nothing_is_changed_while_an_example_fails(cli, compiled, tmp_path):
     compiled(SAVING.replace("saved = 0 t", "saved = 1 t"))
     answer = cli("test", "--mutate", tmp_path / "test.alinea")
@@ -164,4 +189,5 @@ def test_nothing_is_changed_while_an_example_fails(cli, compiled, tmp_path):
 @pytest.mark.parametrize("methodology", catalogue())
 def test_the_bundled_examples_notice_95_percent(bundled, methodology):
     graph = bundled(methodology)
-    assert len(survivors(graph)) <= 0.05 * len(mutants_of(graph))
+    everything = not graph.tools  # a revision answers for what it inherits, and a tool for itself
+    assert len(survivors(graph, everything)) <= 0.05 * len(mutants_of(graph, everything))
