@@ -11,9 +11,9 @@ from .diagnostics import AlineaError, Diagnostic, did_you_mean
 from .reports.json.run import dump, run_data
 from .reports.text.explanation import DEFAULT_DEPTH, Explanation, explain
 from .runtime.display import show_value
-from .runtime.findings import Finding, Verdict
+from .runtime.finding import Finding, Verdict
+from .runtime.project_file.document import Document
 from .runtime.projects.project import bind, open_project, with_overrides
-from .runtime.projects.project_file import Document
 from .runtime.run import Run, run_lazily, run_project
 from .runtime.scenario import Cell
 from .units.registry import float_quantity

@@ -1,6 +1,6 @@
 """The findings of a run that must go with its result, whichever command shows that result."""
 
-from ..runtime.findings import Finding
+from ..runtime.finding import Finding
 from ..runtime.findings.of_project import added_rates
 from ..runtime.run import Run
 from ..runtime.scenario import Cell

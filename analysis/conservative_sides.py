@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..compiler.graph import Equation, Example, Graph, Input, Reading
-from ..compiler.passes.samples import SAMPLING_FUNCTION
+from ..compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ..diagnostics import AlineaError, Diagnostic
 from ..grammar import expressions as x
 from ..runtime.display import show_step, show_value

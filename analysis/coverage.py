@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..compiler.graph import Branch, Equation, Graph, Input, Node, Reading, Rule, references
-from ..compiler.passes.citations import provided
+from ..compiler.passes.declaring.citations import provided
 from ..grammar.citations import Citation, Place, Provision
 from ..runtime.examples import run_example
 

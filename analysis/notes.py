@@ -13,8 +13,8 @@ from pydantic import Field, StrictStr, ValidationError
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import read_source
 from ..runtime.display import show_step, show_value
-from ..runtime.findings import Kind
-from ..runtime.projects.project_file import Document, Section, parse_toml, shape_problems
+from ..runtime.finding import Kind
+from ..runtime.project_file.document import Document, Section, parse_toml, shape_problems
 from ..runtime.run import Run
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step, Unknown

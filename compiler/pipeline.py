@@ -9,27 +9,27 @@ from ..diagnostics import AlineaError, Diagnostic, did_you_mean
 from ..methodologies import BUNDLED
 from ..methodologies.releases import earlier_releases, unpacked
 from .assembly.blame import at_its_cause
+from .assembly.clauses import check_clauses
 from .assembly.draft import Draft
 from .assembly.error_limit import add_error
 from .assembly.flatten import flatten
 from .assembly.loading import Files, locate_methodology
 from .graph import Equation, Graph
-from .passes.citations import check_citations
-from .passes.clauses import check_clauses
-from .passes.curves import check_curves, expand_curves
-from .passes.declare import declare_values
-from .passes.example_rows import expand_example_rows
-from .passes.examples import compile_examples
-from .passes.exhaustiveness import prove_branches
-from .passes.indexes import declare_indexes
-from .passes.lookups import read_lookups
-from .passes.members_alike import warn_of_members_alike
-from .passes.misprints import confirm_misprints
-from .passes.ordering import order_nodes
-from .passes.resolve import resolve_names
-from .passes.spreadsheet_habits import warn_of_habits
-from .passes.typecheck import check_types
-from .passes.units import declare_units
+from .passes.checking.examples import compile_examples
+from .passes.checking.exhaustiveness import prove_branches
+from .passes.checking.members_alike import warn_of_members_alike
+from .passes.checking.misprints import confirm_misprints
+from .passes.checking.spreadsheet_habits import warn_of_habits
+from .passes.checking.typecheck import check_types
+from .passes.declaring.citations import check_citations
+from .passes.declaring.curves import check_curves, expand_curves
+from .passes.declaring.declare import declare_values
+from .passes.declaring.example_rows import expand_example_rows
+from .passes.declaring.indexes import declare_indexes
+from .passes.declaring.lookups import read_lookups
+from .passes.declaring.units import declare_units
+from .passes.resolving.ordering import order_nodes
+from .passes.resolving.resolve import resolve_names
 from .tools.calls import call_tools
 from .tools.conditions import declare_absent_values
 

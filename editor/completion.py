@@ -9,11 +9,11 @@ from pathlib import Path
 
 from lsprotocol import types as lsp
 
+from ..compiler.assembly.clauses import ALLOWED_CLAUSES
 from ..compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Graph
 from ..compiler.operations.table import FUNCTIONS, REDUCTIONS, SPECIAL_FORMS
-from ..compiler.passes.clauses import ALLOWED_CLAUSES
-from ..compiler.passes.curves import CURVE_FUNCTIONS
-from ..compiler.passes.examples import STATUSES, VERDICT
+from ..compiler.passes.checking.examples import STATUSES, VERDICT
+from ..compiler.passes.declaring.curves import CURVE_FUNCTIONS
 from ..compiler.types import NAMED_TYPES
 from ..diagnostics import Span
 from ..grammar.citations import KINDS

@@ -6,7 +6,7 @@ from pathlib import Path
 from lsprotocol import types as lsp
 
 from ..compiler.graph import Graph
-from ..compiler.passes.citations import provided
+from ..compiler.passes.declaring.citations import provided
 from ..diagnostics import Span
 from ..grammar.citations import Place, Provision
 from ..grammar.syntax import Declaration

@@ -16,7 +16,7 @@ from ..runtime.scenario import Cell
 from ..runtime.sql import scaled
 from ..runtime.sql import trees as sql
 from ..runtime.sql.trees import Sql
-from ..runtime.tables.storage.loading import ROW
+from ..runtime.storage.loading import ROW
 from ..units import Unit
 
 SUFFIXES = (".csv", ".parquet", ".xlsx")

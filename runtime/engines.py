@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..diagnostics import AlineaError, Diagnostic
 
 if TYPE_CHECKING:
-    from .tables.storage.engine import Engine
+    from .storage.engine import Engine
 
 _MASTER = r"local(\[(\*|[1-9][0-9]*)\])?|yarn|(spark|k8s)://\S+"
 # Matched in full, since PySpark repeats an address that it cannot read, token and all.
@@ -25,7 +25,7 @@ _SPARK_PACKAGES = ("pyspark", "pyarrow", "pandas", "grpc")
 
 
 def _embedded(label: str) -> "Engine":
-    from .tables.storage.embedded import Embedded
+    from .storage.embedded import Embedded
 
     return Embedded(label)
 

@@ -18,7 +18,7 @@ from ..compiler.graph import (
     Rule,
     Statement,
 )
-from ..compiler.passes.examples import VERDICT
+from ..compiler.passes.checking.examples import VERDICT
 from ..diagnostics import AlineaError, Diagnostic, listed
 from ..grammar import expressions as x
 from ..grammar.printer import show
@@ -26,9 +26,9 @@ from ..units import Amount
 from .display import show_step
 from .evaluation.evaluator import Evaluator, Place
 from .grounding import value_of_literal
+from .project_file.document import Document
+from .project_file.scalars import BadValue, read_member, read_scalar
 from .projects.project import Project, bind
-from .projects.project_file import Document
-from .projects.scalars import BadValue, read_member, read_scalar
 from .projects.workload import refuse_too_much
 from .run import run_project, verdict_of
 from .scenario import Cell, Given, Origin, in_sequence

@@ -9,15 +9,15 @@ from ..compiler.graph import Equation
 from ..diagnostics import AlineaError, Diagnostic
 from ..units import Amount
 from .evaluation.evaluator import Evaluator
-from .field_data import TableFindings
-from .findings import KINDS, Finding, Verdict
+from .finding import KINDS, Finding, Verdict
 from .findings.departures import departures_in
 from .findings.of_project import findings_on
 from .findings.of_trace import findings_in
 from .findings.refusals import failed_check, missing_inputs
 from .findings.shared_amounts import shared_amounts
+from .findings.stale_values import stale_values
 from .findings.weak_inputs import weak_inputs
-from .periods import stale_values
+from .projects.field_data import TableFindings
 from .projects.project import Project
 from .scenario import Cell, Scenario
 from .trace import Lack, RuleOutcome, Step, Trace, Unknown, upstream_in_periods

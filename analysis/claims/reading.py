@@ -12,11 +12,11 @@ from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import with_unit
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.project_file.document import Document, KeyPath
+from ...runtime.project_file.scalars import BadValue, read_member, read_quantity, read_scalar
 from ...runtime.projects.cell_forms import with_cells_read
 from ...runtime.projects.cited_files import CellValue, CitedFiles
 from ...runtime.projects.project import Project
-from ...runtime.projects.project_file import Document, KeyPath
-from ...runtime.projects.scalars import BadValue, read_member, read_quantity, read_scalar
 from ...runtime.scenario import Cell, Evidence, Value
 from ...runtime.trace import Step, Unknown
 from ...units import CELSIUS, ONE, Amount, Unit, parse_unit

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...compiler.graph import Graph
-from ...compiler.passes.lookups import find_option
+from ...compiler.passes.declaring.lookups import find_option
 from ...diagnostics import AlineaError
 from ...files.tables.cells import folded
 from ...runtime.batch.headings import Wording, settable

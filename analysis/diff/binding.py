@@ -6,8 +6,8 @@ from typing import Any
 
 from ...compiler.graph import Constant, Graph, Input, Reading
 from ...diagnostics import AlineaError, Diagnostic
+from ...runtime.project_file.document import Document, read_sections
 from ...runtime.projects.project import Project, bind
-from ...runtime.projects.project_file import Document, read_sections
 from ...runtime.projects.tool_sections import with_flat_names
 from ...runtime.run import Run, run_project
 from ...runtime.scenario import Cell

@@ -9,8 +9,8 @@ from ...compiler.graph import Graph
 from ...compiler.pipeline import load
 from ...diagnostics import AlineaError, Diagnostic
 from ...methodologies import catalogue
+from ...runtime.project_file.document import SHEET_SUFFIXES, read_document
 from ...runtime.projects.project import methodology_of
-from ...runtime.projects.project_file import SHEET_SUFFIXES, read_document
 from ..equivalence.changes import Change
 from ..equivalence.structure import Side
 from .binding import Outcome, outcome_beside, outcome_of

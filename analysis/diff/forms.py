@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...compiler.graph import Graph
-from ...compiler.passes.samples import SAMPLING_FUNCTION
+from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...grammar.citations import Place
 from ...grammar.printer import quote, show

@@ -9,8 +9,8 @@ from ...compiler.graph import PERIOD, Graph, Input, Node
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...runtime.evaluation.evaluator import Evaluator
+from ...runtime.project_file.document import Document
 from ...runtime.projects.project import bind
-from ...runtime.projects.project_file import Document
 from ...runtime.scenario import Cell, FieldData, Given, Scenario
 from ...units import Unit
 from ..equivalence.structure import SIDES, Pair, Side, declared, owner_of, parts_of, reachable

@@ -9,8 +9,8 @@ from random import Random
 from ...compiler.graph import PERIOD, Graph, Input, Node, Reading
 from ...grammar import expressions as x
 from ...runtime.evaluation.ranges import out_of_range
-from ...runtime.periods import period_givens
-from ...runtime.projects.project_file import Document
+from ...runtime.project_file.document import Document
+from ...runtime.projects.periods import period_givens
 from ...runtime.scenario import Cell, Given, Origin, Period, Scenario, Value
 from ...units import ONE, Unit
 from .structure import Pair, Side, given_with

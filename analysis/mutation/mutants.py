@@ -4,8 +4,8 @@ from collections.abc import Callable, Container, Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule, references
-from ...compiler.passes.inference import Inference
-from ...compiler.passes.samples import SAMPLING_FUNCTION
+from ...compiler.passes.checking.inference import Inference
+from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...diagnostics import NOWHERE, Span
 from ...grammar import expressions as x
 from ...grammar.printer import show

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from ...compiler.graph import Example, Graph, Input, Node, Rule
-from ...compiler.passes.examples import VERDICT
+from ...compiler.passes.checking.examples import VERDICT
 from ...diagnostics import AlineaError
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.evaluation.ranges import out_of_range

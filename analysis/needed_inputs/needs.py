@@ -7,7 +7,7 @@ from ...compiler.graph import Constant, Graph, references
 from ...grammar import expressions as x
 from ...runtime.plain.formulas import formulas_of, result_cells, rule_cells
 from ...runtime.plain.values import Plain
-from ...runtime.projects.project_file import BLANK
+from ...runtime.project_file.document import BLANK
 from ...runtime.scenario import Cell, Scenario
 from .demands import Demand, Demands, Level, together, whichever
 

@@ -12,8 +12,8 @@ from ...compiler.assembly.loading import is_path
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.files import on_disk
 from ...methodologies.releases import bundled_folders
+from ...runtime.project_file.document import parse_toml
 from ...runtime.projects.project import Project
-from ...runtime.projects.project_file import parse_toml
 from ...runtime.run import Run
 from ...version import VERSION
 from .archive import SIGNATURE, SUMS, Sign, digest_of, folded, is_portable, write_archive

@@ -12,9 +12,9 @@ from ...compiler.graph import Graph
 from ...compiler.pipeline import load
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.files import FINDER
-from ...runtime.findings import Finding
+from ...runtime.finding import Finding
+from ...runtime.project_file.document import Document, methodology_named, read_document
 from ...runtime.projects.project import bind
-from ...runtime.projects.project_file import Document, methodology_named, read_document
 from ...runtime.run import Run, run_project
 from ...version import VERSION, is_before
 from ..cautions import cautions_of

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from ...compiler.passes.citations import provided
+from ...compiler.passes.declaring.citations import provided
 from ...grammar.citations import Citation, Place
 from .locating import Locator
 from .outline.passages import Passage

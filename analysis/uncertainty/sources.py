@@ -11,8 +11,8 @@ import numpy as np
 from ...compiler.graph import Input, Node
 from ...diagnostics import AlineaError
 from ...runtime.evaluation.period import PeriodEvaluator
+from ...runtime.project_file.scalars import BadValue
 from ...runtime.projects.project import Project
-from ...runtime.projects.scalars import BadValue
 from ...runtime.scenario import Cell, Scenario
 from ...runtime.trace import Step
 from ...units import Unit

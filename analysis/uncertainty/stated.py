@@ -9,8 +9,8 @@ from ...compiler.graph import Constant, Input, Key, Node
 from ...compiler.types import PERCENTAGE
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...runtime.display import show_value
+from ...runtime.project_file.scalars import BadValue, read_member, read_quantity
 from ...runtime.projects.project import Project
-from ...runtime.projects.scalars import BadValue, read_member, read_quantity
 from ...runtime.scenario import Cell
 from ...runtime.tables.declared import Spellings
 from ...units import Unit

@@ -46,7 +46,7 @@ def _mutate(graph: "Graph", everything: bool) -> None:
     from ...analysis.mutation.mutants import mutants_of
     from ...analysis.mutation.noticing import judge
     from ...reports.text.mutation import mutation_summary
-    from ...runtime.tables.storage.progress import showing
+    from ...runtime.storage.progress import showing
 
     mutants, judged = mutants_of(graph, everything), []
     with showing(lambda: f"{graph.id}: change {len(judged):,} of {len(mutants):,}"):

@@ -41,7 +41,7 @@ def _misplaced(message: str) -> AlineaError:
 
 def _is_record(file: Path) -> bool:
     """A workbook is a zip file too. What cannot be opened is left to the project's reader to refuse."""
-    from ...runtime.projects.project_file import SHEET_SUFFIXES
+    from ...runtime.project_file.document import SHEET_SUFFIXES
 
     try:
         if not file.is_file():

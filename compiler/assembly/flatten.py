@@ -7,7 +7,7 @@ from ...diagnostics import AlineaError, Diagnostic, Span
 from ...grammar import expressions as x
 from ...grammar.parser import parse
 from ...grammar.syntax import Declaration, Word
-from ..passes.clauses import misplaced_clauses
+from .clauses import misplaced_clauses
 from .documents import as_another_document, id_of, in_edition, with_documents_known
 from .draft import Draft
 from .loading import Files

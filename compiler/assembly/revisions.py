@@ -7,7 +7,7 @@ from ...diagnostics import Diagnostic, Label, did_you_mean
 from ...grammar import expressions as x
 from ...grammar.citations import Place
 from ...grammar.syntax import Clause, Declaration
-from ..passes.clauses import misplaced_clauses
+from .clauses import misplaced_clauses
 from .documents import citations_in, map_citations
 from .error_limit import add_error
 

@@ -9,15 +9,15 @@ from ...grammar import expressions as x
 from ...grammar.citations import CONVENTION, Tool
 from ...grammar.syntax import Declaration
 from ...methodologies import LIBRARY
+from ..assembly.clauses import check_clauses
 from ..assembly.documents import as_another_document, citations_in, id_of, with_documents_known
 from ..assembly.draft import Draft
 from ..assembly.flatten import flatten
 from ..assembly.revisions import identity
 from ..assembly.rewriting import names_in, parts_of
-from ..passes.citations import check_citations, provisions_of
-from ..passes.clauses import check_clauses
-from ..passes.samples import SAMPLING_FUNCTION
-from ..passes.units import declare_units
+from ..passes.declaring.citations import check_citations, provisions_of
+from ..passes.declaring.samples import SAMPLING_FUNCTION
+from ..passes.declaring.units import declare_units
 from .binding import bound_indexes, with_inputs_bound
 from .conditions import condition_name, for_each_member, under_condition
 from .naming import UNNAMED, Prefixer

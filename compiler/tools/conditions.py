@@ -9,7 +9,7 @@ from ...grammar.syntax import Clause, Declaration, Word
 from ..assembly.draft import Draft
 from ..assembly.rewriting import map_expressions, names_in, parts_of
 from ..graph import NOT_CALLED, Constant
-from ..passes.declare import common_fields
+from ..passes.declaring.declare import common_fields
 
 _RULES = ("require", "flag", "check", "attest")
 _GIVEN = ("input", "choice", "attest")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...compiler.graph import Branch, Equation, Graph, Input, Rule
-from ...compiler.passes.samples import SAMPLING_FUNCTION
+from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...grammar.citations import Citation
 from ...grammar.syntax import Declaration

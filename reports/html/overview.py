@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...compiler.graph import Node
-from ...runtime.findings import KINDS, Finding, Kind
+from ...runtime.finding import KINDS, Finding, Kind
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell

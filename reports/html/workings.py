@@ -7,7 +7,7 @@ from fractions import Fraction
 from markupsafe import Markup
 
 from ...compiler.graph import Equation, Graph, Input, Node, Rule
-from ...compiler.passes.samples import SAMPLING_FUNCTION
+from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...runtime.display import show_step
 from ...runtime.trace import Step, Trace

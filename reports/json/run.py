@@ -8,7 +8,7 @@ from typing import Any
 
 from ...grammar.printer import show_date
 from ...runtime.display import show_numbers, show_symbols
-from ...runtime.findings import Finding
+from ...runtime.finding import Finding
 from ...runtime.findings.samples import summarise_sample
 from ...runtime.run import Run
 from ...runtime.scenario import Cell, Value

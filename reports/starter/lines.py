@@ -16,8 +16,8 @@ from ...runtime.display import show_step
 from ...runtime.evaluation.evaluator import evaluator_of
 from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.evaluation.ranges import describe_range
+from ...runtime.project_file.document import BLANK, Document
 from ...runtime.projects.project import Project, bind
-from ...runtime.projects.project_file import BLANK, Document
 from ...runtime.scenario import Cell, Given, Scenario
 from ...runtime.trace import Step, upstream
 from ...units import format_number

@@ -6,9 +6,9 @@ from itertools import groupby
 from ...compiler.graph import Graph, Index, Input
 from ...compiler.types import Type
 from ...runtime.plain.values import plain
-from ...runtime.projects.project_file import BLANK
-from ...runtime.projects.sheet.keys import row_name
-from ...runtime.projects.sheet.rows import COLUMNS, EVIDENCE, FORMAT, SEPARATOR
+from ...runtime.project_file.document import BLANK
+from ...runtime.project_file.sheet.keys import row_name
+from ...runtime.project_file.sheet.rows import COLUMNS, EVIDENCE, FORMAT, SEPARATOR
 from ..workbook.lists import Lists
 from ..workbook.pages import Box, Page, xlsx
 from .lines import Line, Part, Starter, about_index, about_table, described_options, kind_of, statistics_of, unit_of

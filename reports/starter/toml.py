@@ -11,7 +11,7 @@ from textwrap import wrap
 from ...diagnostics import printable
 from ...grammar.citations import Tool
 from ...grammar.printer import show_date, with_unit
-from ...runtime.projects.project_file import BLANK
+from ...runtime.project_file.document import BLANK
 from .lines import (
     Line,
     Part,

@@ -12,7 +12,7 @@ from ...runtime.batch.running import Batch
 from ...runtime.display import show_value
 from ...runtime.sql import scaled
 from ...runtime.sql import trees as sql
-from ...runtime.tables.storage.loading import ROW
+from ...runtime.storage.loading import ROW
 from ...units import format_number
 from ..batch_file import difference, joined_rows, result_of, unit_of_result
 

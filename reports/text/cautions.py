@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rich.console import RenderableType
 
-from ...runtime.findings import Finding
+from ...runtime.finding import Finding
 from .run import plain
 
 _LEADS = {"deviation": "Deviation in", "reading": "Reading", "flag": "Flag on"}

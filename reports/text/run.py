@@ -9,7 +9,7 @@ from rich.text import Text
 
 from ...diagnostics import listed, printable
 from ...runtime.display import show_step, show_value
-from ...runtime.findings import Finding
+from ...runtime.finding import Finding
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell

@@ -15,9 +15,9 @@ from ..projects.project import Project
 from ..scenario import Cell
 from ..sql import trees as sql
 from ..sql.trees import EPOCH
-from ..tables.storage.engine import Engine
-from ..tables.storage.loading import ROW, cell
-from ..tables.storage.progress import showing
+from ..storage.engine import Engine
+from ..storage.loading import ROW, cell
+from ..storage.progress import showing
 from .exact import Answer, ExactRows
 from .plan import ALONE, REFERRAL, TEXTS, plan_batch, result_column, results_of
 from .scenarios import Scenarios

@@ -14,8 +14,8 @@ from ...files.tables.layout.headings import Heading
 from ...files.tables.layout.sheets import Sheet
 from ...files.tables.parsing.numerals import split_number
 from ...units import CELSIUS, ONE, Unit, UnitError, parse_unit
+from ..project_file.scalars import BadValue
 from ..projects.project import Project
-from ..projects.scalars import BadValue
 from ..tables.declared import Spellings, column_for
 from .headings import Target, Wording, member_called
 

@@ -10,9 +10,9 @@ from ...diagnostics import Diagnostic, listed
 from ...files.tables.layout.columns import Value
 from ...units import ONE, Amount
 from ..evaluation.evaluator import Evaluator
+from ..project_file.scalars import BadValue
 from ..projects.input_forms import read_entry
 from ..projects.project import Project
-from ..projects.scalars import BadValue
 from ..run import problems_in, totals_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
 from .layers import REPLACED_BY, Layer, layers_of, parts_of

@@ -17,7 +17,7 @@ from ..sql import operators, scaled, terms
 from ..sql import trees as sql
 from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
-from ..tables.storage.loading import cell as cell_at
+from ..storage.loading import cell as cell_at
 from .edges import WatchedSteps
 from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
 from .scenarios import Scenarios

@@ -12,9 +12,9 @@ from ...files.tables.layout.columns import has_name_and_unit
 from ...files.tables.layout.headings import Heading, heading_of
 from ...files.tables.layout.sheets import Sheet
 from ...units import UnitError, parse_unit
+from ..project_file.scalars import BadValue, read_member
 from ..projects.inputs import folded_name
 from ..projects.project import Project
-from ..projects.scalars import BadValue, read_member
 from ..scenario import Cell
 from ..tables.declared import Spellings, column_for
 

@@ -19,7 +19,7 @@ from ..sql import trees as sql
 from ..sql.operators import NotInSql
 from ..sql.subexpressions import TooManySteps
 from ..sql.trees import Sql
-from ..tables.storage.loading import ROW, cell
+from ..storage.loading import ROW, cell
 from .edges import WatchedSteps
 from .lowering import PeriodLowering, joined
 from .scenarios import Scenarios

@@ -14,8 +14,8 @@ from ...files.tables.settings import FileSettings
 from ..engines import new_engine
 from ..projects.project import Project
 from ..sql import trees as sql
-from ..tables.storage.engine import Engine
-from ..tables.storage.loading import ROW
+from ..storage.engine import Engine
+from ..storage.loading import ROW
 from .answers import Answers, answer_rows
 from .headings import Headings, Wording, likely_headings, read_headings
 from .scenarios import Scenarios

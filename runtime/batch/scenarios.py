@@ -19,11 +19,11 @@ from ..projects.project import Project
 from ..sql import trees as sql
 from ..sql.scaled import Scaled
 from ..sql.terms import NOTHING, Term
-from ..tables.storage.direct import Scan, raw_name
-from ..tables.storage.engine import Engine
-from ..tables.storage.loading import PLAIN, ROW, Loading, cell
-from ..tables.storage.store import ID, Shape, Store
-from ..tables.storage.summary import Summary
+from ..storage.direct import Scan, raw_name
+from ..storage.engine import Engine
+from ..storage.loading import PLAIN, ROW, Loading, cell
+from ..storage.store import ID, Shape, Store
+from ..storage.summary import Summary
 from .columns import bare_numbers, locate_target, unless_bare
 from .headings import Headings, Target, Wording
 

@@ -9,9 +9,9 @@ from ...grammar.printer import show, with_unit
 from ...units import format_number
 from ..display import show_step, show_value
 from ..evaluation.evaluator import Evaluator
+from ..finding import Effect, Finding
 from ..scenario import Cell, Given, Origin
 from ..trace import Step, Trace, Unknown
-from . import Effect, Finding
 
 
 def departures_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:

@@ -5,10 +5,10 @@ from pathlib import Path, PureWindowsPath
 
 from ...compiler.graph import TAKEN_OVER
 from ...methodologies import catalogue
+from ..finding import Finding
 from ..projects.project import Project
 from ..scenario import Cell
 from ..trace import Trace
-from . import Finding
 
 
 def findings_on(project: Project, traces: Sequence[Trace]) -> list[Finding]:

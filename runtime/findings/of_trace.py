@@ -8,9 +8,9 @@ from ...units.registry import magnitude_in
 from ..display import show_step, show_value
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.period import PeriodEvaluator
+from ..finding import Finding
 from ..scenario import Cell
 from ..trace import RuleOutcome, Step, Trace, Unknown
-from . import Finding
 from .refusals import values_behind
 from .samples import summarise_sample
 

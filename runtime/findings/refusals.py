@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from ...compiler.graph import NOT_CALLED, Constant, Graph, Input
 from ...diagnostics import Diagnostic, listed
 from ..display import show_step
+from ..project_file.document import Document
 from ..projects.inputs import describe_input
-from ..projects.project_file import Document
 from ..scenario import Cell, Origin, Scenario
 from ..trace import Lack, RuleOutcome, Step, Unknown, upstream
 

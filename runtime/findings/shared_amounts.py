@@ -9,9 +9,9 @@ from ...diagnostics import listed
 from ...units import DAY, Unit
 from ..display import show_step
 from ..evaluation.evaluator import Evaluator, Place
+from ..finding import Finding
 from ..scenario import Cell, Value
 from ..trace import Step, Trace
-from . import Finding
 
 _NUDGE = Fraction(101, 100)
 _NOISE = Fraction(1, 10**9)

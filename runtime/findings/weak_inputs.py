@@ -7,9 +7,9 @@ from ...compiler.graph import Input
 from ...diagnostics import listed
 from ...grammar.citations import CONVENTION
 from ..display import show_step
+from ..finding import Finding
 from ..scenario import Cell, Scenario
 from ..trace import Step, Trace, upstream
-from . import Finding
 
 LEAST_ANSWERS = 30
 """The usual rule of thumb for the normal approximation of a share."""

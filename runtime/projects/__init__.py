@@ -1,1 +1,1 @@
-"""Reading a project, from its file or sheet to one scenario for each period."""
+"""Binding a project to its methodology: one scenario for each period."""

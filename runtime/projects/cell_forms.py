@@ -8,12 +8,12 @@ from typing import Any
 from ...compiler.graph import Graph, Node
 from ...compiler.types import DATE
 from ...diagnostics import AlineaError
-from ..findings import Finding
+from ..finding import Finding
+from ..project_file.document import Document, KeyPath, Sections
+from ..project_file.scalars import BadValue
+from ..project_file.written_dates import read_day
 from ..scenario import Origin
 from .cited_files import CellValue, CitedFiles
-from .project_file import Document, KeyPath, Sections
-from .scalars import BadValue
-from .written_dates import read_day
 
 A_DATE = Node(name="date", type=DATE)
 

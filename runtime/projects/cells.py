@@ -17,10 +17,10 @@ from ...files.tables.parsing import dates, numerals
 from ...files.tables.parsing.values import NO, YES
 from ...files.tables.settings import FileSettings
 from ...units import PERCENT, Unit, UnitError, parse_unit
+from ..project_file.document import Document, KeyPath, Section, shape_problems
+from ..project_file.scalars import BadValue, read_quantity, read_scalar
 from ..scenario import Evidence
 from .cited_files import CellValue, CitedFiles
-from .project_file import Document, KeyPath, Section, shape_problems
-from .scalars import BadValue, read_quantity, read_scalar
 
 MAX_LABEL_LENGTH = 60
 LABEL_WITHIN_COLUMNS = 4

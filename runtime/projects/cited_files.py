@@ -8,8 +8,8 @@ from typing import Any
 
 from ...diagnostics import AlineaError
 from ...files.tables.files import DataFile, find_files
+from ..project_file.scalars import BadValue
 from ..scenario import Evidence
-from .scalars import BadValue
 
 MAX_DEPTH = 8
 

@@ -13,13 +13,13 @@ from ...compiler.operations.arithmetic import root
 from ...compiler.types import NUMBER
 from ...diagnostics import AlineaError
 from ...units import ONE, Unit, format_number
-from .. import field_data
-from ..findings import Finding
+from ..finding import Finding
+from ..project_file.document import Day, Document, KeyPath, Section, shape_problems
+from ..project_file.scalars import BadValue, check_range, read_quantity, read_scalar
 from ..scenario import Given, Origin
+from . import field_data
 from .cell_forms import A_DATE, with_cells_read
 from .cited_files import CitedFiles
-from .project_file import Day, Document, KeyPath, Section, shape_problems
-from .scalars import BadValue, check_range, read_quantity, read_scalar
 
 
 class Sourced(Section):

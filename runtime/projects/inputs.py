@@ -14,13 +14,13 @@ from ...compiler.graph import Constant, Graph, Index, Input, Reading
 from ...compiler.spelling import spelling
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...methodologies import catalogue
-from .. import field_data
-from ..findings import Finding
+from ..finding import Finding
+from ..project_file.document import Document, KeyPath, Section
+from ..project_file.scalars import BadValue, read_member
 from ..scenario import Origin
+from . import field_data
 from .cited_files import CitedFiles
 from .input_forms import Entry, read_entry
-from .project_file import Document, KeyPath, Section
-from .scalars import BadValue, read_member
 
 MAX_MEMBERS = 20_000
 MAX_PROBLEMS = 200

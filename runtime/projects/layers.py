@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...compiler.graph import Graph, Index, Key
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...units import Unit
-from ..findings import Finding
+from ..finding import Finding
 from ..scenario import Cell, Given, Period, Scenario
 from .inputs import Layer, Setting, folded_name
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from ...compiler.graph import MEASURED, SERVED, SHARED_BY
 from ...units import DAY
-from ..periods import Service
 from ..scenario import Cell, Given, Scenario
+from .periods import Service
 
 
 def with_measurements(scenarios: Sequence[Scenario]) -> list[Scenario]:

@@ -8,10 +8,10 @@ from typing import Any
 
 from ...compiler.graph import Graph
 from ...diagnostics import Diagnostic, did_you_mean, listed
+from ..project_file.document import Document, parse_toml
+from ..project_file.scalars import BadValue, read_member
 from ..scenario import Cell, Given, Origin
 from .inputs import InputReader, Layer
-from .project_file import Document, parse_toml
-from .scalars import BadValue, read_member
 
 
 def select_reading(name: str, option: str, graph: Graph) -> str:

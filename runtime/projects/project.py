@@ -10,18 +10,18 @@ from ...compiler.cached import load_cached
 from ...compiler.graph import Constant, Graph
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...methodologies import BUNDLED
-from .. import field_data
-from ..findings import Finding
-from ..periods import changed_fixed_inputs, period_givens, read_periods, shared_totals
+from ..finding import Finding
+from ..project_file.document import Deviation, Document, Sections, methodology_named, read_document, read_sections
+from ..project_file.scalars import BadValue, read_member, read_scalar
 from ..scenario import Cell, FieldData, Given, Origin, Period, Scenario, in_sequence
+from . import field_data
 from .cell_forms import CellsRead, with_cells_read, with_dates_read
 from .cited_files import CitedFiles
 from .inputs import InputReader, Layer, Setting
 from .layers import members_in, members_of_one_period, with_layers, with_one_kind
 from .measurements import with_measurements
 from .overrides import override_layer, select_reading
-from .project_file import Deviation, Document, Sections, methodology_named, read_document, read_sections
-from .scalars import BadValue, read_member, read_scalar
+from .periods import changed_fixed_inputs, period_givens, read_periods, shared_totals
 from .tool_sections import with_flat_names
 from .workload import refuse_too_much
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...compiler.graph import Graph
 from ...diagnostics import AlineaError
-from .project_file import Document, KeyPath
+from ..project_file.document import Document, KeyPath
 
 _BY_NAME = ("tables", "readings", "deviations", "claims", "distributions")
 

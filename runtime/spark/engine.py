@@ -17,10 +17,10 @@ from sqlglot import exp
 from ...diagnostics import AlineaError, Diagnostic
 from ..sql import trees as sql
 from ..sql.trees import Sql
-from ..tables.storage.direct import Scan
-from ..tables.storage.embedded import Embedded
-from ..tables.storage.engine import Engine, UnreadableError
-from ..tables.storage.progress import showing
+from ..storage.direct import Scan
+from ..storage.embedded import Embedded
+from ..storage.engine import Engine, UnreadableError
+from ..storage.progress import showing
 from .dialect import spark_sql
 from .reading import IDS_PER_FILE, read_files
 from .session import failures_reported

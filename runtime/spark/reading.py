@@ -13,8 +13,8 @@ from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
 from ...diagnostics import AlineaError, Diagnostic
-from ..tables.storage.direct import Scan, raw_name
-from ..tables.storage.engine import Engine, UnreadableError
+from ..storage.direct import Scan, raw_name
+from ..storage.engine import Engine, UnreadableError
 
 IDS_PER_FILE = 2**40
 

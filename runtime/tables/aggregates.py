@@ -27,11 +27,11 @@ from ..sql.lowering import ANY_CELL
 from ..sql.operators import NotInSql
 from ..sql.terms import MICROSECOND
 from ..sql.trees import EPOCH
+from ..storage.store import ID
 from ..trace import Aggregated, Lack, Step, Unknown
 from .evidence import evidence_of
 from .reductions import Part, Reduced, earliest, groupings, row_variable
 from .rows import attempt_row, unknown_in_row
-from .storage.store import ID
 from .table import Table
 from .table_rows import RowAnswers
 

@@ -12,7 +12,7 @@ from ...files.tables.cells import CellError, quoted
 from ...files.tables.layout.columns import Bound, Column
 from ...grammar.printer import show
 from ...units import Unit, UnitError, parse_unit
-from ..projects.scalars import BadValue, read_member
+from ..project_file.scalars import BadValue, read_member
 
 
 class Spellings:

@@ -10,7 +10,7 @@ from ...files.tables.formats.delimited import Delimited
 from ...files.tables.layout.columns import unread_headings
 from ...files.tables.records import Layout
 from ...files.tables.tally import Tally, skipped_message, totals_message
-from ..findings import Finding
+from ..finding import Finding
 from ..scenario import Evidence
 
 _ROWS_COMPARED = 10

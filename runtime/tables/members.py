@@ -17,11 +17,11 @@ from ...files.tables.settings import TableSettings
 from ...files.tables.tally import MAX_SHOWN, repeats_message
 from ...units import Amount
 from ...units.numbers import format_number
-from ..field_data import FileMembers
-from ..findings import Finding
-from ..projects.project_file import Document, KeyPath
+from ..finding import Finding
+from ..project_file.document import Document, KeyPath
 from .declared import Spellings, column_for, stated_unit
 from .evidence import digests_of, findings_of
+from .file_inputs import FileMembers
 
 
 def read_members(

@@ -12,9 +12,9 @@ from ...files.tables.settings import TableSettings
 from ...grammar import expressions as x
 from ...units import CELSIUS
 from ..engines import new_engine
-from ..projects.project_file import Document
+from ..project_file.document import Document
+from ..storage.store import Shape, Store
 from .declared import Spellings, column_for, stated_unit
-from .storage.store import Shape, Store
 from .table import Table
 
 MAX_CHAIN = 50

@@ -14,8 +14,8 @@ from ...files.tables.tally import rows
 from ...units.numbers import format_number
 from ..sql import trees as sql
 from ..sql.trees import Sql, stored
-from .storage.loading import ROWS_INSPECTED, cell
-from .storage.store import Store, StoredRow, previous_cell
+from ..storage.loading import ROWS_INSPECTED, cell
+from ..storage.store import Store, StoredRow, previous_cell
 
 _ROWS_NAMED = 3
 _LARGEST_SEEN = 1000

@@ -15,8 +15,8 @@ from ...files.tables.settings import TableSettings
 from ...files.tables.tally import rows
 from ...grammar import expressions as x
 from ..evaluation.period import PeriodEvaluator
-from ..findings import Finding
-from ..projects.project_file import Document
+from ..finding import Finding
+from ..project_file.document import Document
 from ..scenario import Cell, Scenario
 from ..sql.operators import NotInSql
 from ..sql.subexpressions import TooManySteps

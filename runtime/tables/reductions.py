@@ -22,7 +22,7 @@ from ..sql.scaled import Scaled
 from ..sql.subexpressions import InlineSteps, LimitedSteps, TooManySteps
 from ..sql.terms import Term
 from ..sql.trees import Sql
-from .storage.store import ID
+from ..storage.store import ID
 from .table import Table
 from .table_rows import OUTER_ID, ForEach, TableRows
 

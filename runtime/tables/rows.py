@@ -18,9 +18,9 @@ from ..sql import terms
 from ..sql import trees as sql
 from ..sql.lowering import ANY_CELL, Lowering
 from ..sql.subexpressions import LimitedSteps
+from ..storage.store import ID, StoredRow
 from ..trace import RuleOutcome, Status, Unknown, upstream
 from .reductions import first_where
-from .storage.store import ID, StoredRow
 from .table import Table
 from .table_rows import ForEach, TableRows
 

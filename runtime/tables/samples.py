@@ -20,10 +20,10 @@ from ...files.tables.settings import Contains, SampleSettings
 from ...files.tables.tally import Tally, refuse_bad_rows, rows
 from ...units import ONE, Amount, Unit
 from ...units.numbers import format_number
-from ..field_data import FileSample
-from ..findings import Finding
+from ..finding import Finding
 from .declared import Spellings, column_for, stated_unit
 from .evidence import digests_of, evidence_of, findings_of
+from .file_inputs import FileSample
 from .filters import Filter, describe_wanted, read_filter
 from .observations import Observation, settle_repeats, value_of_each_unit, with_absences_settled
 

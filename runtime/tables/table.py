@@ -19,9 +19,9 @@ from ..scenario import Cell, Given, Origin, Scenario
 from ..sql import trees as sql
 from ..sql.scaled import Scaled
 from ..sql.terms import NOTHING, Term
-from .storage.loading import cell as cell_at
-from .storage.store import Store, StoredRow, previous_cell
-from .storage.summary import Summary
+from ..storage.loading import cell as cell_at
+from ..storage.store import Store, StoredRow, previous_cell
+from ..storage.summary import Summary
 
 
 class Table:

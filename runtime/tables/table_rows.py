@@ -15,7 +15,7 @@ from ..sql.scaled import Scaled
 from ..sql.subexpressions import Steps
 from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
-from .storage.store import ID, IS_FIRST
+from ..storage.store import ID, IS_FIRST
 from .table import Table
 
 OUTER_ID = sql.column("outer_id")

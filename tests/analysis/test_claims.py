@@ -6,8 +6,8 @@ import pytest
 from alinea import AlineaError
 from alinea.analysis.claims import search
 from alinea.analysis.claims.verification import verify_claims
+from alinea.runtime.project_file.document import Document
 from alinea.runtime.projects.project import bind, open_project
-from alinea.runtime.projects.project_file import Document
 from alinea.runtime.run import run_project
 
 PUBLISHED = Path(__file__).parents[2] / "examples/published"

@@ -7,8 +7,8 @@ import pytest
 from alinea.diagnostics import AlineaError
 from alinea.reports.starter.lines import starter_for
 from alinea.reports.starter.toml import starter_toml
+from alinea.runtime.project_file.document import read_document
 from alinea.runtime.projects.project import bind, open_project
-from alinea.runtime.projects.project_file import read_document
 from alinea.runtime.run import run_project
 from filling_in import FILLABLE, filled_in, pathways, usual_values
 

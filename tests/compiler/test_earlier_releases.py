@@ -8,8 +8,8 @@ from alinea.analysis.record.replaying import replay_record
 from alinea.compiler import pipeline
 from alinea.methodologies import releases
 from alinea.reports.record import write_record
+from alinea.runtime.project_file.document import read_document
 from alinea.runtime.projects.project import bind
-from alinea.runtime.projects.project_file import read_document
 from alinea.runtime.run import run_project
 
 RELEASED = """

@@ -11,7 +11,7 @@ from alinea.files.tables.settings import FileSettings
 from alinea.files.text import decode
 from alinea.grammar.format.layout import format_source
 from alinea.runtime.examples import run_example
-from alinea.runtime.projects.project_file import Document, parse_toml, read_sections
+from alinea.runtime.project_file.document import Document, parse_toml, read_sections
 from alinea.units import UnitError, format_number, parse_amount, parse_number, parse_unit
 from pydantic import ValidationError
 

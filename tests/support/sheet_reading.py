@@ -8,7 +8,7 @@ from alinea.files.tables.records import lay_out, open_sheets, read_records
 from alinea.files.tables.settings import TableSettings
 from alinea.runtime.engines import new_engine
 from alinea.runtime.sql import trees as sql
-from alinea.runtime.tables.storage.store import Shape, Store
+from alinea.runtime.storage.store import Shape, Store
 
 
 def layouts(folder, columns, /, file="data.csv", **settings):

@@ -5,8 +5,8 @@ from alinea.analysis.equivalence.proof import prove
 from alinea.analysis.equivalence.question import Question
 from alinea.compiler.pipeline import load
 from alinea.runtime.evaluation.evaluator import Evaluator
+from alinea.runtime.project_file.document import Document
 from alinea.runtime.projects.project import bind
-from alinea.runtime.projects.project_file import Document
 
 INPUTS = """
 index g

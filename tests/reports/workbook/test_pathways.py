@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from alinea.reports.starter.lines import starter_for
 from alinea.reports.starter.toml import starter_toml
+from alinea.runtime.project_file.document import Document, parse_toml
 from alinea.runtime.projects.project import bind, open_project
-from alinea.runtime.projects.project_file import Document, parse_toml
 from alinea.runtime.run import run_project
 from filling_in import FILLABLE, filled_in, pathways, usual_values
 from spreadsheets import Bench, disagreements, values_of

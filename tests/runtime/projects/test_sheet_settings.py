@@ -7,7 +7,7 @@ import re
 import openpyxl
 import pytest
 import tool_files
-from alinea.runtime.projects.project_file import parse_toml, read_document
+from alinea.runtime.project_file.document import parse_toml, read_document
 
 HEADINGS = ["Name", "Value", "Unit", "Index", "Member", "Period", "Source", "Evidence (file name)"]
 METHOD = """

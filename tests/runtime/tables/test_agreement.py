@@ -8,8 +8,8 @@ from fractions import Fraction
 from alinea.compiler.pipeline import load
 from alinea.diagnostics import AlineaError
 from alinea.runtime.evaluation.evaluator import evaluator_of
+from alinea.runtime.project_file.document import Document
 from alinea.runtime.projects.project import bind
-from alinea.runtime.projects.project_file import Document
 from alinea.runtime.scenario import Cell, Given, Origin
 from alinea.runtime.trace import Unknown
 from hypothesis import Phase, assume, example, given, settings

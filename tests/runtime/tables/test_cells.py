@@ -6,8 +6,8 @@ import pytest
 from alinea.diagnostics import AlineaError
 from alinea.files.tables.layout.columns import Bound, Column
 from alinea.files.tables.records import read_records
+from alinea.runtime.storage.store import Shape
 from alinea.runtime.tables.declared import Spellings
-from alinea.runtime.tables.storage.store import Shape
 from alinea.units import parse_unit
 from hypothesis import given, settings
 from hypothesis import strategies as st

@@ -1,0 +1,1 @@
+"""Passes that check types, branches and examples, and warn of likely slips."""

@@ -1,0 +1,29 @@
+"""What a project's inputs take from a data file: a sample, or the members of an index."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...units import Amount
+from ..finding import Finding
+from ..project_file.document import KeyPath
+from ..scenario import Evidence
+
+
+@dataclass(frozen=True)
+class FileSample:
+    values: list[Amount] | list[bool]
+    place: str
+    evidence: tuple[Evidence, ...]
+    files: Mapping[Path, str]
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class FileMembers:
+    sections: Mapping[str, Mapping[str, Any]]
+    """Each member's inputs, as if the project had written them out."""
+    places: Mapping[KeyPath, str]
+    files: Mapping[Path, str]
+    findings: tuple[Finding, ...] = ()
