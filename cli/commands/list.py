@@ -20,6 +20,6 @@ def command() -> None:
     show(
         table,
         "",
-        "Each date is the one that the document gives. Ask your programme which versions it accepts.",
+        "Dates are those in our copies of the documents. Ask your programme which versions it accepts.",
         "These encodings are unofficial: the source documents govern.",
     )

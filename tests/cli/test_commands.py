@@ -174,3 +174,14 @@ def test_help_has_a_short_flag_and_first_steps(cli):
 def test_a_run_over_tables_ends_with_nothing_on_standard_error():
     ended = process("run", RWANDA.parents[1] / "field-data/stoves.toml")
     assert (ended.returncode, ended.stderr) == (0, b"")
+
+
+def test_the_list_gives_a_documents_date_or_says_that_it_has_none(cli):
+    dates = dict(line.split()[:2] for line in cli("list").out.splitlines() if "@" in line)
+    assert (dates["TOOL07@07"], dates["AMS-II.G@03"], dates["AMS-II.G@04"]) == ("2018-08-31", "2011-04-15", "undated")
+
+
+def test_a_documents_date_is_written_year_first(cli, write):
+    answer = cli("check", write("test.alinea", 'methodology "Test" version "1"\n  dated "31/08/2018"\n'))
+    assert answer.code == 2
+    assert "this is not a date" in answer.err
