@@ -97,6 +97,11 @@ def _project(graph: Graph, settings: Sequence[str]) -> Project:
             places["inputs", name] = places["inputs", name, member] = f"--set {setting}"
         else:
             overrides.append(setting)
+    # A value set for all members takes effect only on a member, so one is supposed where none is listed.
+    for node in filter(None, (graph.inputs.get(each.partition("=")[0].strip()) for each in overrides)):
+        for index in (graph.indexes[name] for name in node.indexes):
+            if not (index.is_fixed or index.default or index.is_numbered or index.family in graph.lists):
+                members.setdefault(index.name, {BLANK: {}})
     project = bind(graph, Document({"methodology": graph.id, "inputs": members}, "--set", places=places), overrides)
     if project.problems:
         raise AlineaError(*project.problems)
