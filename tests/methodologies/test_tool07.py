@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import alinea
 import pytest
+from alinea.runtime.project_file.document import Document
 from alinea.runtime.projects.project import bind
-from alinea.runtime.projects.project_file import Document
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell
 
