@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.claims.reading import read_claims
+from ..analysis.claims.verification import Verification, verify_claims
 from ..compiler.graph import Graph
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import read_source
@@ -65,6 +66,11 @@ class Calculation:
         except AlineaError as error:
             return error.diagnostics
         return ()
+
+    @cached_property
+    def verification(self) -> Verification | None:
+        has_claims = self.project.sections.claims and not self.claim_problems
+        return verify_claims(self.run) if self.run and has_claims else None
 
     def problems_at(self, path: KeyPath) -> list[Diagnostic]:
         """Those of one key, or of the file that it reads."""

@@ -22,6 +22,7 @@ from ..reports.html.environment import asset
 from .folder import MAX_UPLOAD_BYTES
 from .guard import Guard
 from .pages import author, downloads, edits, home, inputs, review, sheets, trace
+from .saving import History
 from .session import Session
 from .visit import TEMPLATES, Visit
 from .worker import StoppedError, Worker
@@ -91,7 +92,9 @@ class Site:
         self.idle_looks = 0
         query = dict(parse_qsl(request.url.query, errors="surrogateescape"))
         form = dict(parse_qsl(body.decode(errors="replace"), keep_blank_values=True))
-        return Visit(self.session, request.url.path.rpartition("/")[2] or "home", query, form)
+        return Visit(
+            self.session, request.url.path.rpartition("/")[2] or "home", query, form, "x-hurried" in request.headers
+        )
 
     async def _answer(self, handler: Handler, can_stop: bool, request: Request) -> Response:
         body = b""
@@ -112,12 +115,7 @@ class Site:
         try:
             return await answer
         except StoppedError:
-            return visit.render("stopped.html", history=self._history(visit))
-
-    def _history(self, visit: Visit) -> object:
-        with suppress(AlineaError):
-            return self.session.history(visit.path)
-        return None
+            return visit.render("stopped.html", history=_history(visit))
 
     async def _upload(self, request: Request) -> Response:
         """The body is the file. It goes beside the project, or into the folder itself."""
@@ -143,8 +141,8 @@ class Site:
         return PlainTextResponse(self.worker.progress())
 
     def _stamp(self, request: Request) -> Response:
-        watch = self.session.watches.get(self._visit(request)["file"])
-        return PlainTextResponse(watch.stamp_now() if watch else "")
+        watch = self.session.watches.get(self._visit(request)["stamp"])
+        return PlainTextResponse(watch.stamp_now() if watch else "forgotten")
 
     async def _stop(self, _request: Request) -> Response:
         self.worker.stop()
@@ -176,12 +174,16 @@ def _work(handler: Handler, visit: Visit) -> Response:
 
 def _refusal(visit: Visit, error: AlineaError | OSError, status: int = 0) -> Response:
     problems = error.diagnostics if isinstance(error, AlineaError) else [Diagnostic("system", str(error.strerror))]
-    history = None
-    with suppress(AlineaError):
-        history = visit.session.history(visit.path)
+    history = _history(visit)
     return visit.render(
         "refused.html", status or _STATUSES.get(problems[0].code, 400), problems=problems, history=history
     )
+
+
+def _history(visit: Visit) -> History | None:
+    with suppress(AlineaError):
+        return visit.session.history(visit.path) if visit.version else None
+    return None
 
 
 def _too_large(what: str, limit: int) -> AlineaError:

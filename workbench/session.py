@@ -20,6 +20,7 @@ from .saving import Edit, History, changed_elsewhere, contents_of
 from .watching import Watch
 
 MAX_REMEMBERED = 60
+MAX_PAGES_WATCHED = 200
 
 Made = TypeVar("Made")
 
@@ -39,7 +40,9 @@ class Session:
         self.first = first
         """The file to show at the workbench's own address."""
         self.watches: dict[str, Watch] = {}
-        """For each file that a page has shown, by its name: all that the page rested on."""
+        """All that each recent page rested on, by its stamp."""
+        self.needs: dict[tuple[Path, str], Any] = {}
+        """For each form, what it last found to be needed."""
         self.quotes: dict[str, Quote] = {}
         """The passages that pages have shown, for their pictures to be drawn."""
         self._histories: dict[Path, History] = {}
@@ -48,7 +51,10 @@ class Session:
 
     def forget(self) -> None:
         """After work was stopped, which may have left any of it half made."""
-        self._remembered, self._last = {}, None
+        self._remembered, self.needs, self._last = {}, {}, None
+
+    def remembers(self, key: Hashable) -> bool:
+        return key in self._remembered
 
     def remember(self, key: Hashable, files: Iterable[Path], make: Callable[[], Made]) -> Made:
         """Makes it again only once one of the files has changed."""
@@ -61,18 +67,15 @@ class Session:
             del self._remembered[next(iter(self._remembered))]
         return known[1]
 
-    def watch(self, path: Path) -> Watch:
-        (watch := self.watch_as(self.folder.name(path))).add([path])
-        return watch
+    def stamp(self, watch: Watch) -> str:
+        """For a page to ask by, whether any of its files has changed."""
+        self.watches.pop(stamp := watch.stamp(), None)
+        self.watches = {**dict(list(self.watches.items())[-MAX_PAGES_WATCHED:]), stamp: watch}
+        return stamp
 
-    def watch_as(self, name: str) -> Watch:
-        watch = self.watches[name] = Watch(self.folder)
-        return watch
-
-    def calculation(self, path: Path) -> Calculation:
-        """Raises `AlineaError` where not even a form can be shown."""
-        shown = self.watch(path)
-        shown.add([notes_path(path)])
+    def calculation(self, path: Path, shown: Watch) -> Calculation:
+        """Raises `AlineaError` where not even a form can be shown. Adds to `shown` what it reads."""
+        shown.add([path, notes_path(path)])
         contents, last = contents_of(path), self._last if self._last and self._last.path == path else None
         has_same_data = bool(last and last.data.is_current())
         if last and has_same_data and last.contents == contents and last.methodology.is_current():

@@ -24,6 +24,7 @@ from .calculation import Calculation
 from .form.fields import label_of
 from .saving import Edit
 from .session import Session
+from .watching import Watch
 
 TEMPLATES = Path(__file__).parent / "templates"
 _SECTIONS = ("name", "inputs", "periods", "tables", "deviations", "readings", "claims")
@@ -46,6 +47,12 @@ class Visit:
     page: str
     query: Mapping[str, str]
     form: Mapping[str, str]
+    is_hurried: bool = False
+    """It follows an edit, and the page will ask again for whatever is left out to save time."""
+
+    @cached_property
+    def watch(self) -> Watch:
+        return Watch(self.session.folder)
 
     def __getitem__(self, name: str) -> str:
         return self.form.get(name, self.query.get(name, "")).strip()
@@ -76,7 +83,7 @@ class Visit:
     @cached_property
     def calculation(self) -> Calculation:
         _ = self.version  # taken first, so that a page never claims to show a later file than it does
-        return self.session.calculation(self.path)
+        return self.session.calculation(self.path, self.watch)
 
     @property
     def run(self) -> Run:
@@ -94,7 +101,8 @@ class Visit:
 
     def beside(self, name: str) -> Path:
         """A file by the name that the project would give it."""
-        return self.session.folder.file(name, self.path.parent)
+        self.watch.add([path := self.session.folder.file(name, self.path.parent)])
+        return path
 
     def to(self, page: str, /, **parameters: object) -> str:
         """Another page on the same file."""
@@ -121,9 +129,8 @@ class Visit:
         return self["back"] if _OWN_PAGE.fullmatch(self["back"]) else self.to("inputs")
 
     def render(self, template: str, status: int = 200, /, **context: Any) -> Response:
-        folder = self.session.folder
-        watch = self.session.watches.get(self["file"])
-        context = {"visit": self, "folder": folder, "stamp": watch.stamp() if watch else "", **context}
+        stamp = self.session.stamp(self.watch) if self.watch.seen else ""
+        context = {"visit": self, "folder": self.session.folder, "stamp": stamp, **context}
         return HTMLResponse(_environment().get_template(template).render(context), status)
 
     def render_project(self, template: str, **context: Any) -> Response:

@@ -32,10 +32,10 @@ class Watch:
         return self.stamp() == self.stamp_now()
 
     def stamp(self) -> str:
-        return _digest(list(self.seen.values()))
+        return _digest(list(self.seen.items()))
 
     def stamp_now(self) -> str:
-        return _digest([self._state(each) for each in list(self.seen)])
+        return _digest([(each, self._state(each)) for each in list(self.seen)])
 
     def _state(self, watched: Watched) -> object:
         with suppress(OSError, AlineaError):

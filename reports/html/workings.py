@@ -1,6 +1,7 @@
 """What a page tells of one step."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from ...compiler.graph import Equation, Graph, Input, Node, Rule
 from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...runtime.display import show_step
+from ...runtime.scenario import Cell
 from ...runtime.trace import Step, Trace
 from ..text.explanation import describe_evidence, describe_origin, evidence_of, opposite
 from .maths.mathml import numbers, symbols
@@ -71,14 +73,14 @@ def row_equations(node: Node, graph: Graph) -> list[Equation]:
     return list(found.values())
 
 
-def workings(step: Step, trace: Trace) -> Workings:
+def workings(step: Step, trace: Trace, link: Callable[[Cell], str] | None = None) -> Workings:
     origin, precise = describe_origin(step, trace), amount(step, MORE_DIGITS)
     notes = [origin[:1].upper() + origin[1:], *map(describe_evidence, evidence_of(step))]
     if not step.branch or (isinstance(step.node, Input) and not step.uses):
         return Workings([*filter(None, notes), *[f"More precisely, {precise}"] * (precise != amount(step))])
 
     def both(expr: x.Grounded) -> tuple[Markup, Markup | None]:
-        written, put_in = symbols(expr, step.cell), numbers(expr, trace.steps, dict(step.aggregates))
+        written, put_in = symbols(expr, step.cell), numbers(expr, trace.steps, dict(step.aggregates), link)
         return written, put_in if put_in != written and not isinstance(expr, x.Ref) else None
 
     reasons = [step.branch.condition] if step.branch.condition else [*map(opposite, step.passed_over)]

@@ -64,6 +64,16 @@ def test_it_asks_only_for_what_the_options_need_with_meaning_unit_range_and_cita
     assert "saving" not in bench.post("set", ("inputs", "method"), value="assumed").fields
 
 
+def test_after_a_choice_the_result_does_not_wait_for_the_form(bench, start):
+    start(STOVES, '[inputs]\nmethod = "weighed"\nsaving = "3 t"\nworking = 1')
+    bench.get("inputs")
+    bench.client.headers["X-Hurried"] = "yes"
+    page = bench.post("set", ("inputs", "method"), value="assumed")
+    assert page.outcome.startswith("ER 2 t") and "data-again" in page.html
+    del bench.client.headers["X-Hurried"]
+    assert "data-again" not in bench.get("inputs").html
+
+
 def test_an_error_stands_beside_its_field_and_a_doubtful_number_is_a_question(bench, start):
     start(STOVES, '[inputs]\nmethod = "weighed"\nsaving = "-3 t"')
     page = bench.post("set", ("inputs", "working"), value="80")
@@ -215,6 +225,8 @@ def test_a_project_sheet_is_never_changed_but_can_be_copied(bench, start, cli):
     assert bench.post("copy", file="p.xlsx").outcome.startswith("ER 0.5 t")
     assert bench.post("set", ("inputs", "working"), "p.toml", value="50%").outcome.startswith("ER 1 t")
     assert sheet.read_bytes() == before
+    (bench.folder / "record.zip").write_bytes(bench.post("record", file="p.xlsx").response.content)
+    assert "The record holds" in bench.get("open", "record.zip").text
 
 
 def test_a_first_visit_offers_the_examples_and_each_is_copied_with_its_data(bench, cli):

@@ -1,6 +1,7 @@
 """The trace, the notes, the downloads, and the author's pages."""
 
 import io
+import re
 
 import pytest
 from documents import HEAD, lamps, typeset
@@ -41,6 +42,10 @@ def test_every_link_of_the_trace_leads_to_a_value(bench):
             assert page.status == 200
             pending += page.links("trace")
     assert {each.partition("value=")[2].partition("&")[0] for each in seen} >= {"BE", "FC", "EF", "leakage", "much"}
+
+
+def test_the_numbers_in_an_equation_lead_to_their_values(bench):
+    assert re.findall(r'data-href="[^"]*value=(\w+)', bench.get("trace", value="BE").html) == ["FC", "EF", "leakage"]
 
 
 def test_a_value_is_tried_and_not_saved(bench, project):
@@ -97,9 +102,10 @@ def test_an_authors_page_follows_each_save(bench, write):
     page = bench.get("open", "lamps.alinea")
     assert "1 of 1 examples pass" in page.text and "3 of 4 provisions" in page.text
     assert "para 3, on page 3 of lamps.pdf" in page.text
-    assert f'data-stamp="{bench.get("stamp", "lamps.alinea").html}"' in page.html
+    stamp = re.search(r'data-stamp="(\w+)"', page.html)[1]
+    assert bench.get("stamp", stamp=stamp).html == stamp
     write("lamps.alinea", LAMPS.replace("5%", "15%"))
-    assert f'data-stamp="{bench.get("stamp", "lamps.alinea").html}"' not in page.html
+    assert bench.get("stamp", stamp=stamp).html != stamp
     assert "0 of 1 examples pass" in bench.get("open", "lamps.alinea").text
     write("lamps.alinea", LAMPS.replace("FC * EF", "FC + EF"))
     assert "error[unit-mismatch]" in bench.get("open", "lamps.alinea").text

@@ -88,6 +88,10 @@ def in_words(written: Any) -> str:
     if "file" in written:
         where = [parts["file"], parts.get("sheet"), parts.get("cell"), parts.get("range")]
         where += [f"{key} {parts[key]}" for key in ("column", "mean", "sd", "yes", "n") if key in parts]
+        rows = written.get("where")
+        where += (
+            [f"{key} is {as_typed(each) or '…'}" for key, each in rows.items()] if isinstance(rows, Mapping) else []
+        )
         return " › ".join(filter(None, where))
     if "yes" in written:
         return f"{parts['yes']} yes of {parts.get('n', '?')}"

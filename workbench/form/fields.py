@@ -1,6 +1,7 @@
 """One field of the form: a key of the project, with all that is shown beside it."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -59,9 +60,8 @@ class Field:
             return "summary"
         if isinstance(self.subject, Index):
             return "file"
-        return (
-            "choice" if self.options else "date" if self.subject.type.kind == "date" and not self.problems else "text"
-        )
+        is_day = self.subject.type.kind == "date" and re.fullmatch(r"(\d{4}-\d\d-\d\d)?", self.typed)
+        return "choice" if self.options else "date" if is_day and not self.problems else "text"
 
     @property
     def options(self) -> Mapping[str, Option]:

@@ -1,14 +1,13 @@
 """Which fields the form shows for a project, and in which order."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...analysis.needed_inputs.demands import Level
-from ...analysis.needed_inputs.needs import Needs, needs_of
-from ...compiler.graph import PERIOD_END, PERIOD_START, Constant, Graph, Index, Input
+from ...compiler.graph import PERIOD_END, PERIOD_START, Constant, Index, Input
 from ...diagnostics import Diagnostic
-from ...reports.starter.lines import Line, Part, Scope, needed_lines
+from ...reports.starter.lines import Line, Part, Scope
 from ...runtime.display import show_value
 from ...runtime.projects.inputs import Setting
 from ...runtime.projects.project_file import BLANK, KeyPath
@@ -16,10 +15,9 @@ from ...runtime.scenario import Cell, Scenario
 from ..calculation import Calculation
 from . import entries
 from .fields import Field, field_at
+from .needed import Needed, with_choices_alone
 
 MEMBERS_ON_A_PAGE = 20
-
-Remember = Callable[[Hashable, Callable[[], Any]], Any]
 
 
 @dataclass
@@ -57,7 +55,7 @@ class Dates:
 
 
 class Form:
-    def __init__(self, calculation: Calculation, period: str, page: int, remember: Remember) -> None:
+    def __init__(self, calculation: Calculation, period: str, page: int, needed: Callable[[Scenario], Needed]) -> None:
         """With several periods, it shows the values for all of them, or else those of `period`."""
         self.calculation, self.graph = calculation, calculation.graph
         scenarios = calculation.project.scenarios
@@ -75,8 +73,9 @@ class Form:
         longest = max((len(each) for name, each in self._all_members.items() if self._is_paged(name)), default=1)
         self.pages = -(-longest // MEMBERS_ON_A_PAGE)
         self.page = min(page, max(self.pages - 1, 0))
-        self._scenario = _with_choices_alone(replace(shown[0], members=dict(self._members_shown())))
-        self._needs, self._lines = remember(_identity(self._scenario), lambda: _needed(self._scenario))
+        self._scenario = with_choices_alone(replace(shown[0], members=dict(self._members_shown())))
+        found = needed(self._scenario)
+        self._needs, self._lines = found.needs, found.lines
         self.groups = self._groups()
         self.tables = [*self._tables()]
         self.indexes = [*self._indexes()]
@@ -288,26 +287,3 @@ def _from_file(setting: Setting) -> str:
 
 def _waits_for_an_option(line: Line) -> bool:
     return line.part is Part.CONDITIONAL and line.remark.startswith("Only if")
-
-
-def _with_choices_alone(scenario: Scenario) -> Scenario:
-    """So that no field moves as numbers are filled in, and the slow question of what is needed is seldom asked."""
-    graph: Graph = scenario.graph
-    stated = {rule.owner for rule in graph.rules}
-    givens = {
-        cell: given
-        for cell, given in scenario.givens.items()
-        if (isinstance(given.value, str | bool) and cell.name not in stated) or cell.name.startswith("period.")
-    }
-    return replace(scenario, givens=givens, refused=frozenset(), members_before=None)
-
-
-def _identity(scenario: Scenario) -> Hashable:
-    givens = frozenset((cell, given.value) for cell, given in scenario.givens.items())
-    tables = tuple(name for name in scenario.graph.indexes if scenario.has_file(name))
-    return "needs", scenario.graph, givens, tuple(scenario.members.items()), tables
-
-
-def _needed(scenario: Scenario) -> tuple[Needs, list[Line]]:
-    needs = needs_of(scenario)
-    return needs, sorted(needed_lines(needs, scenario), key=lambda line: -list(Part).index(line.part))

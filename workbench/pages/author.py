@@ -46,11 +46,12 @@ def _checked(path: Path) -> Checked:
 def page(visit: Visit) -> Response:
     session, path = visit.session, visit.path
     files = session.files_of_methodology(path)
-    session.watch(path).add([*files, path.parent])
+    visit.watch.add([*files, path.parent])
     checked = session.remember(("checked", *files), files, lambda: _checked(path))
     documents = [session.folder.name(each, path.parent) for each in session.folder.listing(SOURCES, path.parent)]
-    alike = [name for name in documents if Path(name).stem == path.stem] or [n for n in documents if n.endswith(".pdf")]
-    chosen = visit["uploaded"] or visit["source"] or (alike[0] if len(alike) == 1 else "")
+    pdfs = [name for name in documents if name.lower().endswith(".pdf")]
+    likely = ([name for name in documents if Path(name).stem == path.stem], [n for n in pdfs if "/" not in n], pdfs)
+    chosen = visit["uploaded"] or visit["source"] or next((names[0] for names in likely if len(names) == 1), "")
     at = min(visit.number("provision"), len(checked.covered) - 1)
     return visit.render(
         "methodology.html",
@@ -66,7 +67,7 @@ def page(visit: Visit) -> Response:
 
 def _beside_document(visit: Visit, checked: Checked, name: str, at: int) -> dict[str, Any]:
     found: dict[str, Any] = {"passages": [], "agreement": None, "agreement_told": "", "source_problems": ()}
-    if not (graph := checked.graph) or name in ("", "none"):
+    if not (graph := checked.graph) or not name:
         return found
     try:
         sources = sources_in(visit.session, graph, [visit.beside(name)])
@@ -89,8 +90,8 @@ def comparison(visit: Visit) -> Response:
         files = [each for side in (old, new) if isinstance(side, Path) for each in session.files_of_methodology(side)]
         for side in (old, new):
             if isinstance(side, Path) and side.suffix.lower() != ".alinea":
-                session.calculation(side)  # refuses a project whose methodology is outside the folder
-        session.watch_as(visit["file"]).add([*files, *filter(None, [project])])
+                session.calculation(side, visit.watch)  # refuses a project whose methodology is outside the folder
+        visit.watch.add([*files, *filter(None, [project])])
         try:
             whole = diff_page.page(compare(old, new, project))
         except AlineaError as error:

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from starlette.responses import Response
 
@@ -12,6 +13,7 @@ from ...analysis.record.packing import patterns_in
 from ...analysis.record.replaying import Replay, replay_record
 from ...analysis.record.signing import private_key_in, read_signers
 from ...diagnostics import AlineaError
+from ...files.tables.files import FINDER, on_disk
 from ...reports.html.report import report_page
 from ...reports.record import write_record
 from ...reports.text.plain import as_text
@@ -50,9 +52,18 @@ def record(visit: Visit) -> Response:
                 raise
     if visit["key"]:
         key = private_key_in(visit["key"] + "\n", "the key", lambda: visit.form.get("passphrase", ""))
-    contents, digest = _written(lambda path: write_record(run, path, key and key.sign), "record.zip")
+    contents, digest = _written(lambda path: _unconfined(write_record, run, path, key and key.sign), "record.zip")
     told = f"Quote its digest in your report: {digest}" + (f". Signed with the key {key.fingerprint}" if key else "")
     return download(contents, f"{visit.path.stem}-record.zip", told)
+
+
+def _unconfined(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    """A replay reads the record's own files, which it unpacks in the system's temporary folder."""
+    token = FINDER.set(on_disk)
+    try:
+        return work(*arguments, **named)
+    finally:
+        FINDER.reset(token)
 
 
 def _written(write: Callable[[Path], object], name: str) -> tuple[bytes, object]:
@@ -63,10 +74,11 @@ def _written(write: Callable[[Path], object], name: str) -> tuple[bytes, object]
 
 def _replayed(visit: Visit) -> Replay:
     paths = [visit.path, *([visit.session.folder.file(visit["signer"])] if visit["signer"] else [])]
+    visit.watch.add(paths)
     return visit.session.remember(
         ("replay", *paths),
         paths,
-        lambda: replay_record(paths[0], signers=read_signers(str(paths[1])) if paths[1:] else ()),
+        lambda: _unconfined(replay_record, paths[0], signers=read_signers(str(paths[1])) if paths[1:] else ()),
     )
 
 
@@ -80,7 +92,6 @@ def _can_open(replay: Replay) -> bool:
 
 def replay(visit: Visit) -> Response:
     folder, replayed = visit.session.folder, _replayed(visit)
-    visit.session.watch(visit.path)
     summary = as_text(replay_summary(replayed)).replace(
         "add --signer with their public key", "choose their public key below"
     )

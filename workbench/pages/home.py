@@ -19,7 +19,7 @@ from ...files.text import read_source
 from ...grammar.parser import parse
 from ...methodologies import catalogue
 from ...runtime.projects.project_file import SHEET_SUFFIXES, parse_toml, read_document
-from ..folder import TABLES, unused
+from ..folder import TABLES, Folder, unused
 from ..saving import Section, edited, replace_file
 from ..visit import Visit, address, bad_request, redirect
 
@@ -44,12 +44,24 @@ def first(visit: Visit) -> Response:
 
 def page(visit: Visit) -> Response:
     folder, found = visit.session.folder, []
-    for path in folder.listing((*_KINDS, *SHEET_SUFFIXES))[: MAX_LISTED * 5]:
+    visit.watch.add([folder.root])
+    paths = folder.listing((*_KINDS, *SHEET_SUFFIXES))[: MAX_LISTED * 5]
+    data = {each for path in paths if path.suffix.lower() == ".toml" for each in _data_of(path, folder)}
+    for path in (each for each in paths if each not in data):
         named = methodology_in(path) if path.suffix.lower() in (".toml", ".alinea") else ""
         if named is not None:
             found.append(Listed(folder.name(path), _KINDS.get(path.suffix.lower(), "Sheet"), methodology=named))
     found.sort(key=lambda each: [*_KINDS.values(), "Sheet"].index(each.title))
     return visit.render("home.html", found=found[:MAX_LISTED], bundled=bundled(), examples=_examples())
+
+
+def _data_of(project: Path, folder: Folder) -> list[Path]:
+    """These are not listed, since they are no project sheets."""
+    found: list[Path] = []
+    with suppress(AlineaError, ValueError, RecursionError, ArithmeticError):
+        for pattern in patterns_in(parse_toml(read_source(project).text)):
+            found += folder.find(pattern, project.parent).values()
+    return found
 
 
 def methodology_in(path: Path) -> str | None:
@@ -110,15 +122,15 @@ def start(visit: Visit) -> Response:
 def copy_of_sheet(visit: Visit) -> Response:
     """A project file that says what the sheet says. The sheet stays as it is."""
     data = read_document(visit.path).data
+    parts = {key: _with_headings(value) for key, value in sorted(data.items(), key=lambda p: isinstance(p[1], dict))}
+    return _created(visit, visit.path.with_suffix(".toml"), parts)
 
-    def as_sections(value: object, depth: int) -> object:
-        is_section = isinstance(value, dict) and (not depth or "periods" in value or "inputs" in value)
-        return Section({k: as_sections(v, depth + 1) for k, v in value.items()}) if is_section else value  # pyright: ignore[reportAttributeAccessIssue]
 
-    parts = {key: as_sections(value, 0) for key, value in data.items()}
-    return _created(
-        visit, visit.path.with_suffix(".toml"), dict(sorted(parts.items(), key=lambda p: isinstance(p[1], dict)))
-    )
+def _with_headings(value: object) -> object:
+    """Braces are kept for what gives one value."""
+    if not isinstance(value, dict) or value.keys() & {"value", "cell", "column", "sample", "n"}:
+        return value
+    return Section({key: _with_headings(each) for key, each in value.items()})
 
 
 def _created(visit: Visit, wanted: Path, parts: dict[str, object]) -> Response:

@@ -7,26 +7,40 @@ from starlette.responses import Response
 from ...compiler.graph import Index, Input
 from ...reports.html import overview
 from ...reports.starter.lines import statistics_of
+from ...runtime.scenario import Scenario
 from ..folder import EVIDENCE
 from ..form import entries
 from ..form.fields import field_at
 from ..form.layout import Form
+from ..form.needed import Needed, identity_of
 from ..form.questions import in_form_terms
 from ..form.settings import settings_for
 from ..visit import Visit, bad_request
 
 
-def form_of(visit: Visit) -> Form:
-    session = visit.session
-    return Form(
-        visit.calculation, visit["period"], visit.number("page"), lambda key, make: session.remember(key, (), make)
-    )
+def form_of(visit: Visit) -> tuple[Form, bool]:
+    """And whether it is complete. Just after an edit, the result does not wait for a slow search of what is needed."""
+    session, view, is_complete = visit.session, (visit.path, visit["period"]), True
+
+    def needed(scenario: Scenario) -> Needed:
+        nonlocal is_complete
+        key, last = identity_of(scenario), session.needs.get(view)
+        if visit.is_hurried and last and not session.remembers(key) and last.can_stand_in(scenario):
+            is_complete = False
+            return last
+        session.needs[view] = session.remember(key, (), lambda: Needed.of(scenario))
+        return session.needs[view]
+
+    return Form(visit.calculation, visit["period"], visit.number("page"), needed), is_complete
 
 
 def page(visit: Visit) -> Response:
     run = visit.calculation.run
     findings = overview.findings_by_kind(run) if run else {}
-    return visit.render_project("inputs.html", form=form_of(visit), findings=findings, in_form_terms=in_form_terms)
+    form, is_complete = form_of(visit)
+    return visit.render_project(
+        "inputs.html", form=form, is_complete=is_complete, findings=findings, in_form_terms=in_form_terms
+    )
 
 
 def entry(visit: Visit) -> Response:

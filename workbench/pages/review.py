@@ -6,7 +6,6 @@ from typing import Any, get_args
 
 from starlette.responses import Response
 
-from ...analysis.claims.verification import verify_claims
 from ...analysis.notes import STATUSES, Reviewed, reviewed, state_of
 from ...compiler.graph import Equation, Graph, Input, Node
 from ...reports.html import overview
@@ -41,19 +40,16 @@ def claimable(graph: Graph) -> list[Node]:
 
 def claims(visit: Visit) -> Response:
     calculation = visit.calculation
-    run, written = calculation.run, calculation.project.sections.claims
+    written = calculation.project.sections.claims
     fields = [
         made for path in _claim_paths(written, ("claims",), calculation.graph) if (made := field_at(calculation, path))
     ]
-    verification = None
-    if run and written and not calculation.claim_problems:
-        verification = visit.session.remember(("claims", run), (), lambda: verify_claims(run))
     shown = {problem for each in fields for problem in each.problems}
     return visit.render_project(
         "claims.html",
         fields=fields,
         problems=[each for each in calculation.claim_problems if each not in shown],
-        verification=verification,
+        verification=calculation.verification,
         claims=claims_summary,
         claimable=claimable(calculation.graph),
         periods=[each.period.name for each in calculation.project.scenarios],

@@ -25,7 +25,7 @@ ROWS_ON_A_PAGE = 100
 
 
 def page(visit: Visit) -> Response:
-    folder, calculation, form = visit.session.folder, visit.calculation, form_of(visit)
+    folder, calculation, (form, is_complete) = visit.session.folder, visit.calculation, form_of(visit)
     files = [
         folder.name(each, visit.path.parent) for each in folder.listing(TABLES, visit.path.parent) if each != visit.path
     ]
@@ -51,10 +51,12 @@ def page(visit: Visit) -> Response:
     ]
     members = [field_at(calculation, each.path) for each in form.indexes if not each.index.is_fixed]
     days = [day for each in form.dates for day in (each.start, each.end)]
-    claims = [made for node in claimable(form.graph) if (made := field_at(calculation, ("claims", node.name)))]
+    claimed = ("claims", form.period) if form.period else ("claims",)
+    claims = [made for node in claimable(form.graph) if (made := field_at(calculation, (*claimed, node.name)))]
     return visit.render_project(
         "sheets.html",
         form=form,
+        is_complete=is_complete,
         files=files,
         name=name,
         sheets=sheets,

@@ -120,6 +120,7 @@ def page(visit: Visit) -> Response:
         show_value=show_value,
         in_form_terms=in_form_terms,
         holds=holds,
+        to_value=lambda cell: visit.trace_of(cell, one.period if one and run.traces[1:] else None),
         describe_origin=describe_origin,
         describe_evidence=describe_evidence,
         **_cited(visit, citations),

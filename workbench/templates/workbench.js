@@ -56,6 +56,7 @@ function show(fresh, address, stays) {
   const [from, to] = [new URL(location), new URL(address)];
   const focused = document.activeElement.id;
   document.title = fresh.title;
+  document.body.classList.toggle("is-stale", pending > 1);
   if (stays && from.pathname === to.pathname) {
     history.replaceState(null, "", to.pathname + to.search);
     morph(page(), fresh.querySelector("#page"));
@@ -84,12 +85,12 @@ let uploading = null;
 
 function enqueue(work) {
   pending += 1;
-  document.body.classList.add("is-busy");
+  document.body.classList.add("is-busy", "is-stale");
   queue = queue.then(work).catch((error) => {
     if (error.name !== "AbortError") tell("The workbench does not answer, so that was not done. Start it again to go on.");
   }).finally(() => {
     if (--pending) return;
-    document.body.classList.remove("is-busy");
+    document.body.classList.remove("is-busy", "is-stale");
     $("#working").hidden = true;
   });
 }
@@ -109,7 +110,7 @@ async function refuse(response) {
 }
 
 // Answers whether it was accepted.
-async function request(address, { body, stays = false, isForm = false, headers } = {}) {
+async function request(address, { body, stays = false, isForm = false, headers = body ? { "X-Hurried": "yes" } : {} } = {}) {
   const url = new URL(address, location);
   if (url.searchParams.has("version") && page().dataset.version) url.searchParams.set("version", page().dataset.version);
   const response = await fetch(url, { method: body ? "POST" : "GET", body, headers });
@@ -125,7 +126,7 @@ async function request(address, { body, stays = false, isForm = false, headers }
   const hash = new URL(url.searchParams.get("back") ?? url, location).hash;
   const isOwnPage = !body || response.redirected;
   show(fresh, isOwnPage ? response.url + hash : location.href, stays && response.ok && !fresh.querySelector("[data-stopped]"));
-  if (fresh.querySelector("[data-again]") || "again" in page().dataset) await request(location.href, { stays: true });
+  if ("again" in page().dataset) await request(location.href, { stays: true });
   return true;
 }
 
@@ -207,10 +208,10 @@ addEventListener("click", (event) => {
   const does = event.target.dataset?.does;
   if (does === "dismiss") tell();
   if (does === "stop") [uploading?.abort(), fetch("stop", { method: "POST" })];
-  const link = event.target.closest("a[href]");
+  const link = event.target.closest("a[href], [data-href]");
   if (!link || link.target || event.ctrlKey || event.metaKey || event.shiftKey || link.protocol === "blob:") return;
   event.preventDefault();
-  const href = link.getAttribute("href");
+  const href = link.getAttribute("href") ?? link.dataset.href;
   if (href.startsWith("#")) return reveal(document.getElementById(href.slice(1)));
   if (!pending) tell();
   enqueue(() => request(href, { stays: "stays" in link.dataset, isForm: link.hasAttribute("download") }));
@@ -254,12 +255,12 @@ async function look() {
       $("#working span").textContent = told || "Copying the file";
       $("#working").hidden = !pending;
     } else if (!pending) {
-      const { file, stamp, stopped } = page().dataset;
-      const now = await (await fetch(`stamp?${new URLSearchParams({ file })}`)).text();
+      const { stamp, stopped } = page().dataset;
+      const now = await (await fetch(`stamp?stamp=${stamp}`)).text();
       // A field that is being typed in keeps the version that it began from, so that saving it is refused.
       const isTyping = typedIn.has(document.activeElement) && "saves" in (document.activeElement.form?.dataset ?? {});
       const isSamePage = stamp === page().dataset.stamp && stopped === undefined;
-      if (stamp && now && now !== stamp && isSamePage && !pending && !isTyping) enqueue(() => request(location.href, { stays: true }));
+      if (stamp && now !== stamp && isSamePage && !pending && !isTyping) enqueue(() => request(location.href, { stays: true }));
     }
   } catch {
     // The next thing that the user does will tell them.

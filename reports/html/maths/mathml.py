@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import assert_never
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ....compiler.operations.table import OPERATIONS
 from ....grammar import expressions as x
@@ -45,13 +45,19 @@ def right_side(expr: x.Printable) -> Markup:
     return _Typesetter().box(expr, SUM).markup()
 
 
-def numbers(expr: x.Printable, steps: Steps, aggregates: Mapping[x.Aggregate, Aggregated] | None = None) -> Markup:
-    """A grounded expression with the values put in. What was not evaluated keeps its name."""
+def numbers(
+    expr: x.Printable,
+    steps: Steps,
+    aggregates: Mapping[x.Aggregate, Aggregated] | None = None,
+    link: Callable[[Cell], str] | None = None,
+) -> Markup:
+    """A grounded expression with the values put in, each with its `link`. What was not evaluated keeps its name."""
 
     def put_in(part: x.Printable) -> Box | None:
         match part:
             case x.Ref() if (cell := cell_at(part, steps)) and isinstance(step := steps.get(cell), Step):
-                return _value(step.value, show_step(step))
+                box = _value(step.value, show_step(step))
+                return box.between(f'<mrow data-href="{escape(link(cell))}">', "</mrow>", box.binds) if link else box
             case x.IsGiven() | x.HasRows():
                 return _Typesetter().box(part)
             case x.Aggregate() if answer := (aggregates or {}).get(part):
