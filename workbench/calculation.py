@@ -12,12 +12,12 @@ from ..analysis.claims.verification import Verification, verify_claims
 from ..compiler.graph import Graph
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import read_source
-from ..runtime import field_data
 from ..runtime.evaluation.evaluator import Evaluator
+from ..runtime.project_file.document import BLANK, Document, KeyPath, parse_toml, read_document
+from ..runtime.project_file.scalars import BadValue
+from ..runtime.projects import field_data
 from ..runtime.projects.input_forms import read_entry
 from ..runtime.projects.project import Project, bind
-from ..runtime.projects.project_file import BLANK, Document, KeyPath, parse_toml, read_document
-from ..runtime.projects.scalars import BadValue
 from ..runtime.projects.tool_sections import with_flat_names
 from ..runtime.run import Run, run_project
 from ..runtime.scenario import Cell, Origin

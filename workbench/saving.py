@@ -16,7 +16,7 @@ from tomlkit.items import InlineTable
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import decode, detect_encoding, read_bytes
 from ..files.writing import writing
-from ..runtime.projects.project_file import KeyPath, parse_toml
+from ..runtime.project_file.document import KeyPath, parse_toml
 
 MAX_UNDONE = 200
 

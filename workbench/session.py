@@ -12,8 +12,8 @@ from ..compiler.assembly.loading import is_path
 from ..compiler.graph import Graph
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.tables.files import FINDER
+from ..runtime.project_file.document import Document, methodology_named
 from ..runtime.projects.project import methodology_of
-from ..runtime.projects.project_file import Document, methodology_named
 from .calculation import Calculation, calculate
 from .folder import Folder
 from .saving import Edit, History, changed_elsewhere, contents_of

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from ..compiler.graph import Input
 from ..diagnostics import AlineaError, Diagnostic
-from ..runtime.findings import Finding, Verdict
+from ..runtime.finding import Finding, Verdict
+from ..runtime.project_file.scalars import BadValue, read_scalar
 from ..runtime.projects.project import bind
-from ..runtime.projects.scalars import BadValue, read_scalar
 from ..runtime.run import Run, problems_in, run_project, totals_of, verdict_of
 from ..runtime.scenario import Cell
 from ..runtime.trace import Step

@@ -18,7 +18,7 @@ from ..diagnostics import AlineaError, Diagnostic, listed
 from ..reports.html import environment as report
 from ..reports.html import overview, workings
 from ..reports.html.maths.symbols import harmless
-from ..runtime.projects.project_file import KeyPath
+from ..runtime.project_file.document import KeyPath
 from ..runtime.run import Run
 from .calculation import Calculation
 from .form.fields import label_of

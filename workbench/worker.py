@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..runtime.tables.storage.progress import under_way
+from ..runtime.storage.progress import under_way
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 

@@ -7,8 +7,8 @@ from datetime import date
 from typing import Any
 
 from ...compiler.graph import Graph, Index, Node
+from ...runtime.project_file.document import KeyPath
 from ...runtime.projects.cell_forms import A_DATE
-from ...runtime.projects.project_file import KeyPath
 from ...runtime.scenario import Cell
 from ...units import UnitError
 from ...units.parsing import split_amount

@@ -11,7 +11,7 @@ from ...compiler.spelling import find_option
 from ...diagnostics import Diagnostic
 from ...reports.starter.lines import Line, kind_of
 from ...runtime.display import show_value
-from ...runtime.projects.project_file import KeyPath
+from ...runtime.project_file.document import KeyPath
 from ..calculation import Calculation
 from . import entries
 from .questions import Question, questions_on

@@ -9,8 +9,8 @@ from ...compiler.graph import PERIOD_END, PERIOD_START, Constant, Index, Input
 from ...diagnostics import Diagnostic
 from ...reports.starter.lines import Line, Part, Scope
 from ...runtime.display import show_value
+from ...runtime.project_file.document import BLANK, KeyPath
 from ...runtime.projects.inputs import Setting
-from ...runtime.projects.project_file import BLANK, KeyPath
 from ...runtime.scenario import Cell, Scenario
 from ..calculation import Calculation
 from . import entries

@@ -11,8 +11,8 @@ from typing import Any
 from ...compiler.graph import Graph, Node
 from ...diagnostics import Diagnostic, listed
 from ...files.tables.settings import SampleSettings, TableSettings
-from ...runtime.projects.project_file import parse_toml
-from ...runtime.projects.scalars import BadValue, read_scalar
+from ...runtime.project_file.document import parse_toml
+from ...runtime.project_file.scalars import BadValue, read_scalar
 from .entries import as_typed, is_plain
 
 FILE_SETTINGS = (TableSettings.model_fields.keys() | SampleSettings.model_fields.keys()) - {"file"}

@@ -8,8 +8,8 @@ from typing import Any
 from starlette.responses import Response
 
 from ...compiler.graph import Index, Node
+from ...runtime.project_file.document import KeyPath, parse_toml
 from ...runtime.projects.cell_forms import A_DATE
-from ...runtime.projects.project_file import KeyPath, parse_toml
 from ...runtime.scenario import Cell
 from ..form import entries
 from ..form.fields import label_of

@@ -18,7 +18,7 @@ from ...files.tables.files import on_disk
 from ...files.text import read_source
 from ...grammar.parser import parse
 from ...methodologies import catalogue
-from ...runtime.projects.project_file import SHEET_SUFFIXES, parse_toml, read_document
+from ...runtime.project_file.document import SHEET_SUFFIXES, parse_toml, read_document
 from ..folder import TABLES, Folder, unused
 from ..saving import Section, edited, replace_file
 from ..visit import Visit, address, bad_request, redirect

@@ -10,8 +10,8 @@ from ...analysis.notes import STATUSES, Reviewed, reviewed, state_of
 from ...compiler.graph import Equation, Graph, Input, Node
 from ...reports.html import overview
 from ...reports.text import claims as claims_summary
-from ...runtime.findings import Kind
-from ...runtime.projects.project_file import KeyPath
+from ...runtime.finding import Kind
+from ...runtime.project_file.document import KeyPath
 from ..form.entries import subject_of, unit_shown
 from ..form.fields import field_at
 from ..form.questions import in_form_terms

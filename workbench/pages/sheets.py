@@ -10,7 +10,7 @@ from starlette.responses import Response
 from ...compiler.graph import Index, Node
 from ...diagnostics import AlineaError
 from ...files.tables.cells import column_letters, folded
-from ...runtime.projects.project_file import KeyPath
+from ...runtime.project_file.document import KeyPath
 from ..folder import TABLES
 from ..form import entries
 from ..form.binding import Block, block_at, columns_of, is_one_cell, may_lack, selected_area, takes_rows
