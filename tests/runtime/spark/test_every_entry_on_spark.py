@@ -11,6 +11,7 @@ def test_tables(spark, cli, compiled, write):
     write("t.csv", every_entry.table())
     project = write("project.toml", 'methodology = "test.alinea"\n' + every_entry.project())
     done = cli("run", project, "--json", "--engine", "spark", "--address", spark.master)
+    assert done.code == 0, done.err
     found = {name: each["value"] for name, each in json.loads(done.out)["results"].items()}
     assert found == approx(every_entry.expected_of_table(), rel=1e-11)
 
