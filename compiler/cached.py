@@ -47,12 +47,13 @@ def load_cached(methodology: str | os.PathLike[str], folder: Path = Path(), bund
     name, key = f"{path.parent.name}-{path.stem}", _KEY_OF_COMPILER + _key_of_files("methodologies/*/**/*")
     if (saved := recall(name, key)) is None:
         shared: dict[object, int] = {}
-        encoded = _encoded(replace(compiled(), examples=(), declarations=()), shared)
+        encoded = _encoded(replace(compiled(), examples=(), declarations=(), bases=()), shared)
         remember(name, key, encoded)
         return compiled()
     deferred = {
         "examples": _Deferred(lambda: compiled().examples),
         "declarations": _Deferred(lambda: compiled().declarations),
+        "bases": _Deferred(lambda: compiled().bases),
     }
     return replace(_decoded(saved, []), **deferred)
 
