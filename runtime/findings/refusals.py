@@ -85,14 +85,20 @@ def _how_to_give(lack: Lack, is_for_all: bool, graph: Graph) -> str:
 
 def values_behind(outcome: RuleOutcome, steps: Mapping[Cell, Step | Unknown]) -> str:
     """The values that a rule's condition looked at, as `a = 1, b = 2`."""
-    step = steps.get(outcome.cell)
-    used = [steps[cell] for cell in step.uses] if isinstance(step, Step) else []
-    shown = [
-        f"{each.cell} = {show_step(each)}"
-        for each in used
-        if isinstance(each, Step) and each.cell.name != outcome.rule.owner
-    ]
+    used = _looked_at(outcome.cell, outcome.rule.name, steps)
+    shown = [f"{cell} = {show_step(each)}" for cell, each in used.items() if cell.name != outcome.rule.owner]
     return outcome.rows or ", ".join(shown[:8])
+
+
+def _looked_at(cell: Cell, rule: str, steps: Mapping[Cell, Step | Unknown]) -> dict[Cell, Step]:
+    """The yes or no of a function that the rule calls says nothing, so what the function looked at stands for it."""
+    step, found = steps.get(cell), {}
+    for used in (steps.get(each) for each in step.uses) if isinstance(step, Step) else ():
+        if isinstance(used, Step) and used.node.owner == rule and isinstance(used.value, bool):
+            found |= _looked_at(used.cell, rule, steps)
+        elif isinstance(used, Step):
+            found[used.cell] = used
+    return found
 
 
 def failed_check(
