@@ -160,15 +160,20 @@ def _with_condition_joined(amendment: Declaration, base: Declaration) -> Declara
     return replace(amendment, clauses=tuple(map(joined, amendment.clauses)))
 
 
-def _with_clauses_cited(declaration: Declaration) -> Declaration:
-    clauses = (replace(each, citation=each.citation or declaration.citation) for each in declaration.clauses)
+def _with_clauses_cited(declaration: Declaration, but: tuple[str, ...]) -> Declaration:
+    clauses = (
+        each if each.citation or each.keyword in but else replace(each, citation=declaration.citation)
+        for each in declaration.clauses
+    )
     return replace(declaration, clauses=tuple(clauses))
 
 
 def _amended(base: Declaration, amendment: Declaration) -> Declaration:
     amendment = _with_condition_joined(amendment, base)
     if base.document:  # each clause stays its own document's, whatever the declaration comes to cite
-        base, amendment = _with_clauses_cited(base), _with_clauses_cited(amendment)
+        # A row has no citation, so the document that changes rows answers for their columns.
+        but = ("row", "column") if amendment.first("row") else ("row",)
+        base, amendment = _with_clauses_cited(base, but), _with_clauses_cited(amendment, but)
     new = _by_slot(amendment)
     if amendment.first("=") and not amendment.first("when"):
         base = replace(base, clauses=tuple(clause for clause in base.clauses if clause.keyword != "when"))

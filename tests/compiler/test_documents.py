@@ -107,3 +107,14 @@ def test_an_error_in_a_bundled_file_points_at_its_cause(compiled, statement):
 def test_the_formatter_keeps_the_document():
     text = 'provision left out "Plants."  @ IPCC 2006, volume 4: appendix 1, table 2\n'
     assert format_source(Source("m", text.replace(": ", " :  "))) == text
+
+
+@pytest.mark.parametrize(
+    ("clause", "cited", "gas"), [('"Other words."', "Base@2 (redline) para 1", 56), ("row gas: 60", "para 9", 60)]
+)
+def test_an_overlay_that_changes_a_written_table_answers_for_it(write, ran, clause, cited, gas):
+    lookup = "index fuel from fuels  @ para 1\nlookup fuels[fuel]  @ para 1\n  column EF: number\n  row gas: 56\n"
+    write("base.alinea", BASE + lookup)
+    own = f"amend fuels  @ para 9\n  {clause}\nresult own: number = EF[gas]  @ para 9"
+    run = ran(OVERLAY + own, 'inputs.B = "1 t"')
+    assert (str(run.project.graph.nodes["EF"].citation), run.results[Cell("own")].magnitude) == (cited, gas)
