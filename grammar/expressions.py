@@ -5,7 +5,7 @@ lists every place that a new node still needs. Two trees are equal when they mea
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from fractions import Fraction
 from functools import cache
@@ -245,8 +245,8 @@ class Written(Expr):
     """A part of a spreadsheet's formula that is text already, such as a name or an address."""
 
     text: str
-    value: Any
-    """What it comes to as the project stands."""
+    meaning: "Plain" = field(compare=False)
+    """An expression that has the same value."""
     is_computed: bool = False
     """A number that floating point may have put a hair off."""
 
@@ -311,14 +311,22 @@ def children(expr: Expr) -> list[Any]:
     return found
 
 
+@cache
+def _fields(kind: type[Expr]) -> tuple[tuple[str, bool], ...]:
+    """Those that are given by position, and for each whether it holds children."""
+    return tuple((each.name, each.metadata == _CHILDREN) for each in fields(kind) if not each.kw_only)
+
+
 def map_children(expr: Expr, change: Callable[[Any], Tree]) -> Tree:
     """The same kind of node with `change` applied to each child. The stage that `change` gives must allow that kind."""
-    changes: dict[str, Any] = {}
-    for name in _child_fields(type(expr)):
-        if value := getattr(expr, name):
-            changes[name] = tuple(map(change, value)) if isinstance(value, tuple) else change(value)
-    changed: Any = replace(expr, **changes) if changes else expr
-    return changed
+    kind: Any = type(expr)
+    values, changed = [], False
+    for name, holds_children in _fields(kind):
+        if (value := getattr(expr, name)) and holds_children:
+            value, changed = tuple(map(change, value)) if type(value) is tuple else change(value), True
+        values.append(value)
+    same: Any = expr
+    return kind(*values, span=expr.span, type=expr.type) if changed else same
 
 
 def walk(expr: Expr) -> Iterator[Any]:

@@ -98,8 +98,9 @@ def is_given(cell: Cell, scenario: Scenario) -> bool:
 
 def cell_of(ref: x.Ref[x.Expr]) -> Cell:
     """What a reference means, once all its subscripts are members."""
-    assert is_by_members(ref)
-    return Cell(ref.name, tuple(member.name for member in ref.subscripts if isinstance(member, x.Member)))
+    key = [member.name for member in ref.subscripts if type(member) is x.Member]
+    assert len(key) == len(ref.subscripts)
+    return Cell(ref.name, tuple(key))
 
 
 def is_by_members(ref: x.Ref[x.Expr]) -> bool:

@@ -33,8 +33,10 @@ def as_number(value: Value) -> float:
 def values_of(expr: x.Plain, leaf: Leaf) -> Any:
     """Call it under `np.errstate(all="ignore")`."""
     match expr:
-        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value) | x.Written(_, value):
+        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value):
             return as_number(value)
+        case x.Written(_, meaning):
+            return values_of(meaning, leaf)
         case x.Missing() | x.Fault():
             return np.nan
         case x.Ref() | x.Aggregate() | x.IsGiven():

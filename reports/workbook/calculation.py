@@ -1,7 +1,13 @@
-"""One period's sheet: a named row for each value, with its formula, unit and citation."""
+"""One period's sheet: a named row for each value, with its formula, unit and citation.
 
-from dataclasses import replace
+Formulas use names that are local to the sheet, so most read the same in every period and are written only once.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 from ...compiler.graph import Constant, Equation, Input, Node, Rule
 from ...compiler.operations.forms import Statistic
@@ -24,6 +30,30 @@ from .period import LivePeriod, limits_of
 NOTE = 4
 SHORT_LOOKUP = 4
 
+T = TypeVar("T")
+Fill = Callable[[LivePeriod], Box]
+"""A box whose formula is known, and whose stored answer depends on the period."""
+
+
+class _Row(NamedTuple):
+    name: str
+    boxes: tuple[Box | Fill, ...]
+    part: tuple[str, x.Written] | None = None
+    """For a part of a longer formula: its text, and what stands for it there."""
+
+
+@dataclass(slots=True)
+class _Block:
+    """The rows of one cell. A later period can use them if it has the same definition, and gives the same answers."""
+
+    cell: Cell
+    definition: PlainFormula | None
+    """None where the rows are tied to their own sheet."""
+    rows: list[_Row] = field(default_factory=list)
+    answers: dict[tuple[Callable[["Calculation", Any], Any], Any], object] = field(default_factory=dict)
+    """All that writing them asked of the sheet."""
+    parts: int = 0
+
 
 class Calculation:
     def __init__(
@@ -35,8 +65,10 @@ class Calculation:
         """By defined name."""
         self._entries, self._names = entries, names
         self._writer = FormulaWriter(self._resolve, self._set_apart)
-        self._apart: dict[x.Plain, x.Written] = {}
-        self._current, self._parts = Cell(""), 0
+        self._apart: dict[str | x.Plain, x.Written] = {}
+        self._block = _Block(Cell(""), None)
+        self._blocks: dict[Cell, _Block] = earlier._blocks if earlier else {}
+        self._as_written: dict[tuple[str, bool], tuple[Box, Box]] = earlier._as_written if earlier else {}
 
     def address(self, cell: Cell, what: str = "") -> str:
         """Of a cell's value, or of its `only when`."""
@@ -53,14 +85,18 @@ class Calculation:
         )
         behind_results = trace.behind_results
         applicable = {outcome.cell for outcome in trace.rules if outcome.status != "inapplicable"}
-        parts: tuple[list[Cell], ...] = ([], [], [])
-        for cell, definition in period.definitions.items():
-            is_used = cell in trace.steps or cell in applicable
-            if not isinstance(definition.node, Constant):
-                parts[0 if cell in behind_results else 1 if is_used else 2].append(cell)
+        places = {
+            cell: 0 if cell in behind_results else 1 if cell in trace.steps or cell in applicable else 2
+            for cell, definition in period.definitions.items()
+            if not isinstance(definition.node, Constant)
+        }
+        for shared in (cell for cell in places if cell.name not in period.graph.nodes):
+            places[shared] = min(at for cell, at in places.items() if shared in period.definitions[cell].named)
+        parts = [[cell for cell, at in places.items() if at == part] for part in range(3)]
         self._add_all("Behind the results", parts[0])
         self._add_all("Behind the rules", parts[1])
         if period.frozen:
+            self._begin(_Block(self._block.cell, None, parts=self._block.parts))
             page.part("From data files: fixed here, and #N/A once a value that went into them changes")
         for key, frozen in period.frozen.items():
             self._add_frozen(key, frozen)
@@ -76,48 +112,88 @@ class Calculation:
         if cells:
             self.page.part(title)
         for cell in cells:
-            self._current, self._parts = cell, 0
-            self._add_cell(cell, self.period.definitions[cell])
+            definition, block = self.period.definitions[cell], self._blocks.get(cell)
+            if block and block.definition is definition and self._answers_alike(block):
+                self._block = block
+                for row in block.rows:
+                    self._show(row)
+            else:
+                self._blocks[cell] = self._begin(_Block(cell, definition))
+                self._add_cell(cell, definition)
+
+    def _begin(self, block: _Block) -> _Block:
+        """With a writer that remembers no text, so that the block asks for all that it rests on."""
+        self._block, self._writer = block, FormulaWriter(self._resolve, self._set_apart)
+        return block
+
+    def _ask(self, question: Callable[["Calculation", Any], T], about: Any) -> T:
+        answer = question(self, about)
+        self._block.answers.setdefault((question, about), answer)
+        return answer
+
+    def _answers_alike(self, block: _Block) -> bool:
+        return all(question(self, about) == answer for (question, about), answer in block.answers.items())
+
+    def _is_computed(self, cell: Cell) -> bool:
+        return self.period.definitions[cell].is_computed
+
+    def _is_sampled(self, cell: Cell) -> bool:
+        return self.period.trace.scenario.is_sampled(cell)
+
+    def _entry_row(self, cell: Cell) -> int:
+        return self._entries.rows[self.period.name, cell]
+
+    def _part(self, text: str) -> x.Written | None:
+        return self._apart.get(text)
+
+    def _add(self, row: _Row) -> None:
+        self._block.rows.append(row)
+        self._show(row)
+
+    def _show(self, row: _Row) -> None:
+        period = self.period
+        self.page.rows.append(boxes := tuple([box if isinstance(box, Box) else box(period) for box in row.boxes]))
+        self.rows[row.name] = len(self.page.rows)
+        if row.part:
+            self._apart[row.part[0]] = row.part[1]
+            period.values[_cell_of_part(row.name)] = boxes[VALUE].value
 
     def _add_cell(self, cell: Cell, definition: PlainFormula) -> None:
-        node, value = definition.node, self.period.values[cell]
+        node = self.period.graph.nodes.get(cell.name, definition.node)
         if isinstance(node, Rule) and node.applies and definition.applies != TRUE:
             applies = self._box(definition.applies, "value")
             told = Box(f"only when {show(node.applies, typeset=True)}", "quiet")
-            self.rows[self._name(cell, "applies")] = self.page.add(f"{cell} applies", applies, "", "", "", told)
-        expr, note = self._within_limits(definition), Box()
-        if definition.carried and self._earlier:
-            expr, note = (
-                x.Written(self._earlier.address(definition.carried), value),
-                Box("from the period before", "quiet"),
+            self._add(
+                _Row(self._name(cell, "applies"), (Box(f"{cell} applies"), applies, _BLANK, _BLANK, _BLANK, told))
             )
+        expr, note = self._within_limits(definition), _BLANK
+        if definition.carried:
+            self._block.definition = None
+        if definition.carried and self._earlier:
+            expr = x.Written(self._earlier.address(definition.carried), cell.ref())
+            note = Box("from the period before", "quiet")
         elif self.period.is_entered(cell):
             expr, note = self._entered(cell, definition, expr)
         elif isinstance(node, Equation) and node.kind == "cap" and (binds := definition.branches[0].condition):
             note = self._remark(cases([(binds, x.Member("binding"))], x.Member("clear")), "")
-        is_result = isinstance(node, Equation) and node.kind == "result"
-        strong = " strong" * is_result
-        boxes = [
-            Box(str(cell), strong),
-            Box(value, f"value {style_of(node.type)}{strong}", self._writer.text(expr)),
-            Box(self.period.unit(cell), "after"),
-            self._citation(cell, definition),
-            note,
-            _as_written(node, is_sample=self.period.trace.scenario.is_sampled(cell)),
-            Box(node.description, "quiet"),
-        ]
-        self.rows[self._name(cell)] = self.page.add(*boxes)
-
-    def _box(self, expr: x.Plain, style: str) -> Box:
-        return Box(self.period.value(expr), style, self._writer.text(expr))
-
-    def _remark(self, expr: x.Plain, unknown: str) -> Box:
-        box = self._box(expr, "")
-        return Box(
-            unknown if isinstance(box.value, NoValue) else box.value, "", f"IFERROR({box.formula},{string(unknown)})"
+        strong = " strong" * (isinstance(node, Equation) and node.kind == "result")
+        value = partial(_value_box, cell, f"value {style_of(node.type)}{strong}", self._writer.text(expr))
+        citation = self._citation(cell, definition)
+        is_sample = isinstance(node, Input) and self._ask(Calculation._is_sampled, cell)
+        if (told := self._as_written.get((node.name, is_sample))) is None:
+            told = Box(_as_written(node, is_sample)), Box(node.description, "quiet")
+            self._as_written[node.name, is_sample] = told
+        self._add(
+            _Row(self._name(cell), (Box(str(cell), strong), value, partial(_unit_box, cell), citation, note, *told))
         )
 
-    def _citation(self, cell: Cell, definition: PlainFormula) -> Box:
+    def _box(self, expr: x.Plain, style: str) -> Fill:
+        return partial(_formula_box, expr, style, self._writer.text(expr))
+
+    def _remark(self, expr: x.Plain, unknown: str) -> Fill:
+        return partial(_remark_box, expr, unknown, f"IFERROR({self._writer.text(expr)},{string(unknown)})")
+
+    def _citation(self, cell: Cell, definition: PlainFormula) -> Box | Fill:
         cited = [(branch.condition, x.Member(str(branch.citation))) for branch in definition.branches]
         own = str(definition.node.citation)
         if self.period.is_entered(cell) or not cited:
@@ -127,14 +203,13 @@ class Calculation:
         return self._remark(cases(cited, x.Member(own)), own)
 
     def _entered(self, cell: Cell, definition: PlainFormula, default: x.Plain) -> tuple[x.Plain, Box]:
-        inputs, row = self._entries.inputs, self._entries.rows[self.period.name, cell]
+        inputs, row = self._entries.inputs, self._ask(Calculation._entry_row, cell)
         state, is_given = inputs.address(STATE, row), bool(definition.given)
-        given, empty = x.Written(f'{state}="{GIVEN}"', is_given), x.Written(f'{state}="{EMPTY}"', not is_given)
-        typed = x.Written(
-            self._entries.read(inputs.address(VALUE, row), definition.node.type), self.period.values[cell]
-        )
+        given = x.Written(f'{state}="{GIVEN}"', x.Boolean(is_given))
+        empty = x.Written(f'{state}="{EMPTY}"', x.Boolean(not is_given))
+        typed = x.Written(self._entries.read(inputs.address(VALUE, row), definition.node.type), cell.ref())
         note = cases([(empty, x.Member("default" if definition.branches else "missing"))], x.Member("input"))
-        return x.Cases((given, empty), (typed, default), x.Fault("not valid")), self._box(note, "quiet")
+        return x.Cases((given, empty), (typed, default), x.Fault("not valid")), self._box(note, "quiet")(self.period)
 
     def _within_limits(self, definition: PlainFormula) -> x.Plain:
         """`run` refuses a computed value that is outside its range, so here that is an error."""
@@ -153,44 +228,41 @@ class Calculation:
         return cases([(inside, value)], x.Fault("out of range"))
 
     def _set_apart(self, expr: x.Plain, what: str = "") -> x.Written:
-        if what or expr not in self._apart:
-            box, cell = self._box(expr, "value quiet"), self._current
-            self._parts += not what
-            name = self._name(cell, what or f"part{self._parts}")
-            label = f"{cell}, unchecked" if what else f"{cell}, part {self._parts}"
-            self.rows[name] = self.page.add(Box(label, "quiet"), box)
-            self._apart[expr] = x.Written(name, box.value, self._writer.is_computed(expr))
-        return self._apart[expr]
+        text, block = self._writer.text(expr), self._block
+        if not what and (found := self._ask(Calculation._part, text)):
+            return found
+        block.parts += not what
+        name = self._name(block.cell, what or f"part{block.parts}")
+        label = f"{block.cell}, unchecked" if what else f"{block.cell}, part {block.parts}"
+        written = x.Written(name, _cell_of_part(name).ref(), self._writer.is_computed(expr))
+        self._add(_Row(name, (Box(label, "quiet"), self._box(expr, "value quiet")), (text, written)))
+        return written
 
     def _resolve(self, expr: x.Plain) -> x.Written | None:
-        period = self.period
         match expr:
             case x.Ref():
-                definition = period.definitions[cell := cell_of(expr)]
-                is_computed = bool(definition.carried) or any(
-                    not isinstance(branch.value, x.Literal) for branch in definition.branches
-                )
-                is_number = definition.node.type.kind in ("quantity", "date")
-                return x.Written(self._name(cell), period.values[cell], is_computed and is_number)
+                cell = cell_of(expr)
+                return x.Written(self._names.of_cell(cell), expr, self._ask(Calculation._is_computed, cell))
             case x.IsGiven(asked):
-                address = self._entries.inputs.address(VALUE, self._entries.rows[period.name, cell_of(asked)])
-                return x.Written(f"NOT(ISBLANK({address}))", period.value(expr))
+                address = self._entries.inputs.address(VALUE, self._ask(Calculation._entry_row, cell_of(asked)))
+                return x.Written(f"NOT(ISBLANK({address}))", expr)
             case x.Aggregate():
-                value = period.frozen[expr].value
-                return x.Written(self._frozen_name(expr), value, isinstance(value, Fraction))
+                self._block.definition = None
+                return x.Written(self._frozen_name(expr), expr, isinstance(self.period.frozen[expr].value, Fraction))
             case x.Is(subject, options, negated) if self._has_case(subject):
                 tests = (
                     x.Written(
                         f"EXACT({self._writer.text(subject)},{self._writer.text(each)})",
-                        period.value(x.Is(subject, (each,))),
+                        x.Is(subject, (each,)),
                     )
                     for each in options
                 )
                 either = connected("or", tests)
-                return x.Written(f"({self._writer.text(x.Not(either) if negated else either)})", period.value(expr))
+                return x.Written(f"({self._writer.text(x.Not(either) if negated else either)})", expr)
             case x.Cases(conditions, _, x.Missing()) if len(conditions) > SHORT_LOOKUP:
                 return self._lookup(expr)
             case x.Statistic():
+                self._block.definition = None
                 return self._apart.get(expr) or self._statistic(expr)
         return None
 
@@ -199,12 +271,12 @@ class Calculation:
         form, page = REDUCTIONS[statistic.function].form, self.page
         assert isinstance(form, Statistic)
         terms = [
-            self._box(cases([pair], x.Member("left out")), "value quiet")
+            self._box(cases([pair], x.Member("left out")), "value quiet")(self.period)
             for pair in zip(statistic.conditions, statistic.terms, strict=True)
         ]
-        rows = [page.add(Box(f"{self._current}, term {at}", "quiet"), term) for at, term in enumerate(terms, 1)]
+        rows = [page.add(Box(f"{self._block.cell}, term {at}", "quiet"), term) for at, term in enumerate(terms, 1)]
         text = form.spreadsheet.format(f"B{rows[0]}:B{rows[-1]}")
-        return self._apart.setdefault(statistic, x.Written(text, self.period.value(statistic), is_computed=True))
+        return self._apart.setdefault(statistic, x.Written(text, statistic, is_computed=True))
 
     def _has_case(self, ref: x.Plain) -> bool:
         """Whether case tells its values apart, which a spreadsheet's `=` does not."""
@@ -234,7 +306,7 @@ class Calculation:
         labels, values = self._entries.lookups[first.name]
         label = f'{string(first.name + "[")}&{self._writer.text(test.subject)}&"]"'
         # Compared with =, since MATCH would take signs in a member's name for wildcards.
-        return x.Written(f"INDEX({values},MATCH(TRUE,INDEX({labels}={label},0),0))", self.period.value(choice))
+        return x.Written(f"INDEX({values},MATCH(TRUE,INDEX({labels}={label},0),0))", choice)
 
     def _frozen_name(self, key: x.Aggregate | Cell) -> str:
         if isinstance(key, Cell):
@@ -265,6 +337,35 @@ class Calculation:
             return f"IFERROR({self._writer.text(x.Compare('=', expr, x.Literal(value, ONE)))},FALSE)"
         text, written = self._writer.text(expr), literal(value)[0]
         return f"IFERROR(EXACT({text},{written}),FALSE)" if self._has_case(expr) else f"IFERROR({text}={written},FALSE)"
+
+
+_BLANK = Box()
+
+
+def _cell_of_part(name: str) -> Cell:
+    """Under which a period holds the value of a part. No node has this name."""
+    return Cell("", (name,))
+
+
+def _value_box(cell: Cell, style: str, formula: str, period: LivePeriod) -> Box:
+    return Box(period.values[cell], style, formula)
+
+
+def _unit_box(cell: Cell, period: LivePeriod) -> Box:
+    return _after(period.unit(cell))
+
+
+@lru_cache(maxsize=256)
+def _after(text: str) -> Box:
+    return Box(text, "after")
+
+
+def _formula_box(expr: x.Plain, style: str, formula: str, period: LivePeriod) -> Box:
+    return Box(period.value(expr), style, formula)
+
+
+def _remark_box(expr: x.Plain, unknown: str, formula: str, period: LivePeriod) -> Box:
+    return Box(unknown if isinstance(value := period.value(expr), NoValue) else value, "", formula)
 
 
 def _label(leaf: Leaf) -> str:

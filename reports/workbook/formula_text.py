@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate, takewhile
 from typing import assert_never
 
@@ -29,12 +30,14 @@ Text = tuple[str, int]
 """A formula, and how tightly it binds."""
 
 
+@lru_cache(maxsize=1024)
 def string(text: str) -> str:
     parts = _MISREAD_IF_WHOLE.split(printable(text))
     pieces = [part[at : at + MAX_STRING_LENGTH] for part in parts for at in range(0, len(part), MAX_STRING_LENGTH)]
     return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces or [""])
 
 
+@lru_cache(maxsize=1024, typed=True)
 def literal(value: Plain) -> Text:
     if isinstance(value, bool):
         return str(value).upper(), ATOM
@@ -57,12 +60,16 @@ class FormulaWriter:
     _texts: dict[x.Plain, Text] = field(default_factory=dict)
 
     def text(self, expr: x.Plain, at_least: int = 0) -> str:
-        if expr not in self._texts:
+        if isinstance(expr, x.Ref | x.Written | x.Value):
+            text, binds = self._bare(expr)
+        elif found := self._texts.get(expr):
+            text, binds = found
+        else:
             text, binds = self._bare(narrow := self._narrowed(expr))
-            depth = max(accumulate((c == "(") - (c == ")") for c in text))
-            is_large = (len(text) > MAX_LENGTH or depth > MAX_DEPTH) and not self.resolve(narrow)
-            self._texts[expr] = self._bare(x.map_children(narrow, self.short)) if is_large else (text, binds)
-        text, binds = self._texts[expr]
+            is_large = (len(text) > MAX_LENGTH or _is_too_deep(text)) and not self.resolve(narrow)
+            if is_large:
+                text, binds = self._bare(x.map_children(narrow, self.short))
+            self._texts[expr] = text, binds
         return text if binds >= at_least else f"({text})"
 
     def short(self, expr: x.Plain) -> x.Plain:
@@ -217,6 +224,10 @@ class FormulaWriter:
 
         binds = SUM if template.startswith("-") else ATOM if template.endswith(")") else PRODUCT
         return re.sub(r"\{(\w+)\}", filled, template), binds
+
+
+def _is_too_deep(text: str) -> bool:
+    return text.count("(") > MAX_DEPTH and max(accumulate((c == "(") - (c == ")") for c in text)) > MAX_DEPTH
 
 
 def _is_zero(expr: x.Plain) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cache
 
 from ...diagnostics import printable
 from ...runtime.scenario import Cell
@@ -35,9 +36,10 @@ class Names:
         return self._of[thing]
 
     def of_cell(self, cell: Cell) -> str:
-        return self.of(cell, "_".join((cell.name, *cell.key)))
+        return self._of.get(cell) or self.of(cell, "_".join((cell.name, *cell.key)))
 
 
+@cache
 def _is_allowed(character: str) -> bool:
     """Excel has its own list of letters, so this keeps to those that Unicode has long had."""
     is_letter = unicodedata.ucd_3_2_0.category(character) in ("Lu", "Ll", "Lo")

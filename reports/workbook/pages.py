@@ -1,24 +1,25 @@
 """A workbook as rows of boxes, and its writing as xlsx. Text is never taken for a formula."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from ...diagnostics import AlineaError, Diagnostic, printable
-from ...runtime.plain.values import NoValue, Plain
+from ...runtime.plain.values import Plain
+from .rows_xml import SheetOfRows
 
 MAX_LINES = 12
 MAX_ROWS = 1_048_576
-MAX_TEXT_LENGTH = 16_000
-"""A cell holds 32,767 units of UTF-16, and a character may take two."""
 MAX_VALIDATIONS = 50_000
 """Excel calls a sheet with some 60,000 damaged."""
 MAX_FORMULA_LENGTH = 8192
@@ -46,11 +47,10 @@ _ALARMS = {
     "#B42318": ("fail", "failed", "refused", "not valid", "differs"),
     "#B54708": ("open", "not tested", "raised", "binding"),
 }
-_ERRORS = {NoValue.MISSING: "#N/A", NoValue.FAULT: "#NUM!"}
+_quoted = lru_cache(maxsize=256)(quote_sheetname)
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(NamedTuple):
     """One cell of a sheet. Beside a formula, `value` is its cached answer."""
 
     value: Plain = ""
@@ -96,13 +96,24 @@ class Page:
     def address(self, column: int, first: int, last: int | None = None) -> str:
         """Of one cell, or of a run of rows in one column."""
         letter = xl_col_to_name(column)
-        return f"{quote_sheetname(self.name)}!${letter}${first}" + (f":${letter}${last}" if last else "")
+        return f"{_quoted(self.name)}!${letter}${first}" + (f":${letter}${last}" if last else "")
 
 
 def xlsx(pages: Sequence[Page], names: Mapping[str, str], title: str) -> bytes:
     """`names` maps each defined name, as `name` or `Sheet!name`, to an address."""
     stream = io.BytesIO()
-    book = Workbook(stream, {"in_memory": True})
+    try:
+        with TemporaryDirectory() as folder:
+            _write_book(Workbook(stream, {"tmpdir": folder}), Path(folder), pages, names, title)
+    except (OSError, FileCreateError) as error:
+        hint = "make room in the folder for temporary files"
+        raise AlineaError(
+            Diagnostic("cannot-write", f"the workbook cannot be put together: {error}", hint=hint)
+        ) from None
+    return stream.getvalue()
+
+
+def _write_book(book: Workbook, folder: Path, pages: Sequence[Page], names: Mapping[str, str], title: str) -> None:
     # A fixed date, so that the same project gives the same bytes.
     book.set_properties({"title": printable(title)[:255], "created": datetime(2000, 1, 1)})
 
@@ -113,21 +124,16 @@ def xlsx(pages: Sequence[Page], names: Mapping[str, str], title: str) -> bytes:
 
     alarms = {colour: book.add_format({"font_color": colour, "bold": True}) for colour in _ALARMS}
     marked = book.add_format({"bg_color": "#FFC870", "bold": True})
-    for page in pages:
+    for at, page in enumerate(pages):
         if len(page.rows) > MAX_ROWS:
             raise _past_limit(f"the sheet {page.name} would have more than {MAX_ROWS:,} rows")
-        sheet: Any = book.add_worksheet(page.name)
+        sheet: Any = book.add_worksheet(page.name, SheetOfRows)
         _lay_out(sheet, page, style("text"))
         _colour(sheet, page, alarms, marked)
-        for row, boxes in enumerate(page.rows):
-            for column, box in enumerate(boxes):
-                _write(sheet, row, column, box, style(box.style))
-                if box.validation and len(sheet.validations) < MAX_VALIDATIONS:
-                    sheet.data_validation(row, column, row, column, dict(box.validation))
+        sheet.fill(folder / f"rows-{at}", _checked_rows(sheet, page), style)
     for name, address in names.items():
         book.define_name(name, f"={address}")
     book.close()
-    return stream.getvalue()
 
 
 def _lay_out(sheet: Any, page: Page, text: Any) -> None:
@@ -143,10 +149,25 @@ def _lay_out(sheet: Any, page: Page, text: Any) -> None:
     if page.header_row:
         sheet.freeze_panes(page.header_row, 0)
         sheet.repeat_rows(page.header_row - 1)
-    for number, boxes in enumerate(page.rows, 1):
-        is_folded = number in page.folded
-        outline = {"level": int(is_folded), "hidden": is_folded, "collapsed": number + 1 in page.folded[:1]}
-        sheet.set_row(number - 1, _height(boxes, page.widths), options=outline)
+    # The sheet writes its own rows. These calls only tell XlsxWriter their extent, and that some are grouped.
+    for row, column in ((0, 0), (max(len(page.rows), 1) - 1, max([1, *map(len, page.rows)]) - 1)):
+        sheet.write_blank(row, column, None, text)
+    if page.folded:
+        sheet.set_row(page.folded[0] - 1, options={"level": 1})
+
+
+def _checked_rows(sheet: Any, page: Page) -> Iterator[tuple[str, Sequence[Box]]]:
+    """Each with its height and its place in a group. Validations are added to the sheet on the way."""
+    for row, boxes in enumerate(page.rows):
+        for column, (_, _, formula, validation) in enumerate(boxes):
+            if len(formula) >= MAX_FORMULA_LENGTH:
+                most = f"{MAX_FORMULA_LENGTH:,} characters"
+                raise _past_limit(f"a formula on the sheet {page.name} would have more than {most}")
+            if validation and len(sheet.validations) < MAX_VALIDATIONS:
+                sheet.data_validation(row, column, row, column, dict(validation))
+        group = ' hidden="1" outlineLevel="1"' if row + 1 in page.folded else ""
+        group = ' collapsed="1"' if page.folded and row + 2 == page.folded[0] else group
+        yield f' ht="{_height(boxes, page.widths)}" customHeight="1"{group}', boxes
 
 
 def _colour(sheet: Any, page: Page, alarms: Mapping[str, Any], marked: Any) -> None:
@@ -160,38 +181,18 @@ def _colour(sheet: Any, page: Page, alarms: Mapping[str, Any], marked: Any) -> N
             sheet.conditional_format(0, column, len(page.rows), column, rule)
 
 
-def _height(boxes: Sequence[Box], widths: Sequence[int]) -> int:
-    """Not every spreadsheet program fits a row to its wrapped text."""
-    lines = [
-        len(wrap(box.value[:2000], width))
-        for box, width in zip(boxes, widths, strict=False)
-        if isinstance(box.value, str)
-        and len(box.value) > width
-        and not {"line", "part", "title"} & {*box.style.split()}
-    ]
-    return 24 if boxes and boxes[0].style == "title" else 2 + 15 * min(max(lines, default=1), MAX_LINES)
+def _height(boxes: Sequence[Box], widths: Sequence[int]) -> float:
+    """In points, to a whole pixel. Not every spreadsheet program fits a row to its wrapped text."""
+    lines = 1
+    for (value, style, _, _), width in zip(boxes, widths, strict=False):
+        if isinstance(value, str) and len(value) > width:
+            lines = max(lines, _lines(value, style, width))
+    return 24 if boxes and boxes[0].style == "title" else 2.25 + 15 * min(lines, MAX_LINES)
 
 
-def _write(sheet: Any, row: int, column: int, box: Box, style: Any) -> None:
-    value = float(box.value) if isinstance(box.value, Fraction) else box.value
-    if isinstance(value, str):
-        value = printable(value[:MAX_TEXT_LENGTH]) + "…" * (len(value) > MAX_TEXT_LENGTH)
-        # XlsxWriter would take the first for its own markup, and the second for an error.
-        value += " " * (value.startswith("<r>") or (bool(box.formula) and value.startswith("#")))
-    if len(box.formula) >= MAX_FORMULA_LENGTH:
-        raise _past_limit(f"a formula on the sheet {sheet.name} would have more than {MAX_FORMULA_LENGTH:,} characters")
-    if box.formula:
-        sheet.write_formula(
-            row, column, f"={box.formula}", style, _ERRORS[value] if isinstance(value, NoValue) else value
-        )
-    elif isinstance(value, bool):
-        sheet.write_boolean(row, column, value, style)
-    elif isinstance(value, float):
-        sheet.write_number(row, column, value, style)
-    elif value:
-        sheet.write_string(row, column, value, style)
-    elif box.style:
-        sheet.write_blank(row, column, None, style)
+@lru_cache(maxsize=4096)
+def _lines(text: str, style: str, width: int) -> int:
+    return 1 if {"line", "part", "title"} & {*style.split()} else len(wrap(text[:2000], width))
 
 
 def _past_limit(message: str) -> AlineaError:

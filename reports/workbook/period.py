@@ -1,11 +1,11 @@
 """All that a workbook holds of one period: each cell's definition, and its value as the project stands."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import assert_never
 
-from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, SERVED, Input, Node
+from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, SERVED, Graph, Input, Node
 from ...compiler.operations.arithmetic import COMPARISONS
 from ...grammar import expressions as x
 from ...runtime.evaluation.period import PeriodEvaluator
@@ -17,11 +17,14 @@ from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ...runtime.trace import Trace
 from .frozen import Frozen, frozen_aggregate, frozen_rule
+from .long_reductions import with_long_reductions_named
 
 
 @dataclass
 class LivePeriod:
     trace: Trace
+    graph: Graph
+    """As the methodology has it. That of the trace's scenario may name some of its reductions."""
     definitions: dict[Cell, PlainFormula] = field(default_factory=dict)
     frozen: dict[x.Aggregate | Cell, Frozen] = field(default_factory=dict)
     """Reductions over data files, and rules on their rows."""
@@ -72,27 +75,30 @@ class LivePeriod:
 
 def live_periods(run: Run) -> list[LivePeriod]:
     periods: list[LivePeriod] = []
+    graph = with_long_reductions_named(run.evaluator.scenarios)
     for trace, evaluator in reversed(list(zip(run.traces, run.evaluator.periods, strict=True))):
-        periods.insert(0, _with_formulas(trace, evaluator, carried_into(periods[0].definitions) if periods else []))
+        periods.insert(0, _with_formulas(trace, graph, evaluator, periods[0] if periods else None))
     for earlier, period in zip([None, *periods], periods, strict=False):
         _add_values(period, earlier)
     return periods
 
 
-def _with_formulas(trace: Trace, evaluator: PeriodEvaluator, needed_later: list[Cell]) -> LivePeriod:
-    scenario, period = trace.scenario, LivePeriod(trace)
+def _with_formulas(trace: Trace, graph: Graph, evaluator: PeriodEvaluator, later: LivePeriod | None) -> LivePeriod:
+    scenario = replace(trace.scenario, graph=graph)
+    period = LivePeriod(replace(trace, scenario=scenario), trace.scenario.graph)
+    needed_later = carried_into(later.definitions) if later else []
+    like = later and (later.trace.scenario, later.definitions)
     for outcome in trace.rules:
         if scenario.graph.table_of(outcome.rule):
-            period.frozen[outcome.cell] = frozen_rule(outcome, scenario)
+            period.frozen[outcome.cell] = frozen_rule(outcome, trace.scenario)
     # Both dates of a period are tested, even where the methodology needs only one or neither.
     dates = [Cell(PERIOD_START), Cell(PERIOD_END)] if scenario.period.start else []
     while True:
         roots = [*result_cells(scenario), *rule_cells(scenario), *dates, *needed_later, *_rested_on(period)]
-        period.definitions = formulas_of(scenario, roots, keep_given=True)
-        for definition in period.definitions.values():
-            for part in (*x.walk(definition.expression), *x.walk(definition.applies)):
-                if isinstance(part, x.Aggregate) and part not in period.frozen:
-                    period.frozen[part] = frozen_aggregate(part, evaluator)
+        period.definitions = formulas_of(scenario, roots, keep_given=True, like=like)
+        for aggregate in (each for definition in period.definitions.values() for each in definition.aggregates):
+            if aggregate not in period.frozen:
+                period.frozen[aggregate] = frozen_aggregate(aggregate, evaluator)
         if all(cell in period.definitions for cell in _rested_on(period)):
             break
     period.definitions = {cell: each for cell, each in period.definitions.items() if each.applies != FALSE}
@@ -100,16 +106,17 @@ def _with_formulas(trace: Trace, evaluator: PeriodEvaluator, needed_later: list[
 
 
 def _add_values(period: LivePeriod, earlier: LivePeriod | None) -> None:
+    limits = {name: limits_of(node) for name, node in period.trace.scenario.graph.nodes.items()}
     for cell, definition in period.definitions.items():
         known = definition.given or period.trace.steps.get(cell)
         if earlier and definition.carried:
             value = earlier.values[definition.carried]
         else:
             value = plain(known.value) if known else period.value(definition.expression)
-        is_outside = isinstance(value, Fraction) and not all(
-            COMPARISONS[sign](value, limit) for sign, limit in limits_of(definition.node)
-        )
-        period.values[cell] = NoValue.FAULT if is_outside and not known else value
+        if not known and isinstance(value, Fraction):
+            is_within = all(COMPARISONS[sign](value, limit) for sign, limit in limits[cell.name])
+            value = value if is_within else NoValue.FAULT
+        period.values[cell] = value
 
 
 def _rested_on(period: LivePeriod) -> Iterator[Cell]:

@@ -3,16 +3,21 @@
 Members of indexes, tables, and which inputs are samples stay as the scenario has them.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
-from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, Branch, Input, Node, Rule
+from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_IS_LAST, PERIOD_START, Branch, Graph, Input, Node, Rule
 from ...grammar import expressions as x
 from ..grounding import cell_of, ground_at, grounded_branches, source_of
 from ..scenario import Cell, Given, Scenario
 from .magnitudes import without_units
 from .partial import FALSE, TRUE, UNITY, cases, partially_evaluated
+
+_SAME_IN_ANY_PERIOD = (
+    x.Value | x.Current | x.CurrentNumber | x.IsGiven | x.Logic | x.Is
+    | x.Arithmetic | x.Power | x.Negate | x.Compare | x.Not | x.Call
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,19 @@ class PlainFormula:
             found[cell] = found.get(cell, False) or not is_asked
         return found
 
+    @cached_property
+    def is_computed(self) -> bool:
+        """Whether it is a number that floating point may put a hair off."""
+        is_worked_out = bool(self.carried) or any(not isinstance(each.value, x.Literal) for each in self.branches)
+        return is_worked_out and self.node.type.kind in ("quantity", "date")
+
+    @cached_property
+    def aggregates(self) -> list[x.Aggregate]:
+        return [part for part in (*x.walk(self.expression), *x.walk(self.applies)) if isinstance(part, x.Aggregate)]
+
+
+Formulas = Mapping[Cell, PlainFormula]
+
 
 def result_cells(scenario: Scenario) -> list[Cell]:
     return [cell for node in scenario.graph.results for cell in scenario.cells(node.name)]
@@ -52,12 +70,26 @@ def rule_cells(scenario: Scenario) -> list[Cell]:
 
 
 def formulas_of(
-    scenario: Scenario, roots: Iterable[Cell] | None = None, *, keep_given: bool = False
+    scenario: Scenario,
+    roots: Iterable[Cell] | None = None,
+    *,
+    keep_given: bool = False,
+    like: tuple[Scenario, Formulas] | None = None,
 ) -> dict[Cell, PlainFormula]:
     """The cells behind `roots`, by default the results and rules, each after those whose values it needs.
 
     With `keep_given`, inputs may also come and go: `given(x)` stays, and a given input keeps its default.
+    `like` is another period with its formulas. Those that hold here too are taken over, as the same objects.
     """
+    other, known = like or (scenario, {})
+    is_alike = _alike_in(other, scenario)
+
+    def formula(cell: Cell) -> PlainFormula:
+        if (theirs := known.get(cell)) and is_alike(cell):
+            return theirs
+        own = _definition(cell, scenario, keep_given)
+        return theirs if theirs and theirs == own else own
+
     waiting = [*result_cells(scenario), *rule_cells(scenario)] if roots is None else list(roots)
     found: dict[Cell, PlainFormula] = {}
     begun: dict[Cell, PlainFormula] = {}
@@ -68,7 +100,7 @@ def formulas_of(
             if is_ready:
                 found[cell] = begun[cell]
             elif cell not in begun:
-                definition = begun[cell] = _definition(cell, scenario, keep_given)
+                definition = begun[cell] = formula(cell)
                 # Asking whether an input is given does not need its value, so it sets no order.
                 waiting += [used for used, is_read in definition.named.items() if not is_read]
                 pending.append((cell, True))
@@ -76,7 +108,36 @@ def formulas_of(
     return found
 
 
-def carried_into(formulas: Mapping[Cell, PlainFormula]) -> list[Cell]:
+def _alike_in(other: Scenario, scenario: Scenario) -> Callable[[Cell], bool]:
+    """A quick test that a cell has the same formula in both periods. It may be false of one that has."""
+    graph = scenario.graph
+    come_or_go = (other.givens.keys() ^ scenario.givens.keys()) | (other.refused ^ scenario.refused)
+    members = {member for cell in come_or_go for member in cell.key}
+    names = {graph.nodes[cell.name].owner or cell.name for cell in come_or_go if not cell.key}
+
+    @cache
+    def may_be_alike(name: str) -> bool:
+        named = _named_at_own_members(graph.nodes[name], graph)
+        return named is not None and names.isdisjoint(each.owner or each.name for each in named)
+
+    return lambda cell: (
+        may_be_alike(cell.name) and members.isdisjoint(cell.key) and other.givens.get(cell) is scenario.givens.get(cell)
+    )
+
+
+def _named_at_own_members(node: Node, graph: Graph) -> list[Node] | None:
+    """The node and those that it names. None if it looks at other members, at rows, or at the order of the periods."""
+    named = [node]
+    for part in (part for expr in node.expressions() for part in x.walk(expr)):
+        if isinstance(part, x.Ref) and not part.subscripts:
+            named.append(graph.nodes[part.name])
+        elif not isinstance(part, _SAME_IN_ANY_PERIOD):
+            return None
+    by_order = (each.name == PERIOD_IS_LAST or (isinstance(each, Input) and each.carries) for each in named)
+    return None if any(by_order) else named
+
+
+def carried_into(formulas: Formulas) -> list[Cell]:
     """The cells that these need of the period before."""
     return [each.carried for each in formulas.values() if each.carried]
 

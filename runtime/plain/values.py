@@ -33,10 +33,12 @@ def value_of(expr: x.Plain, leaf: Callable[[Leaf], Plain]) -> Plain:
         return value_of(part, leaf)
 
     match expr:
-        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value) | x.Written(_, value):
-            return plain(value)
         case x.Ref() | x.IsGiven() | x.Aggregate():
             return leaf(expr)
+        case x.Literal(value) | x.Boolean(value) | x.Member(value) | x.Date(value):
+            return plain(value)
+        case x.Written(_, meaning):
+            return inner(meaning)
         case x.Missing():
             return NoValue.MISSING
         case x.Fault():

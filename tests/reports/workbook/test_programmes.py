@@ -1,0 +1,59 @@
+"""Periods share the formulas that they have in common, and members share a long reduction."""
+
+from spreadsheets import Bench, disagreements, rows_of, values_of
+
+SHARES = """
+    index site  @ para 1
+    input mass[site]: t  @ para 1
+    input loss[site]: fraction  @ para 1
+      default 10%
+    equation share[site]: number = mass / max(mass over site)  @ para 2
+    equation kept[site]: t  @ para 3
+      when given(loss): mass * (1 - loss)
+      otherwise: mass
+    result total: t = sum(kept * share over site)  @ para 3
+"""
+
+
+def formulas(path, sheet):
+    return {row[0]: row[1] for row in rows_of(path, formulas=True)[sheet]}
+
+
+def test_each_period_reads_its_own_entries_and_members(tmp_path):
+    bench = Bench(tmp_path)
+    project = bench.project(
+        SHARES,
+        """
+        [inputs]
+        site.a.mass = "4 t"
+        [periods.one]
+        start = 2020-01-01
+        end = 2020-12-31
+        [periods.two]
+        start = 2021-01-01
+        end = 2021-12-31
+        inputs.site.a.loss = "50%"
+        inputs.site.b.mass = "8 t"
+        """,
+    )
+    path = bench.workbook(project)
+    entries = {row[0]: at for at, row in enumerate(rows_of(path)["Inputs"], 1)}
+    for period in ("one", "two"):
+        asked = f"ISBLANK(Inputs!$B${entries[f'loss[a] in {period}']})"
+        assert asked in formulas(path, f"Period {period}")["kept[a]"]
+    assert formulas(path, "Period one")["share[a]"] == "=mass_a/mass_a"
+    assert formulas(path, "Period two")["share[a]"] == "=mass_a/MAX(mass_a,mass_b)"
+    assert values_of(path)["Summary"]["total"] == 4 + (2 * 0.5 + 8)
+    assert not disagreements(path, project)
+
+
+def test_a_long_reduction_is_written_once_beside_those_that_use_it(tmp_path):
+    bench = Bench(tmp_path)
+    project = bench.project(SHARES, "\n".join(f'inputs.site.s{n}.mass = "{n} t"' for n in range(1, 41)))
+    path = bench.workbook(project)
+    rows = {row[0]: row for row in rows_of(path, formulas=True)["Calculation"]}
+    assert rows["share[s7]"][1] == "=mass_s7/share__shared_part_1"
+    assert "max(mass over site)" in rows["share[s7]"][5]
+    assert list(rows).index("share, shared part 1") < list(rows).index("total")
+    assert values_of(path)["Calculation"]["share, shared part 1"] == 40
+    assert values_of(path)["Summary"]["total"] == sum(n * n for n in range(1, 41)) / 40
