@@ -22,6 +22,7 @@ _GUIDE = (
     "The sheet Findings does not follow: run the project again to learn whether a monitored value has grown too old.",
     "This encoding of the methodology is unofficial: its source document governs.",
 )
+_NOT_SUMMED = Box("not summed", "value quiet")
 _EACH = "Counted for each member and period."
 _IF_REFUSED = (
     'Look for "not valid" on Inputs, a failed check on Rules, or "missing" or an error among the calculations.'
@@ -59,10 +60,14 @@ def summary_page(
     page.header("Result", "Value", "Unit", "When written", "Citation", "Meaning")
     defined: dict[str, str] = {}
     first = len(page.rows) + 1
-    for cell in run.results:
-        defined[names.of_cell(cell)] = page.address(VALUE, _add_result(page, cell, run, calculations, problems))
+    for cell in run.result_cells:
+        row = _add_result(page, cell, run, calculations, problems)
+        if cell in run.results:
+            defined[names.of_cell(cell)] = page.address(VALUE, row)
+    without_total = len(run.result_cells) - len(run.results)
     figures = f"B{first}:B{len(page.rows)}"
-    lacking = f"+ROWS({figures})-COUNT({figures})" if run.results else ""
+    lacking = f"+ROWS({figures})-COUNT({figures})" if run.result_cells else ""
+    lacking += f"-{without_total}" if without_total else ""
     verdict = f'IF({problems}{lacking}>0,"refused",IF({failed}>0,"fail",IF({unsettled}>0,"open","pass")))'
     notice = f'IF(B{verdict_row}="refused",{string(_IF_REFUSED)},IF({changed}>0,{string(_IF_CHANGED)},""))'
     page.rows[verdict_row - 1] = [
@@ -110,17 +115,18 @@ def _problems(entries: Entries, rules: Page) -> str:
 
 
 def _add_result(page: Page, cell: Cell, run: Run, calculations: Sequence[Calculation], problems: str) -> int:
-    node, amount = run.project.graph.nodes[cell.name], run.results[cell]
+    node, amount = run.project.graph.nodes[cell.name], run.results.get(cell)
     periods = [each for each in calculations if cell in each.period.trace.results]
     row, is_split, unit = len(page.rows) + 1, len(calculations) > 1, periods[0].period.unit(cell)
     total = f"SUM(B{row + 1}:B{row + len(periods)})" if is_split else periods[0].address(cell)
-    digits = "total" if abs(amount.magnitude) >= 1 else ""
+    size = amount.magnitude if amount else periods[-1].period.values[cell]
+    digits = "total" if isinstance(size, Fraction) and abs(size) >= 1 else ""
     style = f"value {'percent' if node.type.is_percentage else digits}"
     page.add(
         Box(str(cell), "strong"),
-        Box(amount.magnitude, f"{style} strong", f"IF({problems}>0,NA(),{total})"),
+        Box(amount.magnitude, f"{style} strong", f"IF({problems}>0,NA(),{total})") if amount else _NOT_SUMMED,
         Box(unit, "after"),
-        Box(amount.magnitude, f"{style} left quiet"),
+        Box(amount.magnitude, f"{style} left quiet") if amount else "",
         str(node.citation),
         Box(node.description, "quiet"),
     )

@@ -168,3 +168,20 @@ def test_the_same_project_gives_the_same_bytes(tmp_path):
 def test_an_input_is_never_written_over(ran, tmp_path):
     with pytest.raises(AlineaError, match="output-is-input"):
         write_workbook(ran("result r: number = 1  @ para 1"), tmp_path / "project.toml")
+
+
+def test_a_result_that_is_not_summed_has_its_periods_and_no_total(tmp_path):
+    bench = Bench(tmp_path)
+    declarations = """
+        input a: t  @ para 1
+        result r: t = a  @ para 1
+        result stock: t = 2 * a  @ para 1
+          not summed
+    """
+    project = bench.project(declarations, 'periods.one.inputs.a = "1 t"\nperiods.two.inputs.a = "3 t"')
+    path = bench.workbook(project)
+    rows = [row[:2] for row in rows_of(path)["Summary"]]
+    at = rows.index(("stock", "not summed"))
+    assert rows[at + 1 : at + 3] == [("one", 2), ("two", 6)]
+    verdict = next(row[1] for row in rows_of(path, formulas=True)["Summary"] if row[0] == "Verdict")
+    assert f"COUNT(B{at - 2}:B{at + 3})-1>0" in verdict
