@@ -20,7 +20,7 @@ from ..units import format_number
 from .claims.causes import MAX_RARITY, agrees, causes_of
 from .claims.reading import Claim
 from .claims.search import Search, steps_behind
-from .equivalence.edges import zero_through
+from .equivalence.boundaries import zero_through
 from .expression_edits import rewritten
 from .mutation.changes import with_magnitude
 from .mutation.mutants import Mutant, mutants_of

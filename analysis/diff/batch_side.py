@@ -10,7 +10,7 @@ from ...runtime.batch.headings import Wording, settable
 from ...runtime.batch.running import Side
 from ...runtime.projects.project import Project, bind
 from ...runtime.scenario import Cell
-from .binding import beside, translated
+from .binding import ignoring_inputs_of, translated
 from .renaming import Renames
 from .revision import Revision
 
@@ -22,7 +22,7 @@ def side_under(other: Graph, project: Project) -> Side:
     overrides = [each for written in project.overrides if (each := _override(written, renames, own, other))]
     try:
         document = translated(project.document, other, own, renames)
-        bound = bind(beside(other, own, renames), document, overrides)
+        bound = bind(ignoring_inputs_of(other, own, renames), document, overrides)
         if bound.problems:
             raise AlineaError(*bound.problems)
     except AlineaError as error:

@@ -1,4 +1,4 @@
-"""One project file under a version that it may not have been written for."""
+"""Runs one project file under two versions, translating renamed inputs and ignoring those that a version lacks."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from .renaming import Renames
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What one side makes of its project: a run, or the reasons for refusing it."""
+    """One side's run of the project, or its reasons for refusing it."""
 
     graph: Graph
     document: Document
@@ -34,18 +34,18 @@ def outcome_of(graph: Graph, document: Document) -> Outcome:
         return Outcome(graph, document, project, None, tuple(error.diagnostics))
 
 
-def outcome_beside(graph: Graph, other: Graph, document: Document, renames: Renames) -> Outcome:
-    return outcome_of(beside(graph, other, renames), translated(document, graph, other, renames))
+def outcome_under(graph: Graph, other: Graph, document: Document, renames: Renames) -> Outcome:
+    return outcome_of(ignoring_inputs_of(graph, other, renames), translated(document, graph, other, renames))
 
 
-def beside(graph: Graph, other: Graph, renames: Renames) -> Graph:
-    """Passing over the inputs that only `other` knows. `renames` lead from `other` to `graph`."""
+def ignoring_inputs_of(graph: Graph, other: Graph, renames: Renames) -> Graph:
+    """`graph`, set to ignore the inputs that only `other` has. `renames` lead from `other` to `graph`."""
     theirs = {*other.inputs, *other.indexes} - {*graph.inputs, *graph.indexes, *renames.names}
     return replace(graph, retired=graph.retired | theirs)
 
 
 def translated(document: Document, graph: Graph, other: Graph, renames: Renames) -> Document:
-    """The project with what `other` calls by another name under the name that `graph` has for it."""
+    """The project file with `other`'s names replaced by `graph`'s."""
     document = with_flat_names(with_flat_names(document, other), graph)
     sections, data = read_sections(document), dict(document.data)
 
@@ -107,7 +107,7 @@ def _table(
     for part in ("columns", "units"):
         if isinstance(stated := settings.get(part, {}), Mapping):
             # A renamed column keeps its heading in a file that was made for the other version.
-            is_theirs = part == "columns" and _names(document, other)
+            is_theirs = part == "columns" and _is_written_for(document, other)
             stated = {**{old: old for old, new in columns.items() if old != new and is_theirs}, **stated}
             settings[part] = {
                 columns.get(column, column): each
@@ -117,7 +117,6 @@ def _table(
     return settings
 
 
-def _names(document: Document, graph: Graph) -> bool:
-    """Whether it is the project's own methodology."""
+def _is_written_for(document: Document, graph: Graph) -> bool:
     named = str(document.data["methodology"])
     return named == graph.id or (document.folder / named).resolve() == next(iter(graph.files))

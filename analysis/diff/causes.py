@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from ..equivalence.changes import STATED, Change
+from .changes import STATED, Change
 from .forms import NAME
 from .impact import Step
 from .links import Links, column_of

@@ -11,10 +11,10 @@ from ...diagnostics import AlineaError, Diagnostic
 from ...methodologies import catalogue
 from ...runtime.project_file.document import SHEET_SUFFIXES, read_document
 from ...runtime.projects.project import methodology_of
-from ..equivalence.changes import Change
 from ..equivalence.structure import Side
-from .binding import Outcome, outcome_beside, outcome_of
+from .binding import Outcome, outcome_of, outcome_under
 from .causes import Cause, group_by_cause
+from .changes import Change
 from .impact import Impact, impact_of
 from .revision import Revision, in_order
 from .statements import Statements
@@ -55,8 +55,8 @@ def _of_methodologies(old: PathLike, new: PathLike, project: PathLike | None) ->
         return _comparison(labels, revision, revision.changes, None)
     document = read_document(Path(project))
     outcomes: dict[Side, Outcome] = {
-        "old": outcome_beside(revision.old, revision.new, document, revision.renames.reversed()),
-        "new": outcome_beside(revision.new, revision.old, document, revision.renames),
+        "old": outcome_under(revision.old, revision.new, document, revision.renames.reversed()),
+        "new": outcome_under(revision.new, revision.old, document, revision.renames),
     }
     if not (outcomes["old"].run or outcomes["new"].run):
         raise AlineaError(*_distinct(*outcomes["old"].problems, *outcomes["new"].problems))

@@ -1,4 +1,4 @@
-"""The respects in which one declaration differs between the two sides."""
+"""How one declaration differs between the two sides: its type, options, range, timing or definition."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,11 +10,11 @@ from ...grammar import expressions as x
 from ...grammar.printer import show
 from ...runtime.evaluation.ranges import describe_range, out_of_range
 from ...units import Unit
-from ..equivalence.changes import Detail, Example, Form, Kind
-from ..equivalence.meaning import decide
+from ..equivalence.counterexamples import Counterexample, stated
 from ..equivalence.question import Aspect, Question
-from ..equivalence.structure import SIDES, Pair, are_alike, definition, ranked
-from ..equivalence.witness import PLAIN_TRIES, find_example, stated
+from ..equivalence.structure import Pair, are_alike, definition, ranked
+from .changes import Detail, Form, Kind
+from .meaning import meaning_details
 
 _SAME_ROLE = ({"constant", "equation"}, {"input", "choice"})
 
@@ -25,7 +25,13 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
         kind = "equivalent" if categories in _SAME_ROLE else "changed"
         # Only a constant takes a deviation, so the two part for a project that has one.
         where = (f"{name} has no deviation",) if kind == "equivalent" and "constant" in categories else ()
-        yield Detail("kind", kind, f"It was {_a(old_form.category)}, and is {_a(new_form.category)}.", None, where)
+        yield Detail(
+            "kind",
+            kind,
+            f"It was {_with_article(old_form.category)}, and is {_with_article(new_form.category)}.",
+            None,
+            where,
+        )
     yield from _options(name, pair)
     if categories == {"unit"}:
         before, after = (form.lines[0].text.removeprefix("= ") for form in (old_form, new_form))
@@ -48,15 +54,15 @@ def details_of(name: str, pair: Pair, old_form: Form, new_form: Form) -> Iterato
     elif isinstance(old, Constant) and isinstance(new, Constant):
         yield from [] if old.indexes or new.indexes else value_details(name, old.values[()], new.values[()])
     elif definition(old) and definition(new):
-        yield from _meaning(Question(pair, name, "value"))
+        yield from meaning_details(Question(pair, name, "value"))
     if isinstance(old, Rule | Reading) and isinstance(new, Rule | Reading):
         yield from _was("bears on", "What it bears on", listed(sorted(old.bears_on)), listed(sorted(new.bears_on)))
     if categories == {"attest"}:
-        yield from _meaning(Question(pair, f"{name}.attested", "value"))
+        yield from meaning_details(Question(pair, f"{name}.attested", "value"))
         yield from _wording("What is attested", old.description, new.description)
 
 
-def _a(category: str) -> str:
+def _with_article(category: str) -> str:
     noun = {"require": "requirement", "attest": "attestation"}.get(category, category)
     return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
@@ -73,17 +79,6 @@ def _wording(subject: str, old: str, new: str) -> Iterator[Detail]:
         )
 
 
-def _meaning(question: Question) -> Iterator[Detail]:
-    old, new = map(question.node, SIDES)
-    if set(old.indexes) != set(new.indexes) or not are_alike(old.type, new.type):
-        if question.aspect == "value" and (example := find_example(question, range(PLAIN_TRIES * 3))):
-            yield Detail("value", "changed", "", example)
-        elif not question.is_written_alike:
-            yield Detail(question.aspect, "changed", f"Its {question.aspect} is written differently.")
-    elif not question.is_written_alike:
-        yield decide(question)
-
-
 def value_details(name: str, old: x.Checked, new: x.Checked) -> Iterator[Detail]:
     """For a constant, or one cell of a lookup."""
     if old == new:
@@ -96,7 +91,10 @@ def value_details(name: str, old: x.Checked, new: x.Checked) -> Iterator[Detail]
             return
         change = f" ({float(after / before - 1) * 100:+.3g}%)" if before > 0 else ""
     yield Detail(
-        "value", "changed", f"It was {show(old)}, and is {show(new)}{change}.", Example(name, (), show(old), show(new))
+        "value",
+        "changed",
+        f"It was {show(old)}, and is {show(new)}{change}.",
+        Counterexample(name, (), show(old), show(new)),
     )
 
 
@@ -129,7 +127,7 @@ def _options(name: str, pair: Pair) -> Iterator[Detail]:
     for kind, options, outcomes in sides:
         if options:
             text = f"{noun.capitalize()}{'s' * (len(options) > 1)} {kind}: {listed(options)}."
-            yield Detail(noun, kind, text, Example(name, ((name, options[0]),), *outcomes))
+            yield Detail(noun, kind, text, Counterexample(name, ((name, options[0]),), *outcomes))
     for option in (each for each in new if each in old and set(old[each].aliases) != set(new[each].aliases)):
         before, after = (listed(each[option].aliases) for each in (old, new))
         yield from _was("aliases", f"The list of other names for {option}", before, after)
@@ -168,7 +166,7 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
     ]
     for aspect, before, after, noun in clauses:
         if before and after:
-            yield from _meaning(Question(pair, new.name, aspect))
+            yield from meaning_details(Question(pair, new.name, aspect))
         elif noun and (before or after):
             kind = "added" if after else "removed"
             yield Detail(
@@ -176,9 +174,9 @@ def _input(old: Input, new: Input, pair: Pair) -> Iterator[Detail]:
             )
 
 
-def _without_default(old: Input, new: Input) -> Example:
+def _without_default(old: Input, new: Input) -> Counterexample:
     before, after = (show(each.default.value) if each.default else "missing" for each in (old, new))
-    return Example(new.name, (), before, after)
+    return Counterexample(new.name, (), before, after)
 
 
 def _timing(node: Input) -> str:
@@ -202,7 +200,9 @@ def _range(old: Input, new: Input) -> Iterator[Detail]:
     for value in (*ends, *((low + high) / 2 for low, high in pairwise(ends)), ends[0] - 1, ends[-1] + 1):
         before, after = ("refused" if out_of_range(value, unit, node) else "accepted" for node in (old, new))
         if before != after:
-            yield Detail("range", "changed", text, Example(new.name, ((new.name, stated(value, unit)),), before, after))
+            yield Detail(
+                "range", "changed", text, Counterexample(new.name, ((new.name, stated(value, unit)),), before, after)
+            )
             return
     yield Detail("range", "equivalent", "Its range is written differently, and takes in the same values.")
 
@@ -210,6 +210,6 @@ def _range(old: Input, new: Input) -> Iterator[Detail]:
 def _reading(old: Reading, new: Reading, pair: Pair) -> Iterator[Detail]:
     before, after = (each.options[0].name if each.options else "" for each in (old, new))
     yield from _was("adopted", "The adopted option", before, after)
-    yield from _meaning(Question(pair, new.name, "only when"))
+    yield from meaning_details(Question(pair, new.name, "only when"))
     if not new.options:
         yield from _wording("What is adopted", old.adopted, new.adopted)

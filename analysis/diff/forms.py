@@ -10,7 +10,7 @@ from ...grammar import expressions as x
 from ...grammar.citations import Place
 from ...grammar.printer import quote, show
 from ...grammar.syntax import Clause, Declaration
-from ..equivalence.changes import Form, Line
+from .changes import Form, Line
 from .renaming import renamed
 
 NAME = re.compile(r"[^\W\d][\w.]*")
@@ -92,12 +92,12 @@ def _text(clause: Clause) -> str:
     return " ".join(filter(None, [keyword, names, *values, clause.text and quote(clause.text)]))
 
 
-def reworded(text: str, names: Mapping[str, str]) -> str:
+def with_names(text: str, names: Mapping[str, str]) -> str:
     return NAME.sub(lambda match: renamed(match[0], names), text) if names else text
 
 
 def texts_of(form: Form, names: Mapping[str, str]) -> list[str]:
-    return [reworded(line.text, names) for line in form.lines]
+    return [with_names(line.text, names) for line in form.lines]
 
 
 def contrasted(old: Form, new: Form, names: Mapping[str, str]) -> tuple[Form, Form]:

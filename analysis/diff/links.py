@@ -12,8 +12,8 @@ from ...compiler.graph import Node
 from ...diagnostics import listed
 from ...grammar import expressions as x
 from ...units import Unit
-from ..equivalence.changes import Change, Form, Line
 from ..equivalence.structure import SIDES, Side
+from .changes import Change, Form, Line
 from .forms import NAME
 from .revision import VERDICT, Revision
 

@@ -1,4 +1,4 @@
-"""Tells a rename from one declaration removed and another added.
+"""Rename detection: pairs a removed declaration with an added one.
 
 A wrong match would hand one input's value to another, so it takes evidence, and a tie is no match.
 """
@@ -10,9 +10,9 @@ from difflib import SequenceMatcher
 
 from ...compiler.graph import Graph
 from ...grammar.citations import CONVENTION
-from ..equivalence.changes import Form
 from ..equivalence.structure import are_alike
-from .forms import forms_in, reworded, texts_of
+from .changes import Form
+from .forms import forms_in, texts_of, with_names
 from .renaming import Renames
 
 ENOUGH = 2
@@ -53,9 +53,9 @@ def _traits(forms: Mapping[str, Form], unmatched: list[str], renames: Renames) -
     users: dict[str, set[str]] = {name: set() for name in unmatched}
     for form in (each for name, each in forms.items() if unmatched and name not in slots):
         for text in (form.head.partition(form.name)[2], *(line.text for line in form.lines)):
-            marked = reworded(text, {name: f"\0{name}\0" for name in unmatched if name in text}).split("\0")
+            marked = with_names(text, {name: f"\0{name}\0" for name in unmatched if name in text}).split("\0")
             for place, name in enumerate(marked[1::2]):
-                slots[name].add((words.get(form.name, form.name), reworded(text, words), place))
+                slots[name].add((words.get(form.name, form.name), with_names(text, words), place))
                 users[name].add(words.get(form.name, form.name))
 
     def body(form: Form) -> tuple[str, ...]:
@@ -142,4 +142,4 @@ def _options(
 
 def _lines_naming(option: str, forms: Mapping[str, Form], words: Mapping[str, str]) -> set[str]:
     texts = (line.text for form in forms.values() for line in form.lines if line.expressions and option in line.text)
-    return {text for each in texts if _BLANK in (text := reworded(each, {**words, option: _BLANK}))}
+    return {text for each in texts if _BLANK in (text := with_names(each, {**words, option: _BLANK}))}

@@ -1,4 +1,4 @@
-"""A graph or a scenario under other names, so that a rename is no difference to anything else."""
+"""Applies renames to a graph or a scenario, so that the rest of the diff can match by name."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

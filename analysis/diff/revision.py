@@ -8,10 +8,10 @@ from ...compiler.graph import Constant, Graph
 from ...diagnostics import listed
 from ...grammar.printer import show
 from ...runtime.scenario import Cell
-from ..equivalence.changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
 from ..equivalence.structure import SIDES, Pair, Side, owner_of, reachable
+from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
 from .details import details_of, value_details
-from .forms import contrasted, forms_in, functions_called, places_cited, reworded, texts_of
+from .forms import contrasted, forms_in, functions_called, places_cited, texts_of, with_names
 from .matching import find_renames
 from .renaming import Renames
 
@@ -43,7 +43,7 @@ class Revision:
         if not (old and new):
             return False
         words = self.renames.words
-        return (reworded(old.head, words), texts_of(old, words)) == (new.head, texts_of(new, {}))
+        return (with_names(old.head, words), texts_of(old, words)) == (new.head, texts_of(new, {}))
 
     @cached_property
     def callers(self) -> dict[str, list[str]]:
@@ -74,7 +74,7 @@ class Revision:
 
     @cached_property
     def changes(self) -> tuple[Change, ...]:
-        """The gravest kinds first, and within each those that can reach a result."""
+        """The most serious kinds first, and within each those that can reach a result."""
         names = dict.fromkeys((*self.forms["new"], *self.forms["old"]))
         found = [change for name in names for change in self._changes_to(name)]
         if self.pair.old.headline != self.new.headline:
@@ -128,12 +128,12 @@ class Revision:
         found = [(each, detail) for each in callers for detail in self._details[each]]
         if not callers:
             return Detail("value", "undecided", "It is written differently, and no unchanged declaration calls it.")
-        gravest = min((detail for _, detail in found), key=lambda each: KINDS.index(each.kind), default=None)
-        if gravest is None or gravest.kind == "equivalent":
+        worst = min((detail for _, detail in found), key=lambda each: KINDS.index(each.kind), default=None)
+        if worst is None or worst.kind == "equivalent":
             where = tuple(dict.fromkeys(each for _, detail in found for each in detail.same_where))
             return Detail("value", "equivalent", f"It gives the same in {listed(callers, most=6)}.", None, where)
-        affected = listed(dict.fromkeys(each for each, detail in found if detail.kind == gravest.kind), most=6)
-        return replace(gravest, text=f"In {affected}: {gravest.text[:1].lower()}{gravest.text[1:]}")
+        affected = listed(dict.fromkeys(each for each, detail in found if detail.kind == worst.kind), most=6)
+        return replace(worst, text=f"In {affected}: {worst.text[:1].lower()}{worst.text[1:]}")
 
     def _rows(self, name: str, old: Form, new: Form, reaches: tuple[str, ...]) -> Iterator[Change]:
         """Each cell of a lookup's column that differs."""

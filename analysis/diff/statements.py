@@ -1,4 +1,4 @@
-"""What two projects state, side by side under the new names: their periods, values, members and tables."""
+"""Compares two project files: their periods, values, members and tables, all under the new names."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from ...files.tables.files import on_disk
 from ...runtime.display import show_value
 from ...runtime.projects.project import Project
 from ...runtime.scenario import Cell, Given, Period, Scenario
-from ..equivalence.changes import Change, Form, Line
 from ..equivalence.structure import SIDES, Side, owner_of, ranked
+from .changes import Change, Form, Line
 from .revision import Revision
 
 MAX_LINES = 20
@@ -24,7 +24,7 @@ Stated = dict[str, dict[Key, dict[str, Given]]]
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A period on each side."""
+    """A period of the old project, and its match in the new one."""
 
     scenarios: Mapping[Side, Scenario]
 

@@ -31,15 +31,15 @@ class OutOfSymbols(TooHard):
 
 @dataclass(frozen=True, slots=True)
 class Ratio:
-    above: Poly
-    below: Poly
-    """Never zero: whatever divides has shown that first."""
+    numerator: Poly
+    denominator: Poly
+    """Never zero: a division first splits off the case in which it would be."""
 
     @property
     def constant(self) -> Fraction | None:
-        if not (self.above.is_ground and self.below.is_ground):
+        if not (self.numerator.is_ground and self.denominator.is_ground):
             return None
-        number = self.above.LC / self.below.LC
+        number = self.numerator.LC / self.denominator.LC
         return Fraction(int(number.numerator), int(number.denominator))
 
 
@@ -83,20 +83,20 @@ class Algebra:
         return product
 
     def add(self, left: Ratio, right: Ratio) -> Ratio:
-        if left.below == right.below:
-            self.spend(len(right.above))
-            return Ratio(left.above + right.above, left.below)
-        above = self.product(left.above, right.below) + self.product(right.above, left.below)
-        return Ratio(above, self.product(left.below, right.below))
+        if left.denominator == right.denominator:
+            self.spend(len(right.numerator))
+            return Ratio(left.numerator + right.numerator, left.denominator)
+        numerator = self.product(left.numerator, right.denominator) + self.product(right.numerator, left.denominator)
+        return Ratio(numerator, self.product(left.denominator, right.denominator))
 
     def subtract(self, left: Ratio, right: Ratio) -> Ratio:
-        return self.add(left, Ratio(-right.above, right.below))
+        return self.add(left, Ratio(-right.numerator, right.denominator))
 
     def multiply(self, left: Ratio, right: Ratio) -> Ratio:
-        return Ratio(self.product(left.above, right.above), self.product(left.below, right.below))
+        return Ratio(self.product(left.numerator, right.numerator), self.product(left.denominator, right.denominator))
 
     def divide(self, left: Ratio, right: Ratio) -> Ratio:
-        return self.multiply(left, Ratio(right.below, right.above))
+        return self.multiply(left, Ratio(right.denominator, right.numerator))
 
     def total(self, terms: Iterable[Ratio]) -> Ratio:
         total = self.number(0)

@@ -1,4 +1,4 @@
-"""One case of a proof: what is assumed of options, truths and signs, and what follows from that."""
+"""Case analysis: what one case assumes about options, booleans and signs, and what follows from that."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ class _Sign:
 
 
 @dataclass
-class Knowledge:
+class CommonFacts:
     """What holds in every case of one proof."""
 
     algebra: Algebra
@@ -41,7 +41,7 @@ class Knowledge:
 
 @dataclass
 class Case:
-    known: Knowledge
+    known: CommonFacts
     assumed: Assumptions
     zeros: list[Poly] = field(default_factory=list)
     """Polynomials that are zero by definition, as a root's square less its argument is."""
@@ -57,11 +57,11 @@ class Case:
         return self.ask(question, TRUTHS, [True])
 
     def compare(self, number: Ratio, operator: str) -> bool:
-        """Against zero."""
+        """Compares the number with zero, splitting the case if it could go either way."""
         algebra, wanted = self.known.algebra, SIGNS_OF[operator]
-        above, factors = algebra.factors(number.above)
-        below, divisors = algebra.factors(number.below)
-        sign = _sign(above * below)
+        top, factors = algebra.factors(number.numerator)
+        bottom, divisors = algebra.factors(number.denominator)
+        sign = _sign(top * bottom)
         asked = [(poly, power, SIGNS) for poly, power in factors] + [(p, n, SIGNS - {0}) for p, n in divisors]
         unsettled = []
         for poly, power, allowed in asked if sign else ():
@@ -80,7 +80,7 @@ class Case:
         return sign in wanted
 
     def is_surely_zero(self, poly: Poly) -> bool:
-        """Without dividing the case."""
+        """Never splits the case."""
         if not poly or not self._reduced(poly):
             return True
         return any(self._signs(factor) == {0} for factor, _ in self.known.algebra.factors(poly)[1])
@@ -94,13 +94,13 @@ class Case:
         return poly.rem(zeros) if zeros else poly
 
     def _signs(self, poly: Poly) -> frozenset[int]:
-        """Those that cannot be ruled out."""
+        """The signs that the polynomial can still have."""
         possible = self.assumed.get(_Sign(poly), SIGNS)
         if len(possible) == 1:
             return possible
         if (reduced := self._reduced(poly)).is_ground:
             return frozenset([_sign(reduced.LC)])
-        facts = tuple(_bearing_on(poly, self._facts()))
+        facts = tuple(_relevant_facts(poly, self._facts()))
         if (poly, facts) not in self.known.signs:
             known = [each for fact in facts for each in _inequalities(*fact)]
             monomials = dict.fromkeys(term for each in (poly, *(fact for fact, _ in facts)) for term in each)
@@ -128,7 +128,7 @@ class Case:
             yield 1 - term, False
 
 
-def counter_case(known: Knowledge, assumed: Assumptions, holds: Callable[[Case], bool]) -> Assumptions | None:
+def counter_case(known: CommonFacts, assumed: Assumptions, holds: Callable[[Case], bool]) -> Assumptions | None:
     """Divides into cases until `holds` can answer in each. Gives the first in which it is not shown."""
     pending = [assumed]
     while pending:
@@ -150,7 +150,7 @@ def _inequalities(poly: Poly, signs: Iterable[int]) -> list[Inequality]:
     return [(poly * sign, 0 not in signs) for sign in (1, -1) if -sign not in signs]
 
 
-def _bearing_on(poly: Poly, facts: list[tuple[Poly, frozenset[int]]]) -> list[tuple[Poly, frozenset[int]]]:
+def _relevant_facts(poly: Poly, facts: list[tuple[Poly, frozenset[int]]]) -> list[tuple[Poly, frozenset[int]]]:
     monomials, found = set(poly) - {poly.ring.zero_monom}, []
     while linked := [fact for fact in facts if fact not in found and monomials.intersection(fact[0])]:
         found += linked

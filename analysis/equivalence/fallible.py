@@ -1,6 +1,6 @@
-"""The values that can have no answer although every input is given.
+"""The values that can fail although every input is given, as by a division by zero.
 
-It matters whether a definition looks at one of these or passes it by, even where its value would cancel.
+A definition that evaluates one of these differs from one that does not, even if its value cancels out.
 """
 
 from typing import assert_never
@@ -11,7 +11,7 @@ from ...grammar import expressions as x
 
 
 def fallible_in(graph: Graph) -> set[str]:
-    """Errs on the side of too many."""
+    """May include some that cannot fail, but misses none."""
     found: set[str] = set()
     for node in (graph.nodes[name] for name in graph.order):
         # A lookup may have empty cells, and a value may have had none in the period before.
@@ -25,7 +25,7 @@ def fallible_in(graph: Graph) -> set[str]:
 
 
 def _is_limited(node: Node) -> bool:
-    """To a fraction's range, or to where a rule's `only when` holds."""
+    """Whether it must be a fraction, or is a rule whose branches cover only where its `only when` holds."""
     return node.type.is_fraction or (isinstance(node, Rule) and bool(node.applies and node.branches[-1].condition))
 
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...compiler.graph import Constant
+from .agreement import Judge
 from .algebra import Algebra, OutOfSymbols, TooHard
-from .cases import Assumptions, Case, Knowledge, counter_case
-from .question import Question, can_open
-from .scope import Scope
+from .cases import Assumptions, Case, CommonFacts, counter_case
+from .question import Question, can_expand
 from .structure import SIDES
-from .terms import Rules, Someone
+from .symbolic import Attempt, SymbolicMember
 
 WORK = 60_000
 """Operations on terms, for each depth at which a proof is tried."""
@@ -29,14 +29,14 @@ def prove(question: Question) -> Proof:
     """First in the terms that both sides share, then down to inputs and constants, then down to inputs alone."""
     pair = question.pair
     nodes = [
-        node for side in SIDES for node in pair.graph(side).nodes.values() if can_open(pair.graph(side), node.name)
+        node for side in SIDES for node in pair.graph(side).nodes.values() if can_expand(pair.graph(side), node.name)
     ]
     equations = frozenset(node.name for node in nodes if not isinstance(node, Constant))
     constants = frozenset(node.name for node in nodes if isinstance(node, Constant))
-    depths = dict.fromkeys([question.opened, question.opened_further, question.opened | equations], False)
+    depths = dict.fromkeys([question.expanded, question.expanded_further, question.expanded | equations], False)
     failures, checks = [], _checks(question)
-    for opened, is_thorough in (*depths.items(), (equations | constants, True)):
-        proof = _attempt(question, Rules(pair, opened, is_thorough), checks)
+    for expanded, unrolls_sums in (*depths.items(), (equations | constants, True)):
+        proof = _try_to_prove(question, Attempt(pair, expanded, unrolls_sums), checks)
         if proof.holds:
             return proof
         failures.append(proof)
@@ -51,25 +51,25 @@ def _checks(question: Question) -> list[str]:
     return [name for name in pair.checks if pair.upstream(name) & inputs <= needed]
 
 
-def _attempt(question: Question, rules: Rules, checks: list[str]) -> Proof:
-    indexes = rules.pair.new.indexes
-    binding = {name: Someone((name, 0), indexes[name].family) for name in question.node("new").indexes}
+def _try_to_prove(question: Question, attempt: Attempt, checks: list[str]) -> Proof:
+    indexes = attempt.pair.new.indexes
+    binding = {name: SymbolicMember((name, 0), indexes[name].family) for name in question.node("new").indexes}
 
     def agree(case: Case) -> bool:
-        scope = Scope(rules, case, binding, checks)
+        judge = Judge(attempt, case, binding, checks)
         old, new = (
-            scope.outcome(side, lambda terms: terms.branches(question.branches(terms.side), binding)) for side in SIDES
+            judge.outcome(side, lambda each: each.branches(question.branches(each.side), binding)) for side in SIDES
         )
-        return scope.agree(old, new) or scope.is_refused()
+        return judge.agree(old, new) or judge.is_refused()
 
     for size in RING_SIZES:
         try:
-            case = counter_case(Knowledge(Algebra(size, WORK)), {}, agree)
+            case = counter_case(CommonFacts(Algebra(size, WORK)), {}, agree)
         except OutOfSymbols:
             continue
         except (TooHard, RecursionError):
             break
-        return Proof(True, tuple(rules.assumptions)) if case is None else Proof(False, hints=_hints(case))
+        return Proof(True, tuple(attempt.assumptions)) if case is None else Proof(False, hints=_hints(case))
     return Proof(False, is_out_of_work=True)
 
 
@@ -77,6 +77,6 @@ def _hints(case: Assumptions) -> dict[str, frozenset]:
     hints = {}
     for question, answers in case.items():
         match question:
-            case Someone((str(name), _, _)) | ("value", (str(name), _, _)):
+            case SymbolicMember((str(name), _, _)) | ("value", (str(name), _, _)):
                 hints[name] = answers
     return hints

@@ -1,4 +1,4 @@
-"""Do two definitions of one thing agree? What both the proof and the search for an example start from."""
+"""Two definitions of one thing, to be compared: the input of both the proof and the search for a counterexample."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -47,54 +47,56 @@ class Question:
     def is_written_alike(self) -> bool:
         return self.pair.signature("old", self.branches("old")) == self.pair.signature("new", self.branches("new"))
 
-    def expressions(self, side: Side, opened: frozenset[str]) -> Iterator[x.Checked]:
-        """Its own, and those of the values that are opened up: the named ones, and all that are not shared."""
+    def expressions(self, side: Side, expanded: frozenset[str]) -> Iterator[x.Checked]:
+        """The definition's own, and those of the values that are `expanded` or that only one side has."""
         graph, seen = self.pair.graph(side), set()
         pending = expressions_of(self.branches(side))
         while pending:
             yield (expr := pending.pop(0))
             for name in (ref.name for ref in references([expr])):
-                if name not in seen and can_open(graph, name) and (name in opened or name not in self.pair.shared):
+                if name not in seen and can_expand(graph, name) and (name in expanded or name not in self.pair.shared):
                     seen.add(name)
                     pending += expressions_of(definition(graph.nodes[name]))
 
-    def terms(self, side: Side, opened: frozenset[str]) -> set[str]:
+    def terms(self, side: Side, expanded: frozenset[str]) -> set[str]:
         """The shared values that it is written in."""
-        names = {ref.name for ref in references(self.expressions(side, opened))}
+        names = {ref.name for ref in references(self.expressions(side, expanded))}
         graph = self.pair.graph(side)
-        return {name for name in names if name in self.pair.shared and not (name in opened and can_open(graph, name))}
-
-    @cached_property
-    def opened(self) -> frozenset[str]:
-        """The shared values to replace by their definitions, so that both sides are written in the same terms."""
-        return self._levelled(frozenset())
-
-    @cached_property
-    def opened_further(self) -> frozenset[str]:
-        """Also those that are computed from a term which only one side names, lest the link between them be lost."""
-        old, new = (self.terms(side, self.opened) for side in SIDES)
-        linked = {
-            name for name in old & new if can_open(self.pair.new, name) and self.pair.upstream(name) & (old ^ new)
+        return {
+            name for name in names if name in self.pair.shared and not (name in expanded and can_expand(graph, name))
         }
-        return self._levelled(self.opened | linked)
 
-    def _levelled(self, opened: frozenset[str]) -> frozenset[str]:
+    @cached_property
+    def expanded(self) -> frozenset[str]:
+        """The shared values to replace by their definitions, so that both sides are written in the same terms."""
+        return self._in_common_terms(frozenset())
+
+    @cached_property
+    def expanded_further(self) -> frozenset[str]:
+        """Also those computed from a term that only one side names, so that the proof sees how the two relate."""
+        old, new = (self.terms(side, self.expanded) for side in SIDES)
+        linked = {
+            name for name in old & new if can_expand(self.pair.new, name) and self.pair.upstream(name) & (old ^ new)
+        }
+        return self._in_common_terms(self.expanded | linked)
+
+    def _in_common_terms(self, expanded: frozenset[str]) -> frozenset[str]:
         depths = {side: {name: at for at, name in enumerate(self.pair.graph(side).order)} for side in SIDES}
         while True:
-            terms: Mapping[Side, set[str]] = {side: self.terms(side, opened) for side in SIDES}
+            terms: Mapping[Side, set[str]] = {side: self.terms(side, expanded) for side in SIDES}
             lone = [
                 (not isinstance(self.pair.graph(side).nodes[name], Constant), depths[side][name], name)
                 for side in SIDES
-                for name in terms[side] - (terms["old"] & terms["new"]) - opened
-                if can_open(self.pair.graph(side), name)
+                for name in terms[side] - (terms["old"] & terms["new"]) - expanded
+                if can_expand(self.pair.graph(side), name)
             ]
             if not lone:
-                return opened
-            opened |= {max(lone)[2]}
+                return expanded
+            expanded |= {max(lone)[2]}
 
     @cached_property
-    def novelties(self) -> set[str]:
-        """The inputs, readings and options of one side alone that its own text names, or text that is new with it."""
+    def one_sided(self) -> set[str]:
+        """The inputs, readings and options that only one side has, and that it names itself or through new helpers."""
         pair, found = self.pair, set()
         unshared = {
             name for graph in (pair.old, pair.new) for each in graph.lists for name in pair.unshared_options(each)
@@ -115,5 +117,5 @@ class Question:
         return found
 
 
-def can_open(graph: Graph, name: str) -> bool:
+def can_expand(graph: Graph, name: str) -> bool:
     return isinstance(graph.nodes[name], Equation | Constant)

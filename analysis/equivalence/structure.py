@@ -1,4 +1,4 @@
-"""Two graphs side by side under the same names: what each declares, what needs what, and what is written alike."""
+"""The two graphs of a diff under the same names: their dependencies, and which definitions are written alike."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ def owner_of(node: Node) -> str:
 
 
 def given_with(node: Node) -> str:
-    """The name that a made-up project gives it under: its declaration's, unless it comes from the period before."""
+    """The name under which a trial gives its value: its declaration's, unless it comes from the period before."""
     return node.name if isinstance(node, Input) and node.carries else owner_of(node)
 
 
@@ -196,7 +196,7 @@ class Pair:
 
 
 def is_step(node: Node) -> bool:
-    """Whether it is a step of a function."""
+    """Whether the compiler made it by expanding a call of a function."""
     return isinstance(node, Equation) and bool(node.owner)
 
 

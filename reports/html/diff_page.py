@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
 
+from ...analysis.diff.changes import Change
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
 from ...analysis.diff.links import column_of
-from ...analysis.equivalence.changes import Change
 from ...files.writing import refuse_overwriting, write_text
 from ...runtime.projects.project import files_of
 from ..destinations import refuse_misnamed

@@ -7,9 +7,10 @@ from typing import Any
 from ...analysis.cautions import cautions_of
 from ...analysis.diff.binding import Outcome
 from ...analysis.diff.causes import Cause
+from ...analysis.diff.changes import Change, Detail, Form
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
-from ...analysis.equivalence.changes import Change, Detail, Example, Form
+from ...analysis.equivalence.counterexamples import Counterexample
 from ...analysis.equivalence.structure import SIDES
 from ..text.cautions import cautions_data
 from ..text.diff_words import caveat
@@ -67,7 +68,7 @@ def _detail(detail: Detail) -> dict[str, Any]:
     }
 
 
-def _example(example: Example) -> dict[str, Any]:
+def _example(example: Counterexample) -> dict[str, Any]:
     return {"of": example.of, "inputs": dict(example.inputs), "old": example.old, "new": example.new}
 
 

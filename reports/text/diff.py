@@ -8,9 +8,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ...analysis.diff.causes import Cause
+from ...analysis.diff.changes import Change
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
-from ...analysis.equivalence.changes import Change
 from ...diagnostics import listed
 from . import diff_words as words
 from .run import plain

@@ -8,9 +8,10 @@ from itertools import accumulate, pairwise
 
 from ...analysis.cautions import cautions_of
 from ...analysis.diff.causes import Cause
+from ...analysis.diff.changes import KINDS, STATED, Change, Detail
 from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
-from ...analysis.equivalence.changes import KINDS, STATED, Change, Detail, Example
+from ...analysis.equivalence.counterexamples import Counterexample
 from ...analysis.equivalence.structure import SIDES, Side
 from ...diagnostics import listed
 from ...runtime.display import show_value
@@ -104,7 +105,7 @@ def _is_check(condition: str) -> bool:
     return condition.startswith("the check ")
 
 
-def example_inputs(example: Example, in_full: bool = True) -> str:
+def example_inputs(example: Counterexample, in_full: bool = True) -> str:
     """In brief, many inputs give way to the few values that follow from them."""
     if in_full or len(example.inputs) <= MAX_INPUTS_SHOWN or not 0 < len(example.terms) < len(example.inputs):
         return ", ".join(f"{name} = {value}" for name, value in example.inputs)

@@ -1,10 +1,12 @@
 """Decides whether two definitions mean the same: changed needs an example, and equivalent needs a proof."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from ..equivalence.counterexamples import PLAIN_TRIES, find_counterexample
+from ..equivalence.question import Question
+from ..equivalence.structure import SIDES, are_alike
 from .changes import Detail
-from .question import Question
-from .witness import PLAIN_TRIES, find_example
 
 QUICK_TRIES = PLAIN_TRIES + 4
 TRIES = 240
@@ -18,22 +20,34 @@ _SUBJECTS = {
 }
 
 
-def decide(question: Question) -> Detail:
+def meaning_details(question: Question) -> Iterator[Detail]:
+    """Nothing if the two are written alike. Values of different shapes cannot be proved the same."""
+    old, new = map(question.node, SIDES)
+    if set(old.indexes) != set(new.indexes) or not are_alike(old.type, new.type):
+        if question.aspect == "value" and (example := find_counterexample(question, range(PLAIN_TRIES * 3))):
+            yield Detail("value", "changed", "", example)
+        elif not question.is_written_alike:
+            yield Detail(question.aspect, "changed", f"Its {question.aspect} is written differently.")
+    elif not question.is_written_alike:
+        yield _decide(question)
+
+
+def _decide(question: Question) -> Detail:
     subject = _SUBJECTS[question.aspect]
     differs = "It can come out differently." if question.aspect == "value" else f"{subject} differs."
     changed = Detail(question.aspect, "changed", differs)
-    if example := find_example(question, range(QUICK_TRIES)):
+    if example := find_counterexample(question, range(QUICK_TRIES)):
         return replace(changed, example=example)
 
-    from .proof import prove  # sympy takes longer to import than most comparisons take
+    from ..equivalence.proof import prove  # sympy takes longer to import than most comparisons take
 
     proof = prove(question)
-    if proof.holds and not (proof.assumptions and question.novelties):
+    if proof.holds and not (proof.assumptions and question.one_sided):
         text = f"{subject} is rewritten{'' if proof.assumptions else ', and the rewrite alone changes nothing'}."
         return Detail(question.aspect, "equivalent", text, None, proof.assumptions)
-    example = None if proof.holds else find_example(question, range(QUICK_TRIES, TRIES), hints=proof.hints)
-    if not example and question.novelties:
-        example = find_example(question, range(TRIES), uses_novelties=True)
+    example = None if proof.holds else find_counterexample(question, range(QUICK_TRIES, TRIES), hints=proof.hints)
+    if not example and question.one_sided:
+        example = find_counterexample(question, range(TRIES), uses_one_sided=True)
     if example and proof.holds:
         text = f"{subject} differs only through inputs or options that one version lacks."
         return Detail(question.aspect, "changed", text, example, proof.assumptions)

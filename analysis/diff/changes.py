@@ -1,14 +1,15 @@
-"""What a comparison finds."""
+"""The entries of a diff: each change, with its two forms and its details."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from ...grammar import expressions as x
 from ...grammar.citations import Citation
+from ..equivalence.counterexamples import Counterexample
 
 Kind = Literal["changed", "undecided", "added", "removed", "renamed", "equivalent", "moved"]
 KINDS: tuple[Kind, ...] = ("changed", "undecided", "added", "removed", "renamed", "equivalent", "moved")
-"""The gravest first."""
+"""The most serious first."""
 STATED = ("given", "deviation", "selection", "period")
 """The categories of what a project states."""
 
@@ -39,25 +40,13 @@ class Form:
 
 
 @dataclass(frozen=True, slots=True)
-class Example:
-    """Inputs at which the two sides differ, and what each makes of them."""
-
-    of: str
-    inputs: tuple[tuple[str, str], ...]
-    old: str
-    new: str
-    terms: tuple[tuple[str, str], ...] = ()
-    """The values that the definition itself names, as they follow from the inputs, on the old side if it uses them."""
-
-
-@dataclass(frozen=True, slots=True)
 class Detail:
-    """One respect in which a declaration differs."""
+    """One way in which a declaration differs, such as its range or its formula."""
 
     aspect: str
     kind: Kind
     text: str
-    example: Example | None = None
+    example: Counterexample | None = None
     same_where: tuple[str, ...] = ()
     """Conditions under which the two sides are proved to agree."""
     moved_by: tuple[str, ...] = ()
@@ -92,11 +81,11 @@ class Change:
         return tuple(name for detail in self.details for name in detail.moved_by)
 
     @property
-    def example(self) -> Example | None:
+    def example(self) -> Counterexample | None:
         return next((detail.example for detail in self.details if detail.example), None)
 
 
 def kind_of(details: tuple[Detail, ...]) -> Kind:
     """A declaration that gains or loses a part is changed."""
-    gravest = KINDS[min(KINDS.index(detail.kind) for detail in details)]
-    return "changed" if any(detail.kind in ("added", "removed") for detail in details) else gravest
+    most_serious = KINDS[min(KINDS.index(detail.kind) for detail in details)]
+    return "changed" if any(detail.kind in ("added", "removed") for detail in details) else most_serious

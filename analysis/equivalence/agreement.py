@@ -1,4 +1,4 @@
-"""Compares values within one case. A reduction is a symbol, and is compared by a proof for any one of its members."""
+"""Decides whether two symbolic values agree in one case. Two reductions agree if they do for an arbitrary member."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ from . import functions
 from .algebra import Poly, Ratio, TooHard
 from .cases import Case, Split, counter_case
 from .structure import SIDES, Side, definition
-from .terms import Binding, Opaque, Rules, Someone, Term, Terms
+from .symbolic import Attempt, Binding, Opaque, SymbolicEvaluator, SymbolicMember, Term
 
 MAX_MEMBERS_WRITTEN_OUT = 12
 _ONE = x.Literal(Fraction(1), ONE)
@@ -26,25 +26,25 @@ _ONE = x.Literal(Fraction(1), ONE)
 class _Reduction:
     side: Side
     expr: x.Reduce[x.Checked]
-    binding: tuple[tuple[str, str | Someone], ...]
+    binding: tuple[tuple[str, str | SymbolicMember], ...]
 
     @property
     def indexes(self) -> tuple[str, ...]:
         return tuple(sorted(self.expr.indexes))
 
-    def term(self, terms: Terms, members: Binding) -> Ratio | None:
-        """At one member; None if `where` leaves it out. A truth counts as one or nothing."""
+    def term(self, evaluator: SymbolicEvaluator, members: Binding) -> Ratio | None:
+        """Its value at one member, or None if `where` leaves that out. True counts as 1, and false as 0."""
         binding = dict(self.binding) | {
             name: members[index] for name, index in zip(self.expr.variables, self.expr.indexes, strict=True)
         }
-        if self.expr.condition and not terms.value(self.expr.condition, binding):
+        if self.expr.condition and not evaluator.value(self.expr.condition, binding):
             return None
-        value = terms.value(self.expr.body, binding)
-        return value if isinstance(value, Ratio) else terms.algebra.number(int(bool(value)))
+        value = evaluator.value(self.expr.body, binding)
+        return value if isinstance(value, Ratio) else evaluator.algebra.number(int(bool(value)))
 
-    def term_or_false(self, members: Binding, terms: Terms) -> Term:
+    def term_or_false(self, members: Binding, evaluator: SymbolicEvaluator) -> Term:
         """In a sum, to be left out is to be zero."""
-        return self.term(terms, members) or (terms.algebra.number(0) if self.expr.function == "sum" else False)
+        return self.term(evaluator, members) or (evaluator.algebra.number(0) if self.expr.function == "sum" else False)
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,10 @@ class _Outcome:
 
 
 @dataclass
-class Scope:
-    """One case, with a member that could be any for each index that has been entered."""
+class Judge:
+    """Compares the two sides in one case. `members` holds an arbitrary member of each index in scope."""
 
-    rules: Rules
+    attempt: Attempt
     case: Case
     members: Binding
     checks: list[str]
@@ -66,24 +66,27 @@ class Scope:
     calls: list[tuple[str, Sequence[Ratio], Ratio]] = field(default_factory=list)
     reductions: dict[Poly, _Reduction] = field(default_factory=dict)
 
-    def terms(self, side: Side) -> Terms:
-        return Terms(self.rules, self.case, side, self._operate)
+    def evaluator(self, side: Side) -> SymbolicEvaluator:
+        return SymbolicEvaluator(self.attempt, self.case, side, self._operate)
 
-    def outcome(self, side: Side, compute: Callable[[Terms], Term]) -> _Outcome:
-        terms = self.terms(side)
+    def outcome(self, side: Side, compute: Callable[[SymbolicEvaluator], Term]) -> _Outcome:
+        evaluator = self.evaluator(side)
         try:
-            return _Outcome(compute(terms), terms.reductions)
+            return _Outcome(compute(evaluator), evaluator.reductions)
         except Undefined:
             return _Outcome(None, [])
 
-    def for_any_member(self, reduction: _Reduction, holds: Callable[["Scope"], bool]) -> bool:
-        indexes, depth = self.rules.pair.graph(reduction.side).indexes, self.depth + 1
-        members = {**self.members, **{name: Someone((name, depth), indexes[name].family) for name in reduction.indexes}}
+    def for_any_member(self, reduction: _Reduction, holds: Callable[["Judge"], bool]) -> bool:
+        indexes, depth = self.attempt.pair.graph(reduction.side).indexes, self.depth + 1
+        members = {
+            **self.members,
+            **{name: SymbolicMember((name, depth), indexes[name].family) for name in reduction.indexes},
+        }
 
         def in_case(case: Case) -> bool:
-            scope = Scope(self.rules, case, members, self.checks, depth)
+            judge = Judge(self.attempt, case, members, self.checks, depth)
             try:
-                return holds(scope) or scope.is_refused()
+                return holds(judge) or judge.is_refused()
             except Undefined:
                 return True  # `_same_domain` answers for members that have no value
 
@@ -92,12 +95,12 @@ class Scope:
     def is_refused(self) -> bool:
         """Whether a check fails or cannot be computed, so that no project is in this case."""
         unchecked, splits = replace(self, checks=[]), []
-        for check in (self.rules.pair.old.nodes[name] for name in self.checks):
-            compute = partial(Terms.branches, branches=definition(check), binding=self.members)
+        for check in (self.attempt.pair.old.nodes[name] for name in self.checks):
+            compute = partial(SymbolicEvaluator.branches, branches=definition(check), binding=self.members)
             try:
                 is_in_scope = set(check.indexes) <= self.members.keys()
                 if is_in_scope and not any(unchecked.outcome(side, compute).value for side in SIDES):
-                    self.rules.assumptions[f"the check {check.name} holds"] = None
+                    self.attempt.assumptions[f"the check {check.name} holds"] = None
                     return True
             except Split as split:
                 splits.append(split)
@@ -112,17 +115,17 @@ class Scope:
     def _same_domain(self, old: _Outcome, new: _Outcome) -> bool:
         """A reduction has no value if one of its members has none."""
 
-        def at_member(scope: Scope, reductions: Iterable[_Reduction]) -> _Outcome:
-            found = [scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in reductions]
+        def at_member(judge: Judge, reductions: Iterable[_Reduction]) -> _Outcome:
+            found = [judge.outcome(each.side, partial(each.term_or_false, judge.members)) for each in reductions]
             is_defined = all(each.value is not None for each in found)
             return _Outcome(is_defined or None, [inner for each in found if is_defined for inner in each.reductions])
 
-        def fails_alike(like: _Reduction, scope: Scope) -> bool:
+        def fails_alike(like: _Reduction, judge: Judge) -> bool:
             over = ([each for each in side.reductions if each.indexes == like.indexes] for side in (old, new))
-            return scope._same_domain(*(at_member(scope, each) for each in over))
+            return judge._same_domain(*(at_member(judge, each) for each in over))
 
-        def always_fails(reduction: _Reduction, scope: Scope) -> bool:
-            return at_member(scope, [reduction]).value is None
+        def always_fails(reduction: _Reduction, judge: Judge) -> bool:
+            return at_member(judge, [reduction]).value is None
 
         reductions = [*old.reductions, *new.reductions]
         if (old.value is None) != (new.value is None):
@@ -132,9 +135,9 @@ class Scope:
 
     def are_equal(self, old: Term | None, new: Term | None) -> bool:
         if isinstance(old, Ratio) and isinstance(new, Ratio):
-            return self._is_zero(self.case.known.algebra.subtract(old, new).above)
-        if isinstance(old, str | Someone) and isinstance(new, str | Someone):
-            return self.terms("new").are_one(old, new)
+            return self._is_zero(self.case.known.algebra.subtract(old, new).numerator)
+        if isinstance(old, str | SymbolicMember) and isinstance(new, str | SymbolicMember):
+            return self.evaluator("new").are_same_member(old, new)
         return old == new
 
     def _is_zero(self, poly: Poly) -> bool:
@@ -157,9 +160,9 @@ class Scope:
     def _cancel(self, sums: list[tuple[Poly, _Reduction]]) -> bool:
         algebra = self.case.known.algebra
 
-        def cancel(scope: Scope) -> bool:
-            terms = [(factor, each.term(scope.terms(each.side), scope.members)) for factor, each in sums]
-            return scope._is_zero(algebra.total(algebra.multiply(algebra.whole(f), t) for f, t in terms if t).above)
+        def cancel(judge: Judge) -> bool:
+            terms = [(factor, each.term(judge.evaluator(each.side), judge.members)) for factor, each in sums]
+            return judge._is_zero(algebra.total(algebra.multiply(algebra.whole(f), t) for f, t in terms if t).numerator)
 
         return self.for_any_member(sums[0][1], cancel)
 
@@ -171,27 +174,27 @@ class Scope:
         self.calls.append((function, arguments, algebra.whole(algebra.symbol((function, *arguments)))))
         return self.calls[-1][2]
 
-    def _operate(self, terms: Terms, expr: Opaque, binding: Binding) -> Term:
+    def _operate(self, evaluator: SymbolicEvaluator, expr: Opaque, binding: Binding) -> Term:
         match expr:
             case x.Reduce():
-                return self._reduce(terms, expr, binding)
+                return self._reduce(evaluator, expr, binding)
             case x.Call(function, arguments):
-                values = [terms.value(each, binding) for each in arguments]
+                values = [evaluator.value(each, binding) for each in arguments]
                 numbers = [
-                    each if isinstance(each, Ratio) else terms.algebra.number(int(bool(each))) for each in values
+                    each if isinstance(each, Ratio) else evaluator.algebra.number(int(bool(each))) for each in values
                 ]
-                return functions.call(function, numbers, terms, self._opaque)
+                return functions.call(function, numbers, evaluator, self._opaque)
             case x.Power(base, exponent):
                 return functions.power(
-                    terms.number(base, binding), terms.number(exponent, binding), terms, self._opaque
+                    evaluator.number(base, binding), evaluator.number(exponent, binding), evaluator, self._opaque
                 )
             case _:
                 assert_never(expr)
 
-    def _reduce(self, terms: Terms, expr: x.Reduce[x.Checked], binding: Binding) -> Term:
+    def _reduce(self, evaluator: SymbolicEvaluator, expr: x.Reduce[x.Checked], binding: Binding) -> Term:
         def total(body: x.Checked) -> Ratio:
-            reduction = _Reduction(terms.side, replace(expr, function="sum", body=body), tuple(binding.items()))
-            return self._sum(terms, reduction)
+            reduction = _Reduction(evaluator.side, replace(expr, function="sum", body=body), tuple(binding.items()))
+            return self._sum(evaluator, reduction)
 
         if len(set(expr.indexes)) < len(expr.indexes):  # a proof has one member for each index
             raise TooHard
@@ -200,7 +203,7 @@ class Scope:
             case "sum" | "count":
                 return total(expr.body)
             case "mean":
-                return terms.divide(total(expr.body), total(_ONE))
+                return evaluator.divide(total(expr.body), total(_ONE))
             case "any":
                 return self.case.compare(total(expr.body), "!=")
             case "all":
@@ -210,34 +213,38 @@ class Scope:
             case _:
                 assert_never(reduction.form)
         for size in range(reduction.fewest):
-            if self.case.compare(terms.algebra.subtract(total(_ONE), terms.algebra.number(size)), "="):
+            if self.case.compare(evaluator.algebra.subtract(total(_ONE), evaluator.algebra.number(size)), "="):
                 raise Undefined("it has too few terms")
-        symbol = self._symbol(terms, _Reduction(terms.side, expr, tuple(binding.items())))
+        symbol = self._symbol(evaluator, _Reduction(evaluator.side, expr, tuple(binding.items())))
         is_member = reduction.gives == "member"
         return (
-            Someone(symbol, terms.graph.indexes[expr.indexes[0]].family) if is_member else terms.algebra.whole(symbol)
+            SymbolicMember(symbol, evaluator.graph.indexes[expr.indexes[0]].family)
+            if is_member
+            else evaluator.algebra.whole(symbol)
         )
 
-    def _sum(self, terms: Terms, reduction: _Reduction) -> Ratio:
-        pair, indexes = self.rules.pair, reduction.indexes
-        lists = [pair.options(name) for name in indexes if terms.graph.indexes[name].is_fixed]
+    def _sum(self, evaluator: SymbolicEvaluator, reduction: _Reduction) -> Ratio:
+        pair, indexes = self.attempt.pair, reduction.indexes
+        lists = [pair.options(name) for name in indexes if evaluator.graph.indexes[name].is_fixed]
         can_write_out = len(lists) == len(indexes) == 1 and not pair.unshared_options(indexes[0])
-        if self.rules.is_thorough and can_write_out and len(lists[0]) <= MAX_MEMBERS_WRITTEN_OUT:
-            each = (reduction.term(terms, dict(zip(indexes, key, strict=True))) for key in product(*lists))
-            return terms.algebra.total(filter(None, each))
-        symbol = self._symbol(terms, reduction)
+        if self.attempt.unrolls_sums and can_write_out and len(lists[0]) <= MAX_MEMBERS_WRITTEN_OUT:
+            each = (reduction.term(evaluator, dict(zip(indexes, key, strict=True))) for key in product(*lists))
+            return evaluator.algebra.total(filter(None, each))
+        symbol = self._symbol(evaluator, reduction)
         if reduction.expr.body == _ONE and not reduction.expr.condition and self._has_members(reduction):
-            self.case.known.limits[terms.algebra.symbol(reduction)] = [(terms.algebra.symbol(reduction) - 1, False)]
-        return terms.algebra.whole(symbol)
-
-    def _symbol(self, terms: Terms, reduction: _Reduction) -> Poly:
-        """That of an earlier reduction, if the two are the same at every member."""
-
-        def agree(other: _Reduction, scope: Scope) -> bool:
-            sides = [
-                scope.outcome(each.side, partial(each.term_or_false, scope.members)) for each in (reduction, other)
+            self.case.known.limits[evaluator.algebra.symbol(reduction)] = [
+                (evaluator.algebra.symbol(reduction) - 1, False)
             ]
-            return scope.agree(*sides)
+        return evaluator.algebra.whole(symbol)
+
+    def _symbol(self, evaluator: SymbolicEvaluator, reduction: _Reduction) -> Poly:
+        """The symbol for a reduction: an earlier one's, if the two agree at every member."""
+
+        def agree(other: _Reduction, judge: Judge) -> bool:
+            sides = [
+                judge.outcome(each.side, partial(each.term_or_false, judge.members)) for each in (reduction, other)
+            ]
+            return judge.agree(*sides)
 
         def kind(each: _Reduction) -> Hashable:
             return each.expr.function, each.indexes
@@ -246,12 +253,12 @@ class Scope:
             if other == reduction or (
                 kind(other) == kind(reduction) and self.for_any_member(other, partial(agree, other))
             ):
-                terms.reductions.append(other)
+                evaluator.reductions.append(other)
                 return symbol
-        terms.reductions.append(reduction)
-        self.reductions[symbol := terms.algebra.symbol(reduction)] = reduction
+        evaluator.reductions.append(reduction)
+        self.reductions[symbol := evaluator.algebra.symbol(reduction)] = reduction
         return symbol
 
     def _has_members(self, reduction: _Reduction) -> bool:
-        indexes = [self.rules.pair.graph(reduction.side).indexes[name] for name in reduction.indexes]
+        indexes = [self.attempt.pair.graph(reduction.side).indexes[name] for name in reduction.indexes]
         return not any(index.may_be_empty or index.table for index in indexes)

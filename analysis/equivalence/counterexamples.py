@@ -1,4 +1,4 @@
-"""Searches for inputs at which two definitions differ. The evaluator that runs projects is the judge."""
+"""Searches for inputs at which two definitions differ, by running both with the evaluator that runs projects."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -17,16 +17,27 @@ from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step, Unknown
 from ...units import ONE, Unit, format_number
 from ...units.registry import unit_of
-from .changes import Example
-from .edges import edges_of, on_edge
-from .guesses import Guess, Leanings
+from .boundaries import boundaries_of, on_boundary
 from .question import Question
 from .structure import SIDES, Side, owner_of, parts_of
+from .trial_inputs import SearchSpace, Trial
 
 PLAIN_TRIES = 8
 INEXACT_TOLERANCE = Fraction(1, 10**9)
 MAX_EFFORT = 2500
 """Inputs made up in one search: a large definition gets fewer tries."""
+
+
+@dataclass(frozen=True, slots=True)
+class Counterexample:
+    """Inputs at which the two sides differ, and the value that each gives."""
+
+    of: str
+    inputs: tuple[tuple[str, str], ...]
+    old: str
+    new: str
+    terms: tuple[tuple[str, str], ...] = ()
+    """The values that the definition itself names, as they follow from the inputs, on the old side if it uses them."""
 
 
 @dataclass(frozen=True)
@@ -47,40 +58,40 @@ class _Answer:
         return abs(first - second) > tolerance or not self.unit.converts_to(other.unit)
 
 
-def find_example(
-    question: Question, seeds: range, uses_novelties: bool = False, hints: Mapping[str, frozenset] | None = None
-) -> Example | None:
-    """The first seeds give round numbers. Later ones also try the points at which a comparison turns.
+def find_counterexample(
+    question: Question, seeds: range, uses_one_sided: bool = False, hints: Mapping[str, frozenset] | None = None
+) -> Counterexample | None:
+    """The first seeds give round numbers. Later ones also try boundary values.
 
     `hints` come from a proof that failed.
     """
-    leanings, effort = _leanings(question, uses_novelties, hints), 0
-    edges: list[tuple[Side, x.Checked]] = [
-        (side, edge) for side in SIDES for edge in dict.fromkeys(edges_of(question, side))
+    space, effort = _search_space(question, uses_one_sided, hints), 0
+    boundaries: list[tuple[Side, x.Checked]] = [
+        (side, boundary) for side in SIDES for boundary in dict.fromkeys(boundaries_of(question, side))
     ]
     for seed in seeds:
-        guess = Guess(leanings, seed, seed < PLAIN_TRIES or seed % 3 == 0)
+        trial = Trial(space, seed, seed < PLAIN_TRIES or seed % 3 == 0)
         try:
-            example = _example(question, guess)
-            if not example and edges and seed >= PLAIN_TRIES:
-                side, edge = edges[seed // 3 % len(edges)]
-                here = _cell(question, evaluator_of(guess.scenario(side)), seed)
-                for moved in on_edge(guess, side, edge, here) if here else ():
+            example = _example(question, trial)
+            if not example and boundaries and seed >= PLAIN_TRIES:
+                side, boundary = boundaries[seed // 3 % len(boundaries)]
+                here = _cell(question, evaluator_of(trial.scenario(side)), seed)
+                for moved in on_boundary(trial, side, boundary, here) if here else ():
                     effort += len(moved.entries)
                     if example := _example(question, moved):
                         break
         except AlineaError:  # too many combinations of members
             return None
-        if example or (effort := effort + len(guess.entries)) > MAX_EFFORT:
+        if example or (effort := effort + len(trial.entries)) > MAX_EFFORT:
             return example
     return None
 
 
-def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, frozenset] | None) -> Leanings:
+def _search_space(question: Question, uses_one_sided: bool, hints: Mapping[str, frozenset] | None) -> SearchSpace:
     pair, behind = question.pair, question.upstream
     nodes = [node for side in SIDES for node in pair.graph(side).nodes.values() if owner_of(node) in behind]
-    own = [part for side in SIDES for part in parts_of(question.expressions(side, question.opened))]
-    return Leanings(
+    own = [part for side in SIDES for part in parts_of(question.expressions(side, question.expanded))]
+    return SearchSpace(
         pair,
         optional=frozenset(_asked(parts_of(expr for node in nodes for expr in node.expressions()))),
         literals=tuple(dict.fromkeys(part for part in own if isinstance(part, x.Literal | x.Date))),
@@ -88,7 +99,7 @@ def _leanings(question: Question, uses_novelties: bool, hints: Mapping[str, froz
         sampled=frozenset(part.name.rpartition(".")[0] for part in own if isinstance(part, x.Ref) and "." in part.name),
         needs_dates=any(isinstance(part, x.Ref) and part.name in (PERIOD_START, PERIOD_END) for part in own),
         tested=frozenset(() if hints is None else _asked(own)),
-        novelties=frozenset(question.novelties if uses_novelties else ()),
+        one_sided=frozenset(question.one_sided if uses_one_sided else ()),
         hints=hints or {},
     )
 
@@ -111,9 +122,9 @@ def _cell(question: Question, evaluator: PeriodEvaluator, seed: int) -> Cell | N
     return Cell(question.name, tuple(key))
 
 
-def _answer(question: Question, side: Side, guess: Guess, evaluator: PeriodEvaluator) -> _Answer | Unknown:
+def _answer(question: Question, side: Side, trial: Trial, evaluator: PeriodEvaluator) -> _Answer | Unknown:
     """Unknown if it lacks an input, or is past the limits of arithmetic."""
-    node, cell = question.node(side), _cell(question, evaluator, guess.seed)
+    node, cell = question.node(side), _cell(question, evaluator, trial.seed)
     if cell is None:
         return Unknown()
     if question.aspect in ("frequency", "only when"):
@@ -126,69 +137,71 @@ def _answer(question: Question, side: Side, guess: Guess, evaluator: PeriodEvalu
     else:
         step = evaluator.step(cell)
         found = _Answer(step.value, step.unit, node.type, step.is_exact) if isinstance(step, Step) else step
-    if refusal := _unknown_option(guess, side):
+    if refusal := _unknown_option(trial, side):
         return refusal
     if isinstance(found, _Answer):
         return found
-    if found.lacks and all(lack.cell.name in guess.leanings.tested for lack in found.lacks):
+    if found.lacks and all(lack.cell.name in trial.space.tested for lack in found.lacks):
         return _Answer(f"no value: it needs {found.lacks[0].cell.name}", is_refusal=True)
     if found.lacks or not found.faults or found.faults[0].code in ("limit", "not-listed"):
         return found
     return _Answer(f"no value: {found.faults[0].message.partition('cannot be computed: ')[2]}", is_refusal=True)
 
 
-def _unknown_option(guess: Guess, side: Side) -> _Answer | None:
+def _unknown_option(trial: Trial, side: Side) -> _Answer | None:
     """A side refuses an option that it lacks, whether or not this definition looks at it."""
-    graph = guess.leanings.pair.graph(side)
-    for name, given in (each for entry in guess.entries.values() for each in entry.items()):
+    graph = trial.space.pair.graph(side)
+    for name, given in (each for entry in trial.entries.values() for each in entry.items()):
         options = graph.lists.get(graph.nodes[name].type.family) if name in graph.nodes else None
         if options and given.value not in options:
             return _Answer(f"refused: {given.value} is not an option", is_refusal=True)
     return None
 
 
-def _example(question: Question, guess: Guess) -> Example | None:
-    old, old_evaluator = _supplied(question, "old", guess)
+def _example(question: Question, trial: Trial) -> Counterexample | None:
+    old, old_evaluator = _answer_with_inputs_supplied(question, "old", trial)
     if isinstance(old, Unknown):
         return None
-    given = dict(guess.entries)
-    new, new_evaluator = _supplied(question, "new", guess)
-    if any(guess.entries[cell] is not entry for cell, entry in given.items()):
-        return _example(question, guess)  # an input was supplied for the new side, which the old has not seen
+    given = dict(trial.entries)
+    new, new_evaluator = _answer_with_inputs_supplied(question, "new", trial)
+    if any(trial.entries[cell] is not entry for cell, entry in given.items()):
+        return _example(question, trial)  # an input was supplied for the new side, which the old has not seen
     if isinstance(new, Unknown) or not old.differs_from(new):
         return None
     # The difference must be this definition's own, not one that it inherits from the values that it is written in.
-    terms = question.terms("new", question.opened) - {question.name}
+    terms = question.terms("new", question.expanded) - {question.name}
     shared = {c: s for c, s in old_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
     isolated = evaluator_of(new_evaluator.scenario, pinned=shared)
-    alone = _answer(question, "new", replace(guess, is_closed=True), isolated)
-    guess = replace(guess, entries=dict(guess.entries), is_closed=True)
-    if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, guess):
+    alone = _answer(question, "new", replace(trial, is_closed=True), isolated)
+    trial = replace(trial, entries=dict(trial.entries), is_closed=True)
+    if isinstance(alone, Unknown) or not old.differs_from(alone) or _is_refused(question, trial):
         return None
-    old = _unknown_option(guess, "old") or old  # the new side may have asked for it since
+    old = _unknown_option(trial, "old") or old  # the new side may have asked for it since
     if not old.differs_from(new):
         return None
     digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
-    cell = _cell(question, new_evaluator, guess.seed)
+    cell = _cell(question, new_evaluator, trial.seed)
     own = {c: s for c, s in new_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
     named = tuple((str(step.cell), show_step(step)) for step in (own | shared).values())
-    return Example(str(cell), tuple(_stated(question, guess)), _shown(old, digits), _shown(new, digits), named)
+    return Counterexample(str(cell), tuple(_stated(question, trial)), _shown(old, digits), _shown(new, digits), named)
 
 
-def _supplied(question: Question, side: Side, guess: Guess) -> tuple[_Answer | Unknown, PeriodEvaluator]:
-    """The answer, once the guess has been given what it left out and this side needs."""
+def _answer_with_inputs_supplied(
+    question: Question, side: Side, trial: Trial
+) -> tuple[_Answer | Unknown, PeriodEvaluator]:
+    """The answer, once the trial has been given what it left out and this side needs."""
     while True:
-        evaluator = evaluator_of(guess.scenario(side))
-        answer = _answer(question, side, guess, evaluator)
+        evaluator = evaluator_of(trial.scenario(side))
+        answer = _answer(question, side, trial, evaluator)
         lacks = answer.lacks if isinstance(answer, Unknown) else ()
-        if not sum(guess.supply(lack.cell, evaluator.scenario.graph) for lack in lacks):
+        if not sum(trial.supply(lack.cell, evaluator.scenario.graph) for lack in lacks):
             return answer, evaluator
 
 
-def _is_refused(question: Question, guess: Guess) -> bool:
+def _is_refused(question: Question, trial: Trial) -> bool:
     """By a check that both sides make. Only a check that bears on the example's inputs can tell."""
-    pair, given = question.pair, {cell.name for cell, entry in guess.entries.items() if entry}
-    evaluator = evaluator_of(guess.scenario("old"))
+    pair, given = question.pair, {cell.name for cell, entry in trial.entries.items() if entry}
+    evaluator = evaluator_of(trial.scenario("old"))
     checks = [rule for rule in pair.old.rules if rule.name in pair.checks and pair.upstream(rule.name) & given]
     return any(outcome.status == "failed" for check in checks for outcome in evaluator.outcomes(check))
 
@@ -204,12 +217,12 @@ def stated(value: Value, unit: Unit) -> str:
     return show_value(value, unit)
 
 
-def _stated(question: Question, guess: Guess) -> Iterator[tuple[str, str]]:
+def _stated(question: Question, trial: Trial) -> Iterator[tuple[str, str]]:
     graph, behind = question.pair.new, question.upstream
     for name, index in graph.indexes.items():
         if name in behind and name != index.family:
-            yield name, ", ".join(guess.members(name, graph)) or "none"
-    for cell, entry in guess.entries.items():
+            yield name, ", ".join(trial.members(name, graph)) or "none"
+    for cell, entry in trial.entries.items():
         for name, given in entry.items():
             if name != PERIOD_DAYS and (cell.name != PERIOD or PERIOD in behind):
                 yield str(Cell(name, cell.key)), stated(given.value, given.unit)

@@ -1,4 +1,4 @@
-"""Evaluates expressions within one case, with symbols for what is not known. Quantities are in base units."""
+"""Symbolic evaluation of an expression within one case of a proof. Quantities are in base units."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,49 +13,49 @@ from ...grammar import expressions as x
 from ...units import DAY, ONE
 from .algebra import Ratio, TooHard
 from .cases import Case
-from .question import can_open
+from .question import can_expand
 from .structure import Pair, Side, definition
 
 
 @dataclass(frozen=True, slots=True)
-class Someone:
-    """An option, a member or a text that is not known."""
+class SymbolicMember:
+    """An unknown option, member or text."""
 
     key: Hashable
     family: str
 
 
 Opaque = x.Power[x.Checked] | x.Call[x.Checked] | x.Reduce[x.Checked]
-"""What may have to stay a symbol."""
-Term = Ratio | bool | str | Someone
-Binding = Mapping[str, str | Someone]
+"""The operations that algebra may not be able to simplify."""
+Term = Ratio | bool | str | SymbolicMember
+Binding = Mapping[str, str | SymbolicMember]
 
 
 @dataclass
-class Rules:
-    """How far one proof opens up the two graphs, and what it has had to assume."""
+class Attempt:
+    """One attempt at a proof: the names that it replaces by their definitions, and what it has had to assume."""
 
     pair: Pair
-    opened: frozenset[str]
-    is_thorough: bool = False
-    """Whether short fixed lists are written out."""
+    expanded: frozenset[str]
+    unrolls_sums: bool = False
+    """Whether a sum over a short fixed list is written out term by term."""
     assumptions: dict[str, None] = field(default_factory=dict)
 
 
 @dataclass
-class Terms:
+class SymbolicEvaluator:
     """For one side. `operate` answers for calls, powers and reductions."""
 
-    rules: Rules
+    attempt: Attempt
     case: Case
     side: Side
-    operate: Callable[["Terms", Opaque, Binding], Term]
+    operate: Callable[["SymbolicEvaluator", Opaque, Binding], Term]
     reductions: list[Any] = field(default_factory=list)
     """Those that were evaluated, any of which can have a member with no value."""
     _values: dict[Hashable, Term] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.graph, self.algebra = self.rules.pair.graph(self.side), self.case.known.algebra
+        self.graph, self.algebra = self.attempt.pair.graph(self.side), self.case.known.algebra
 
     def branches(self, branches: Iterable[Branch], binding: Binding) -> Term:
         for branch in branches:
@@ -68,9 +68,9 @@ class Terms:
         assert isinstance(value, Ratio)
         return value
 
-    def member(self, expr: x.Checked, binding: Binding) -> str | Someone:
+    def member(self, expr: x.Checked, binding: Binding) -> str | SymbolicMember:
         value = self.value(expr, binding)
-        assert isinstance(value, str | Someone)
+        assert isinstance(value, str | SymbolicMember)
         possible = self.case.assumed.get(value, ())
         return next(iter(possible)) if len(possible) == 1 else value
 
@@ -90,7 +90,7 @@ class Terms:
                 member = binding[variable]
                 return algebra.number(int(member)) if isinstance(member, str) else algebra.whole(algebra.symbol(member))
             case x.RowBefore(index, variable):
-                return Someone(("row before", binding[variable]), index)
+                return SymbolicMember(("row before", binding[variable]), index)
             case x.Ref(name):
                 return self._named(self.graph.nodes[name], self._members(expr, binding))
             case x.Negate(operand):
@@ -112,7 +112,7 @@ class Terms:
                 return not self.value(operand, binding)
             case x.Is(subject, options, negated):
                 member, *others = (self.member(each, binding) for each in (subject, *options))
-                return any(self.are_one(member, other) for other in others) != negated
+                return any(self.are_same_member(member, other) for other in others) != negated
             case x.In(subject, index, negated):
                 return self.case.is_true(("in", self.member(subject, binding), index)) != negated
             case x.IsGiven(subject):
@@ -135,19 +135,19 @@ class Terms:
             raise Undefined("it divides by zero")
         return self.algebra.divide(left, right)
 
-    def are_one(self, first: str | Someone, second: str | Someone) -> bool:
+    def are_same_member(self, first: str | SymbolicMember, second: str | SymbolicMember) -> bool:
         if isinstance(first, str):
             first, second = second, first
         if first == second or isinstance(first, str):
             return first == second
-        pair = self.rules.pair
+        pair = self.attempt.pair
         options, unshared = frozenset(pair.options(first.family)), pair.unshared_options(first.family)
         if unshared and not options:
             raise TooHard
-        if isinstance(second, Someone) or not options:
+        if isinstance(second, SymbolicMember) or not options:
             return self.case.is_true(frozenset((first, second)))
         if unshared:
-            self.rules.assumptions[f"{first.family} is not {listed(unshared, 'or')}"] = None
+            self.attempt.assumptions[f"{first.family} is not {listed(unshared, 'or')}"] = None
         return self.case.ask(first, options, [second])
 
     def _members(self, ref: x.Ref[x.Checked], binding: Binding) -> Binding:
@@ -159,30 +159,30 @@ class Terms:
         return self._cell(self.graph.nodes[ref.name], self._members(ref, binding))
 
     def _cell(self, node: Node, members: Binding) -> Hashable:
-        side = "" if node.name in self.rules.pair.shared else self.side
+        side = "" if node.name in self.attempt.pair.shared else self.side
         return node.name, side, tuple(members[index] for index in sorted(members))
 
     def _is_left_out(self, node: Node) -> bool:
-        """What only one side knows is not given by a project that both can run, if it need not be."""
+        """An input or reading of one side alone is assumed to keep its default, and the proof says so."""
         can_be = isinstance(node, Reading) or (isinstance(node, Input) and node.default is not None)
-        if is_left_out := can_be and not self.rules.pair.has_both(node.name):
+        if is_left_out := can_be and not self.attempt.pair.has_both(node.name):
             how = "is as adopted" if isinstance(node, Reading) else "is left at its default"
-            self.rules.assumptions[f"{node.name} {how}"] = None
+            self.attempt.assumptions[f"{node.name} {how}"] = None
         return is_left_out
 
     def _is_given(self, asked: x.Ref[x.Checked], binding: Binding) -> bool:
         node = self.graph.nodes[asked.name]
         # Each side's lookup has its own empty cells.
-        side = self.side if isinstance(node, Constant) and not self.rules.pair.computes_alike(node.name) else ""
+        side = self.side if isinstance(node, Constant) and not self.attempt.pair.computes_alike(node.name) else ""
         return not self._is_left_out(node) and self.case.is_true(("given", self._key(asked, binding), side))
 
     def _named(self, node: Node, members: Binding) -> Term:
         key = self._cell(node, members)
         if key not in self._values:
-            is_open = node.name in self.rules.opened or node.name not in self.rules.pair.shared
-            if (is_open and can_open(self.graph, node.name)) or self._is_left_out(node):
+            is_expanded = node.name in self.attempt.expanded or node.name not in self.attempt.pair.shared
+            if (is_expanded and can_expand(self.graph, node.name)) or self._is_left_out(node):
                 self._values[key] = self._defined(node, members)
-            elif node.name in self.rules.pair.fallible and not self.case.is_true(("defined", key)):
+            elif node.name in self.attempt.pair.fallible and not self.case.is_true(("defined", key)):
                 raise Undefined("a value that it names has none")
             else:
                 self._values[key] = self._unknown(node, key)
@@ -193,7 +193,7 @@ class Terms:
             return node.options[0].name
         if isinstance(node, Constant) and node.indexes:
             for key, value in node.values.items():
-                if all(map(self.are_one, members.values(), key)):
+                if all(map(self.are_same_member, members.values(), key)):
                     return self.value(value, {})
             raise Undefined("the lookup has no value there")
         value = self.branches(definition(node), members)
@@ -207,13 +207,13 @@ class Terms:
         if node.type.kind == "boolean":
             return self.case.is_true(("value", key))
         if node.type.kind in ("member", "text"):
-            return Someone(key, node.type.family)
-        symbol, pair = self.algebra.symbol(key), self.rules.pair
+            return SymbolicMember(key, node.type.family)
+        symbol, pair = self.algebra.symbol(key), self.attempt.pair
         if symbol not in self.case.known.limits:
             nodes = [graph.nodes[node.name] for graph in (pair.old, pair.new)] if node.name in pair.shared else [node]
             self.case.known.limits[symbol] = [
                 (
-                    (symbol - self.number(bound.limit, {}).above) * (1 if bound.is_lower else -1),
+                    (symbol - self.number(bound.limit, {}).numerator) * (1 if bound.is_lower else -1),
                     bound.is_strict,
                 )
                 for bound in _bounds(nodes[0])
