@@ -50,11 +50,16 @@ class Links:
 
     @cached_property
     def mentions(self) -> dict[str, set[str]]:
-        """For each edited declaration, the new options and one-sided declarations that its edited lines name."""
-        return {
+        """For each edited declaration, the new options, one-sided declarations and changed intervals that it uses."""
+        found = {
             name: {each for side in SIDES for line in self._edits(change, side) for each in line}
             for name, change in self.edited.items()
         }
+        for name, change in self.edited.items():
+            if any(detail.aspect in ("timing", "frequency") for detail in change.details):
+                for reader in self.revision.interval_readers.get(name, set()) & found.keys():
+                    found[reader].add(name)
+        return found
 
     def root(self, name: str) -> str:
         return _root(name, self._parents)
@@ -107,7 +112,9 @@ class Links:
         for name, change in self.by_name.items():
             for side, form in _forms(change):
                 uses = [(name, form.head.partition(form.name)[2])]
-                for line in (each for each in form.lines if each.keyword != "bears on"):
+                # That a new input is monitored at a new interval does not make the interval a part of it.
+                passed_over = ("bears on", "monitored every") if name in self.one_sided else ("bears on",)
+                for line in (each for each in form.lines if each.keyword not in passed_over):
                     choices = (each for each in self._guards(line, side) if each not in self.one_sided)
                     uses.append((next(choices, name), line.text))
                 for user, text in uses:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...compiler.graph import Constant, Graph
+from ...compiler.graph import Constant, Graph, Input
 from ...diagnostics import listed
 from ...grammar.printer import show
 from ...runtime.scenario import Cell
-from ..equivalence.structure import SIDES, Pair, Side, owner_of, reachable
+from ..equivalence.structure import SIDES, Pair, Side, owner_of, parts_of, reachable
 from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
 from .details import details_of, value_details
 from .forms import contrasted, forms_in, functions_called, places_cited, texts_of, with_names
@@ -54,6 +54,17 @@ class Revision:
         for name in (name for name in calls if self.pair.has_both(name)):
             for function in sorted(reachable([name], calls) & found.keys()):
                 found[function].append(name)
+        return found
+
+    @cached_property
+    def interval_readers(self) -> dict[str, set[str]]:
+        """For each input, the declarations that name `x.interval`, for which the compiler has put in its frequency."""
+        found: dict[str, set[str]] = {}
+        for graph in map(self.pair.graph, SIDES):
+            inputs = {node.frequency.span: name for name, node in graph.inputs.items() if node.frequency}
+            for node in (each for each in graph.nodes.values() if inputs and not isinstance(each, Input)):
+                for part in (each for each in parts_of(node.expressions()) if each.span in inputs):
+                    found.setdefault(inputs[part.span], set()).add(owner_of(node))
         return found
 
     @cached_property
@@ -117,8 +128,9 @@ class Revision:
         elif self.is_written_alike(name) and any(name in callers for callers in self.callers.values()):
             details = ()
         if details:
-            is_about_time = all(detail.aspect in ("timing", "frequency") for detail in details)
-            yield Change(name, kind_of(details), old, new, details, () if is_about_time else reaches)
+            if all(detail.aspect in ("timing", "frequency") for detail in details):
+                reaches = self.reach_of(*self.interval_readers.get(name, ()))
+            yield Change(name, kind_of(details), old, new, details, reaches)
         elif self._places[0][old.name] != self._places[1][name]:
             yield Change(name, "moved", _fully_cited(old), _fully_cited(new))
 

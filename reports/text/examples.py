@@ -6,7 +6,7 @@ from textwrap import indent
 
 from ...analysis.failed_examples import Fix, diagnose
 from ...compiler.graph import Example, Graph
-from ...compiler.passes.examples import VERDICT
+from ...compiler.passes.checking.examples import VERDICT
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import quote
 from ...runtime.evaluation.evaluator import Evaluator

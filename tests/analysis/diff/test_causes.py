@@ -112,6 +112,12 @@ def test_another_edit_in_the_same_equation_is_not_put_down_to_the_option(compare
     assert found.causes[1].also_edits == ("y",)
 
 
+def test_an_interval_that_a_requirement_reads_can_change_the_verdict(compared):
+    text = "input a: t\n  monitored every {0} year\ninput b: t\n  monitored every {0} year\ninput age: year\n"
+    text += "require on_time\n  = age <= a.interval\nresult y: t\n  = a + b"
+    assert outline(compared(text.format(1), text.format(2))) == [("verdict", "a", ["on_time"]), ("other", "b", [])]
+
+
 def test_a_new_index_is_one_change(compared):
     text = "{}input a{}: t\nequation b{}: t\n  = a\nresult y: t\n  = {}"
     found = compared(text.format("", "", "", "b"), text.format("index site\n", "[site]", "[site]", "sum(b over site)"))
