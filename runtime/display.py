@@ -12,6 +12,8 @@ from .scenario import Cell, Value
 from .trace import Aggregated, Step, Unknown
 
 MAX_TERMS_SHOWN = 8
+_YEARS = range(1900, 2200)
+"""A bare number of this size may be a year, which takes no separator."""
 
 Steps = Mapping[Cell, Step | Unknown]
 
@@ -22,6 +24,8 @@ def show_value(value: Value, unit: Unit, kind: Type = NUMBER, digits: int = 6) -
             return "true" if value else "false"
         case Fraction() if kind.is_percentage:
             return f"{format_number(value * 100, digits)}%"
+        case Fraction() if not unit.powers and value.denominator == 1 and value.numerator in _YEARS:
+            return str(value)
         case Fraction():
             return printer.with_unit(format_number(value, digits), str(unit))
         case datetime():

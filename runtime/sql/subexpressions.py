@@ -22,7 +22,7 @@ class _Lookup:
     name: str
     key: Sql
     rows: Mapping[str, Sequence[Sql]] | str
-    """The values for each key, or the name of a table in the engine that holds a key and then its values."""
+    """The values for each key, or the name of a table in the engine whose `held0` is the key, before its values."""
     width: int
 
 
@@ -101,7 +101,8 @@ def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:
     names = [f"{lookup.name}_{place}" for place in ("key", *range(lookup.width))]
     alias = exp.TableAlias(this=exp.to_identifier(lookup.name), columns=[exp.to_identifier(name) for name in names])
     if isinstance(lookup.rows, str):
-        entries = exp.Subquery(this=sql.select([exp.Star()], lookup.rows), alias=alias)
+        held = [sql.column(f"held{place}") for place in range(len(names))]  # Spark adds a column of its own
+        entries = exp.Subquery(this=sql.select(held, lookup.rows), alias=alias)
     else:
         rows = [exp.Tuple(expressions=[sql.literal(key), *(v.copy() for v in row)]) for key, row in lookup.rows.items()]
         entries = exp.Values(expressions=rows, alias=alias)

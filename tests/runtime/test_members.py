@@ -124,3 +124,8 @@ def test_too_many_pairs_of_rows_are_refused_by_name(ran, write, monkeypatch):
     write("plants.csv", ROWS.format(1))
     with pytest.raises(AlineaError, match="15 pairs of rows"):
         ran(PLANTS, FILES)
+
+
+def test_a_year_is_shown_without_a_separator(ran):
+    run = ran("input d: date  @ eq 1\nresult r: number = 2 * year(d) - 2018  @ eq 1", "inputs.d = 2018-05-01")
+    assert str(explain(run, "r", 1)).startswith("r = 2018 ")

@@ -21,7 +21,7 @@ def test_batch(spark, cli, compiled, write, tmp_path):
     project = write("project.toml", 'methodology = "test.alinea"\n' + every_entry.project(every_entry.ROWS[0]))
     rows = [row | {"a": row["a"] * 0.97} for row in every_entry.ROWS]
     table, answers = write_rows(tmp_path / "rows.csv", rows), tmp_path / "answers.csv"
-    assert cli("batch", project, table, "-o", answers, "--engine", "spark", "--address", spark.master).code == 0
+    assert cli("batch", project, table, "--out", answers, "--engine", "spark", "--address", spark.master).code == 0
     with answers.open(encoding="utf-8-sig") as stream:
         for answer, row in zip(csv.DictReader(stream), rows, strict=True):
             assert {name: float(answer[name]) for name in every_entry.NAMES.values()} == approx(
