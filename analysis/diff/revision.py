@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...compiler.graph import Constant, Graph, Input
+from ...compiler.graph import INTERVAL, Constant, Graph
 from ...diagnostics import listed
 from ...grammar.printer import show
 from ...runtime.scenario import Cell
-from ..equivalence.structure import SIDES, Pair, Side, owner_of, parts_of, reachable
+from ..equivalence.structure import SIDES, Pair, Side, owner_of, reachable
 from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
 from .details import details_of, value_details
-from .forms import contrasted, forms_in, functions_called, places_cited, texts_of, with_names
+from .forms import NAME, contrasted, forms_in, functions_called, places_cited, texts_of, with_names
 from .matching import find_renames
 from .renaming import Renames
 
@@ -58,13 +58,17 @@ class Revision:
 
     @cached_property
     def interval_readers(self) -> dict[str, set[str]]:
-        """For each input, the declarations that name `x.interval`, for which the compiler has put in its frequency."""
+        """For each input, the declarations that name its `.interval`, or name it and call a function that asks for one.
+
+        The graph cannot tell, since the compiler puts the input's frequency in that place.
+        """
+        forms, calls = self.forms["new"], functions_called(self.new)
+        words = {name: {w for line in form.lines for w in NAME.findall(line.text)} for name, form in forms.items()}
+        asking = {name for name in calls if any(word.endswith(f".{INTERVAL}") for word in words.get(name, ()))}
         found: dict[str, set[str]] = {}
-        for graph in map(self.pair.graph, SIDES):
-            inputs = {node.frequency.span: name for name, node in graph.inputs.items() if node.frequency}
-            for node in (each for each in graph.nodes.values() if inputs and not isinstance(each, Input)):
-                for part in (each for each in parts_of(node.expressions()) if each.span in inputs):
-                    found.setdefault(inputs[part.span], set()).add(owner_of(node))
+        for name in (name for name in calls if name in words and asking & reachable([name], calls)):
+            for word in words[name]:
+                found.setdefault(word.removesuffix(f".{INTERVAL}"), set()).add(name)
         return found
 
     @cached_property

@@ -37,7 +37,7 @@ class Counterexample:
     old: str
     new: str
     terms: tuple[tuple[str, str], ...] = ()
-    """The values that the definition itself names, as they follow from the inputs, on the old side if it uses them."""
+    """The values that the definition itself names, as they follow from the inputs: old → new, where they differ."""
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,8 @@ def _example(question: Question, trial: Trial) -> Counterexample | None:
     digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
     cell = _cell(question, new_evaluator, trial.seed)
     own = {c: s for c, s in new_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
-    named = tuple((str(step.cell), show_step(step)) for step in (own | shared).values())
+    values = {c: dict.fromkeys(show_step(each[c]) for each in (shared, own) if c in each) for c in own | shared}
+    named = tuple((str(c), " → ".join(shown)) for c, shown in values.items())
     return Counterexample(str(cell), tuple(_stated(question, trial)), _shown(old, digits), _shown(new, digits), named)
 
 

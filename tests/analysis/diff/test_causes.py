@@ -118,6 +118,20 @@ def test_an_interval_that_a_requirement_reads_can_change_the_verdict(compared):
     assert outline(compared(text.format(1), text.format(2))) == [("verdict", "a", ["on_time"]), ("other", "b", [])]
 
 
+def test_an_interval_read_through_a_function_can_change_the_verdict(from_03_to_05):
+    reaches = {each.name: each.reaches for each in from_03_to_05.changes}
+    assert reaches["eta_new"] == reaches["f_NRB"] == ("verdict",)
+
+
+def test_a_brief_example_gives_both_values_of_a_term_that_differs(compared):
+    names = [f"a{at}" for at in range(9)]
+    text = "".join(f"input {name}: number\n  range at least 1 and at most 1\n" for name in names)
+    text += f"equation b: number\n  = {' + '.join(names)} + {{}}\nresult y: number\n  = b * {{}}"
+    assert "With b = 10 → 11 (from 9 inputs, which --all lists): 20 → 33" in words(
+        compared(text.format(1, 2), text.format(2, 3))
+    )
+
+
 def test_a_new_index_is_one_change(compared):
     text = "{}input a{}: t\nequation b{}: t\n  = a\nresult y: t\n  = {}"
     found = compared(text.format("", "", "", "b"), text.format("index site\n", "[site]", "[site]", "sum(b over site)"))
