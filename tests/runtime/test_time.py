@@ -131,7 +131,7 @@ def test_examples_with_several_periods(compiled):
       given C = 500 tCO2
       expect so_far = 400 tCO2e
     """
-    for credits, failures in ((100, []), (700, ['"Three years": credits is 100 tCO2e, not 700 tCO2e'])):
+    for credits, failures in ((100, []), (700, ['"Three years": credits is 100 tCO2e in 2022, not 700 tCO2e'])):
         graph = compiled(FOREST + example.format(credits))
         assert [each.message for each in run_example(graph.examples[0], graph).failures] == failures
 
