@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ MEMORY_VARIABLE = "ALINEA_MEMORY_MB"
 DEFAULT_MEMORY_MB = 600
 LEAST_MEMORY_MB = 200
 _MB_PER_THREAD = 100
+_SLOW_OPTIMIZER = "projection_placement"
 
 
 def connect(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
@@ -28,13 +30,15 @@ def connect(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
             "python_enable_replacements": False,
             "enable_external_file_cache": False,
             "preserve_insertion_order": True,  # rows are numbered by their ids
-            "disabled_optimizers": "projection_placement",  # takes minutes on a sum of some hundred terms
             "memory_limit": f"{memory}MB",
             "threads": min(os.cpu_count() or 1, memory // _MB_PER_THREAD),
             "temp_directory": str(spill or ""),
         }
     )
     connection.execute("SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false")
+    # This one takes minutes on a sum of some hundred terms. A release that has none of that name refuses to disable it.
+    with suppress(duckdb.Error):
+        connection.execute(f"SET disabled_optimizers = '{_SLOW_OPTIMIZER}'")
     return connection
 
 
