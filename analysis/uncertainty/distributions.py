@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-Curve = Callable[[Any], Any]
-"""On a number or an array."""
+from ...compiler.operations import distributions as standard
 
 
 @dataclass(frozen=True)
 class Distribution:
     description: str
-    cdf: Curve
-    quantile: Curve
+    cdf: Callable[[float], Any]
+    quantile: Callable[[Any], Any]
+    """On a number or an array."""
     has_variance: bool = True
 
 
@@ -25,7 +24,7 @@ def certain(value: float, description: str) -> Distribution:
 
 
 def normal(mean: float, sd: float, description: str) -> Distribution:
-    return Distribution(description, lambda x: special.ndtr((x - mean) / sd), lambda p: mean + sd * special.ndtri(p))
+    return Distribution(description, lambda x: standard.normal_cdf((x - mean) / sd), lambda p: mean + sd * standard.normal_quantile_in_array(np, p))
 
 
 def lognormal(mean: float, sd: float, description: str) -> Distribution:
@@ -65,8 +64,8 @@ def of_mean(mean: float, sd: float, size: int, population: int | None) -> Distri
         return certain(mean, description)
     return Distribution(
         description,
-        lambda x: special.stdtr(freedom, (x - mean) / error),
-        lambda p: mean + error * special.stdtrit(freedom, p),
+        lambda x: standard.t_cdf_in_array(np, (x - mean) / error, freedom),
+        lambda p: mean + error * standard.t_quantile_in_array(np, p, freedom),
         has_variance=freedom > 2,
     )
 
@@ -79,8 +78,8 @@ def of_share(yes: int, size: int, population: int | None) -> Distribution:
         return certain(share, description)
     return Distribution(
         description,
-        lambda x: special.betainc(*shape, np.clip(share + (x - share) / narrowed, 0, 1)),
-        lambda p: share + narrowed * (special.betaincinv(*shape, p) - share),
+        lambda x: standard.beta_cdf(share + (x - share) / narrowed, *shape),
+        lambda p: share + narrowed * (standard.beta_quantile_in_array(np, p, *shape) - share),
     )
 
 
