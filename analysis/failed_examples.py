@@ -37,6 +37,8 @@ class Fix:
 
     edit: Mutant
     mends: tuple[Example, ...]
+    is_rough: bool = False
+    """Its number is a limit, say, and others near it would do as well."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,8 @@ def diagnose(failed: ExampleResult, results: Sequence[ExampleResult]) -> Diagnos
 def _as_claim(miss: Miss, evaluator: Evaluator) -> Claim | None:
     """An expected number is a claim, like a figure in a monitoring report."""
     step = evaluator.step(miss.places[0])
-    if not (isinstance(step, Step) and (wanted := expected_range(miss.expected, step))):
+    has_values = all(isinstance(evaluator.step(place), Step) for place in miss.places)
+    if not (has_values and isinstance(step, Step) and (wanted := expected_range(miss.expected, step))):
         return None
     value, allowed = wanted
     written = show(miss.expected.value)
@@ -98,13 +101,17 @@ def _fixes(
     behind = graph.upstream(cell.name for _, cell in miss.places)
     used = {cell.name for period in evaluator.periods for cell in period.settled} | {c.name for _, c in miss.places}
     mutants = [each for each in mutants_of(graph, True, behind & used) if not each.is_range][:MAX_EDITS_TRIED]
-    edits = [each for each in mutants if not each.number]
-    edits += _retyped(claim, [each for each in mutants if each.number], evaluator) if claim else []
+    numbers = [each for each in mutants if each.number]
+    edits = [each for each in mutants if not each.number] + (_retyped(claim, numbers, evaluator) if claim else [])
+    exact = [each for each in edits if _passes(example, each, evaluator)]
+    solved = {each.span for each in exact if each.number}
+    rough = [each for each in numbers if each.span not in solved and _passes(example, each, evaluator)]
     fixes = []
-    for edit in [each for each in edits if _passes(example, each, evaluator)][:MAX_FIXES_CHECKED]:
+    for edit in [*exact, *rough][:MAX_FIXES_CHECKED]:
         changed = graph.with_nodes(edit.nodes)
         if all(each.failures or not run_example(each.example, changed).failures for each in results):
-            fixes.append(Fix(edit, tuple(each for each in failing if not run_example(each, changed).failures)))
+            mends = tuple(each for each in failing if not run_example(each, changed).failures)
+            fixes.append(Fix(edit, mends, is_rough=edit in rough))
     return [each for each in fixes if len(each.mends) == max(len(other.mends) for other in fixes)]
 
 
@@ -131,7 +138,8 @@ def _retyped(claim: Claim, mutants: Sequence[Mutant], evaluator: Evaluator) -> l
         assert low and high
         written = (low.magnitude + high.magnitude) / 2
         gaps = [gap(evaluator), *(gap(evaluator.with_nodes(each.nodes)) for each in pair)]
-        if needed := zero_through([written, low.magnitude, high.magnitude], gaps):
+        is_smooth = len(set(gaps)) == len(gaps)  # a limit moves the value in one jump
+        if is_smooth and (needed := zero_through([written, low.magnitude, high.magnitude], gaps)):
             candidates = dict.fromkeys(Fraction(f"{float(needed):.{n}e}") for n in range(len(_digits(written)) + 1))
             distances = {each: _typing_distance(written, each) for each in candidates}
             # Within a tolerance nearly any number can be tuned to fit, so there only one wrong key counts.
@@ -192,4 +200,7 @@ def _stated_cells(graph: Graph, given: Iterable[Cell]) -> list[Cell]:
 def _slips(claim: Claim, evaluator: Evaluator) -> Iterator[str]:
     for cause in causes_of(claim, evaluator, (), Search(evaluator, Fraction(0)), Fraction(0), MAX_RARITY):
         told = cause.told.removeprefix("the claim ")
-        yield f"the expected figure comes out if {told}" if told == cause.told else f"the expected figure {told}"
+        if told != cause.told:
+            yield f"the expected figure {told}"
+        elif cause.kind != "prefix":  # a misplaced point in the methodology is among the mistyped numbers
+            yield f"the expected figure comes out if {told}"

@@ -47,7 +47,7 @@ class Miss:
     expected: Statement
     problem: Diagnostic
     places: tuple[Place, ...] = ()
-    """The value, the parts of the total, or the rules that are at fault. Empty if there is no value."""
+    """The value, the parts of the total, or the rules that are at fault."""
 
 
 @dataclass(frozen=True)
@@ -250,7 +250,7 @@ class _Examiner:
                 *(each.message for each in unknown.faults),
                 *(f"{each.cell} is not given" for each in unknown.lacks),
             ]
-            yield f"{expected.name} has no value: {listed(reasons)}", ()
+            yield f"{expected.name} has no value: {listed(reasons)}", places
         elif isinstance(node, Equation) and node.kind == "cap" and wanted in ("binding", "clear"):
             statuses = {place: "binding" if step.is_binding_cap else "clear" for place, step in steps.items()}
             yield from _status(node.name, statuses, str(wanted))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from textwrap import indent
 
 from ...analysis.failed_examples import Fix, diagnose
-from ...compiler.graph import Example, Graph
+from ...compiler.graph import Example, Graph, Rule
 from ...compiler.passes.checking.examples import VERDICT
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import quote
@@ -13,6 +13,7 @@ from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.examples import ExampleResult, example_project
 from ...runtime.run import traces_of
 from ...runtime.scenario import Cell
+from ...runtime.trace import Unknown
 from .explanation import DEFAULT_DEPTH, Explanation, explain_cell
 
 MAX_DIAGNOSED = 3
@@ -34,7 +35,12 @@ def failures(results: Sequence[ExampleResult]) -> Iterator[str]:
             evaluator, traces = result.evaluator, traces_of(result.evaluator)
             times = {at for at, _ in found.miss.places}
             period = evaluator.scenarios[times.pop()].period.name if len(times) == 1 else None
-            for cell in list(dict.fromkeys(cell for _, cell in found.miss.places))[:MAX_TREES]:
+            lacking = {place[1] for place in found.miss.places if isinstance(evaluator.step(place), Unknown)}
+            cells = dict.fromkeys(cell for _, cell in found.miss.places)
+            shown = [
+                cell for cell in cells if cell not in lacking or isinstance(evaluator.graph.nodes[cell.name], Rule)
+            ]
+            for cell in shown[:MAX_TREES]:
                 yield indent(str(explain_cell(cell, evaluator, traces, DEFAULT_DEPTH, period)), "  ")
             diagnosed += 1
             mended |= {example.title for fix in found.fixes for example in fix.mends}
@@ -44,7 +50,8 @@ def _told(fix: Fix, failing: int) -> str:
     edit, count = fix.edit, len(fix.mends)
     share = "all" if count == failing else f"{count} of the"
     mended = "it would pass" if count == 1 else f"{share} {failing} failed examples would pass"
-    return f"{mended} with `{edit.changed}` for `{edit.original}` in {edit.name} ({edit.span})"
+    near = "a value near " if fix.is_rough else ""
+    return f"{mended} with {near}`{edit.changed}` for `{edit.original}` in {edit.name} ({edit.span})"
 
 
 def explain_example(graph: Graph, title: str, name: str | None, depth: int, period: str | None) -> Explanation:

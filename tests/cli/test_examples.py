@@ -69,6 +69,7 @@ def test_a_sample_has_both_spellings(cli, write, statistic):
         ("1.27", "12.7", "would pass with `1.27 tCO2/t` for `12.7 tCO2/t`"),
         ("0.95", "0.85", "would pass with `0.95` for `0.85` in ER"),
         (">= 20%", "> 20%", "it would pass with `new >= 20%` for `new > 20%` in efficient"),
+        (">= 20%", ">= 21%", "it would pass with a value near `18.9%` for `21%` in efficient"),
         ("* share ", "", "the expected figure is ER × share, and share = 0.7 is not used"),
         ("3.3782", "3.38", "the expected figure looks rounded; if so, add `within 0.005 tCO2`"),
         ("3.3782", "4.826", "the expected figure comes out if the factor share = 0.7 is left out in ER"),
@@ -92,6 +93,13 @@ def test_one_tree_shows_the_earliest_value_that_is_wrong(tested):
 
 def test_a_wrong_verdict_shows_the_requirement_that_decides_it(tested):
     assert "  efficient = false" in tested(">= 20%", ">= 30%")
+
+
+def test_a_wrong_branch_is_found_though_it_leaves_no_value(tested):
+    branches = "when old > new: wood * (1 - old / new)\n  otherwise: wood * share.n"
+    out = tested("= wood * (1 - old / new)", branches)
+    assert "saved has no value: share.n is not given" in out
+    assert "all 3 failed examples would pass with `old < new` for `old > new`" in out
 
 
 def test_explain_opens_an_example(cli, write):
