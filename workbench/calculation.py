@@ -93,7 +93,9 @@ class Calculation:
             except BadValue:
                 continue
         if len(self.unopened) == 1:
-            found["tables", *self.unopened] = [each for each in self.problems if each not in self.project.problems]
+            of_keys = (f"{self.document.name}: inputs", f"{self.document.name}: periods")
+            rest = (each for each in self.problems if each not in self.project.problems)
+            found["tables", *self.unopened] = [each for each in rest if not each.place.startswith(of_keys)]
         return found
 
     def _readers(self) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
@@ -147,13 +149,17 @@ def _filled(section: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _bound_in_part(graph: Graph, document: Document, error: AlineaError) -> Project:
-    """A table, or a period's date in a cell, stops all else from being read."""
-    without_tables = {key: each for key, each in document.data.items() if key != "tables"}
-    with suppress(AlineaError):
-        return bind(graph, replace(document, data=without_tables))
-    with suppress(AlineaError, AttributeError):
-        periods = {name: {"inputs": each.get("inputs", {})} for name, each in document.data.get("periods", {}).items()}
-        for data in (document.data, without_tables):
-            with suppress(AlineaError):
-                return bind(graph, replace(document, data={**data, "periods": periods}))
+    """A table, a period's date in a cell, or a gap among numbered members stops all else from being read."""
+
+    def without_dates(data: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {**data, "periods": {k: {"inputs": v.get("inputs", {})} for k, v in data.get("periods", {}).items()}}
+
+    def without_numbered(data: Mapping[str, Any]) -> Mapping[str, Any]:
+        numbered = [name for name, index in graph.indexes.items() if index.is_numbered]
+        return {**data, "inputs": {k: v for k, v in data.get("inputs", {}).items() if k not in numbered}}
+
+    kept: Mapping[str, Any] = {key: each for key, each in document.data.items() if key != "tables"}
+    for trimmed in (dict, without_dates, without_numbered):
+        with suppress(AlineaError, AttributeError):
+            return bind(graph, replace(document, data=trimmed(kept)))
     raise error

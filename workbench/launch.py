@@ -58,7 +58,7 @@ def _listening(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port))
     except OSError as error:
-        message = f"port {port} cannot be used: {os.strerror(error.errno or 0)}"
+        message = f"port {port} cannot be used: {str(error.strerror).partition(' (')[0]}"
         raise AlineaError(Diagnostic("bad-usage", message, hint="choose another, or leave out --port")) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -28,6 +28,8 @@ from .watching import Watch
 
 TEMPLATES = Path(__file__).parent / "templates"
 _SECTIONS = ("name", "inputs", "periods", "tables", "deviations", "readings", "claims")
+_KEPT_AS_GIVEN = ("file", "data", "period")
+"""Names that the page itself gives, in which a space may count."""
 _OWN_PAGE = re.compile(r"[a-z]+(\?[\w%&=+.~-]*)?(#[\w-]*)?", re.ASCII)
 
 
@@ -55,7 +57,8 @@ class Visit:
         return Watch(self.session.folder)
 
     def __getitem__(self, name: str) -> str:
-        return self.form.get(name, self.query.get(name, "")).strip()
+        given = self.form.get(name, self.query.get(name, ""))
+        return given if name in _KEPT_AS_GIVEN else given.strip()
 
     def number(self, name: str, default: int = 0) -> int:
         return int(self[name]) if re.fullmatch("[0-9]{1,9}", self[name]) else default

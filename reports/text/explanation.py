@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ...compiler.graph import Equation, Input, Rule
+from ...compiler.graph import Equation, Input, Reading, Rule
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed, printable
 from ...grammar import expressions as x
 from ...runtime.display import show_numbers, show_step, show_symbols, show_value
@@ -72,6 +72,10 @@ def explain_cell(
         raise AlineaError(
             Diagnostic("unknown-name", f"{graph.id} has no value {asked.name or 'that is a result'}", hint=hint)
         )
+    if isinstance(node := graph.nodes[asked.name], Reading) and not node.options:
+        told = {"printed": node.printed, "adopted": node.adopted, "because": node.because}
+        details = (node.description, *(f"{word}: {text}" for word, text in told.items() if text))
+        return Explanation(f"{asked.name} is a reading", str(node.citation), tuple(filter(None, details)))
     traces = [trace for trace in every if period is None or trace.scenario.period.name == period]
     if not traces:
         known = listed(filter(None, (trace.scenario.period.name for trace in every)))

@@ -1,6 +1,8 @@
 """The form, and the files that are bound in it."""
 
+import html
 import json
+import re
 import tomllib
 
 import pytest
@@ -79,6 +81,43 @@ def test_an_error_stands_beside_its_field_and_a_doubtful_number_is_a_question(be
     page = bench.post("set", ("inputs", "working"), value="80")
     assert "at least 0 t." in page.fields["saving"].partition("para 3")[2]
     assert (page.answers, page.outcome) == ({"I mean 80%": "80%"}, "No result yet")
+
+
+def test_a_bare_number_takes_the_unit_that_stands_beside_its_field(bench, start):
+    start(STOVES, '[inputs]\nmethod = "weighed"\nsaving = "900 kg"\nworking = 1')
+    form = re.search(r'action="(set[^"]*saving[^"]*)".*?value="(.*?)".*?"unit">(.*?)<', bench.get("inputs").html, re.S)
+    assert form.groups()[1:] == ("900", "kg")
+    bench.client.post(html.unescape(form[1]), data={"value": "800"})
+    assert saved(bench)["inputs"]["saving"] == "800 kg"
+
+
+def test_a_gap_among_numbered_members_is_filled_in_the_form(bench, start):
+    years = 'methodology "Y" version "1"\nindex y  @ para 1\n  numbered\nresult ER: t = sum(y * 1 t over y)  @ para 2'
+    start(years, "[inputs.y.1]\n[inputs.y.3]")
+    assert "lacks 2" in bench.get("inputs").text
+    assert bench.post("add", ("inputs", "y"), name="2").outcome.startswith("ER 6 t")
+
+
+def test_logs_that_differ_by_a_number_are_read_together(bench, start, write):
+    start(SALES, "[inputs]\nshare = 1")
+    for number in (1, 2):
+        write(f"log_0{number}.csv", f"sold,mass (t)\n2024-01-01,{number}\n")
+    at, where = ("tables", "sales"), {"data": "log_01.csv", "cells": "A1"}
+    assert "Read all 2 files like it: log_*.csv" in bench.post("bind", at, **where).text
+    columns = {"column:serial": "<file>", "column:sold": "sold", "column:mass": "mass (t)"}
+    bench.post("bind", at, answered="yes", pattern="log_*.csv", **where, **columns)
+    write("log_03.csv", "sold,mass (t)\n2024-01-01,30\n")
+    assert bench.get("inputs").outcome.startswith("ER 33 t")
+
+
+def test_a_files_settings_are_changed_under_details(bench, start, write):
+    write("survey.csv", "year,used\n2023,1\n2023,2\n2024,1\n2024,1\n2024,1\n2024,2\n")
+    start(STOVES, '[inputs]\nmethod = "assumed"\nworking = { file = "survey.csv", column = "used" }')
+    settings = {"file": "survey.csv", "column": "used", "where": "year = 2024", "codes": "yes = 1; no = 2"}
+    settings = {f"setting:{key}": value for key, value in settings.items()}
+    assert "“How yes and no are written” under Details" in bench.get("inputs").fields["working"]
+    assert "3 yes, n = 4" in bench.post("describe", ("inputs", "working"), form="settings", **settings).text
+    assert 'value="yes = 1; no = 2"' in bench.get("entry", at=("inputs", "working")).html
 
 
 def test_groups_samples_deviations_and_readings_agree_with_the_command_line(bench, start, cli):

@@ -21,6 +21,9 @@ constant leakage = 5%  @ para 4
 result BE: tCO2e = FC * EF * (1 - leakage)  @ para 3, eq 1
 flag much = FC > 500 L  @ para 3
 require little = FC < 5000 L  @ para 3
+reading unclear  "The text is unclear."  @ para 3
+  adopted "Litres."
+  bears on BE
 example "a thousand litres"
   given FC = 1000 L
   expect BE = 2.28 tCO2e
@@ -41,7 +44,8 @@ def test_every_link_of_the_trace_leads_to_a_value(bench):
             page = bench.get(address, "")
             assert page.status == 200
             pending += page.links("trace")
-    assert {each.partition("value=")[2].partition("&")[0] for each in seen} >= {"BE", "FC", "EF", "leakage", "much"}
+    names = {each.partition("value=")[2].partition("&")[0] for each in seen}
+    assert names >= {"BE", "FC", "EF", "leakage", "much", "unclear"}
 
 
 def test_the_numbers_in_an_equation_lead_to_their_values(bench):

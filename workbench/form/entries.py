@@ -41,8 +41,18 @@ def is_bare(text: str) -> bool:
     return False
 
 
-def from_typed(text: str, node: Node) -> Any:
-    """What cannot be read is kept as it was typed, for the project's own reader to refuse."""
+def parted(text: str, node: Node) -> tuple[str, str]:
+    """For a field and its label. A value in another unit keeps that, or a new number would silently change it."""
+    with suppress(UnitError):
+        number, unit = split_amount(text)
+        if node.type.kind == "quantity" and unit and "%" not in unit:
+            return number, unit
+    return text, unit_shown(node)
+
+
+def from_typed(text: str, node: Node, unit: str = "") -> Any:
+    """`unit` is the one beside the field. What cannot be read is kept as typed, for the project's reader to refuse."""
+    unit = unit or unit_shown(node)
     if node.type.kind == "boolean":
         return {"true": True, "false": False}.get(text, text)
     if node.type.kind == "date":
@@ -50,21 +60,19 @@ def from_typed(text: str, node: Node) -> Any:
             return date.fromisoformat(text) if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else text
     if node.type.kind != "quantity" or not is_bare(text):
         return text
-    return f"{text} {unit_shown(node)}" if unit_shown(node) else whole(text)
+    return f"{text} {unit}" if unit else whole(text)
 
 
 def whole(text: str) -> int | str:
     return int(text) if re.fullmatch("0|[1-9][0-9]{0,14}", text) else text
 
 
-def as_typed(written: Any, node: Node | None = None) -> str:
+def as_typed(written: Any) -> str:
     if isinstance(written, Mapping):
         return f"{as_typed(written.get('value'))} {written.get('unit', '')}".strip()
     if isinstance(written, list):
         return "; ".join(map(as_typed, written))
-    text = "" if written is None else str(written).lower() if isinstance(written, bool) else str(written)
-    short = text.removesuffix(f" {unit_shown(node)}") if node else text
-    return short if is_bare(short) else text
+    return "" if written is None else str(written).lower() if isinstance(written, bool) else str(written)
 
 
 def is_plain(written: Any) -> bool:

@@ -73,16 +73,22 @@ class Field:
     def typed(self) -> str:
         if not isinstance(node := self.subject, Node):
             return ""
-        text = entries.as_typed(self.written, node)
+        text = self._parted[0]
         if node.type.kind == "boolean":
             return {"yes": "true", "no": "false"}.get(text.lower(), text.lower())
         return (find_option(text, self.options) if self.options else "") or text
 
     @property
     def unit(self) -> str:
-        """Not beside a value that was typed with another."""
-        is_shown = isinstance(self.subject, Node) and (not self.typed or entries.is_bare(self.typed))
-        return entries.unit_shown(self.subject) if is_shown and isinstance(self.subject, Node) else ""
+        return self._parted[1]
+
+    @property
+    def _parted(self) -> tuple[str, str]:
+        """A value that is refused stays whole, beside the unit that is wanted."""
+        text, node = entries.as_typed(self.written), self.subject
+        if not isinstance(node, Node):
+            return text, ""
+        return (text, entries.unit_shown(node)) if self.problems else entries.parted(text, node)
 
     @property
     def placeholder(self) -> str:

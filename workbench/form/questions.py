@@ -14,6 +14,7 @@ from ...files.tables.settings import SampleSettings, TableSettings
 from ...runtime.project_file.document import parse_toml
 from ...runtime.project_file.scalars import BadValue, read_scalar
 from .entries import as_typed, is_plain
+from .settings import LABELS
 
 FILE_SETTINGS = (TableSettings.model_fields.keys() | SampleSettings.model_fields.keys()) - {"file"}
 
@@ -60,7 +61,7 @@ class Question:
 
 
 def questions_on(problems: list[Diagnostic], written: Any, subject: object, graph: Graph, own: str) -> list[Question]:
-    """`own` is the name of the project's file. Problems that the same buttons settle make one question."""
+    """`own` is the name of the project's file. Problems with the same remedy make one question."""
     found: list[Question] = []
     for problem in problems:
         hint, answers = in_form_terms(problem.hint), []
@@ -72,8 +73,8 @@ def questions_on(problems: list[Diagnostic], written: Any, subject: object, grap
         message = re.sub(rf"^{re.escape(name)}(\[.*?\])?: ", "", problem.message)
         notes = tuple(note for note in problem.notes if note and not note.startswith(f"{name}: "))
         place = "" if problem.place.startswith(own) else problem.place
-        if answers and found and found[-1].answers == tuple(answers):
-            found[-1] = replace(found[-1], notes=(*found[-1].notes, f"{message} ({place.rpartition(', ')[2]})"))
+        if hint and found and found[-1].hint == hint:
+            found[-1] = replace(found[-1], notes=(*found[-1].notes, f"{message} ({place or name})"))
         else:
             found.append(Question(message, place, hint, notes, tuple(answers)))
     return found
@@ -95,7 +96,8 @@ def _with_buttons(hint: str) -> tuple[str, list[Answer]]:
                 answers.append(Answer(_label(key, value), found["setting"]))
                 lead = found[0].removesuffix(found["setting"])
                 return f"{'choose ' if lead in ('write ', 'add ') else lead}“{answers[-1].label}”"
-        return f"{found[0]} (under Details)"
+        lead, key = found[0].removesuffix(found["setting"]), found["setting"].partition(" ")[0]
+        return f"{'fill in ' if lead in ('write ', 'add ') else lead}“{LABELS.get(key, key)}” under Details"
 
     return _SETTING.sub(button, hint), answers
 

@@ -86,6 +86,9 @@ _OF_A_SAMPLE = (
 )
 
 
+LABELS = {each.key: each.label for each in (*_OF_A_SAMPLE, *_OF_A_TABLE)}
+
+
 def settings_for(written: Mapping[str, Any], subject: object) -> tuple[Setting, ...]:
     if "file" not in written:
         return ()

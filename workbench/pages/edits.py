@@ -23,7 +23,7 @@ def set_value(visit: Visit) -> Response:
     path, typed = visit.key(), visit["value"]
     if path == ("name",):
         return visit.save([(path, typed or None)], "the project's name")
-    value = entries.from_typed(typed, _node(visit, path)) if typed else None
+    value = entries.from_typed(typed, _node(visit, path), visit["unit"]) if typed else None
     value = None if value is None else entries.with_value(visit.calculation.written(path), value)
     return visit.save([(path, value)], label_of(path))
 
@@ -58,8 +58,8 @@ def describe(visit: Visit) -> Response:
     entry: dict[str, Any] = dict(old) if isinstance(old, Mapping) else {"value": old}
     if form == "settings":
         for setting in settings_for(entry, entries.subject_of(path, visit.calculation.graph)):
-            if visit[setting.key] != setting.shown(entry.get(setting.key)).strip():
-                entry[setting.key] = setting.read(visit[setting.key])
+            if (typed := visit[f"setting:{setting.key}"]) != setting.shown(entry.get(setting.key)).strip():
+                entry[setting.key] = setting.read(typed)
     elif form == "source":
         if old is None:
             raise bad_request(f"{label_of(path)} has no value yet", "give its value first")

@@ -57,6 +57,7 @@ def entry(visit: Visit) -> Response:
         is_index=isinstance(subject, Index),
         statistics=statistics_of(subject) if isinstance(subject, Input) and field.can_be_sample else (),
         settings=settings_for(written, subject),
+        own_unit="" if isinstance(subject, Index) else entries.unit_shown(subject),
         evidence=evidence,
         documents=dict.fromkeys([*evidence, *(folder.name(each, home) for each in folder.listing(EVIDENCE, home))]),
         as_typed=entries.as_typed,

@@ -7,7 +7,7 @@ from typing import Any
 from starlette.responses import Response
 
 from ...analysis.contributions import contributions
-from ...compiler.graph import Graph, Index, Input, Node, Rule
+from ...compiler.graph import Graph, Index, Input, Node, Reading, Rule
 from ...diagnostics import AlineaError
 from ...files.text import read_bytes
 from ...grammar.citations import Citation
@@ -131,7 +131,8 @@ def page(visit: Visit) -> Response:
 def _find(run: Run, asked: Cell, period: str) -> tuple[list[_Found], tuple[Any, ...]]:
     found, problems = [], ()
     graph = run.project.graph
-    if graph.table_of(graph.nodes[asked.name]) and not asked.key:
+    node = graph.nodes[asked.name]
+    if (graph.table_of(node) and not asked.key) or (isinstance(node, Reading) and not node.options):
         return [], ()
     for at, trace in enumerate(run.traces):
         if period in ("", trace.scenario.period.name):
