@@ -9,8 +9,8 @@ from pathlib import Path
 import alinea
 import pytest
 from alinea.compiler.pipeline import load
+from alinea.runtime.project_file.document import Document
 from alinea.runtime.projects.project import bind
-from alinea.runtime.projects.project_file import Document
 from alinea.runtime.run import run_project
 from alinea.runtime.scenario import Cell
 from hypothesis import given, settings
