@@ -115,7 +115,8 @@ def _with_caveat(change: Change, movers: Sequence[Change], links: Links) -> Chan
     callers = links.revision.callers
     behind = links.revision.pair.upstream(change.name, *callers.get(change.name, ()))
     upstream = (each for each in movers if behind.intersection([column_of(each.name), *callers.get(each.name, ())]))
-    names = dict.fromkeys(_known_as(each, links) for each in upstream if each is not change)
+    known = ((each, _known_as(each, links)) for each in upstream)
+    names = dict.fromkeys(name for each, name in known if name != change.name or each.category in STATED)
     details = list(change.details)
     last = details[proved[-1]]
     # A condition of the proof has already named the option or input that the change itself is made for.

@@ -81,6 +81,13 @@ def test_a_rewrite_names_just_the_changes_upstream(compared, values, expected):
     assert [(each.kind, each.moved_by) for each in found if each.name == "y"] == [("equivalent", expected)]
 
 
+def test_a_definition_is_not_upstream_of_itself(compared):
+    old = "input a: number\nresult y: number\n  = a"
+    new = "input a: number\ninput k: number\n  default 1\nresult y: number\n  = a * k"
+    found = compared(old, new).changes[0]
+    assert (found.name, found.details[0].same_where, found.moved_by) == ("y", ("k is left at its default",), ())
+
+
 WAYS = """
 choice way
   option first
