@@ -8,8 +8,8 @@ from alinea.grammar.printer import show
 from alinea.methodologies import catalogue
 from alinea.reports.starter.lines import Part, starter_for
 
-FILLABLE = [name for name in catalogue() if not name.startswith(("TOOL04@", "TOOL07@"))]
-"""The others need files or numbered years that agree with each other, and are tried on their example projects."""
+FILLABLE = [name for name in catalogue() if not name.startswith(("AMS-III.R@", "TOOL04@", "TOOL05@", "TOOL07@"))]
+"""The others, or their tools, need files or numbered years that agree. They are tried on their example projects."""
 
 
 def usual_values(graph):
