@@ -93,7 +93,9 @@ def _cause(root: str, members: list[Change], links: Links) -> Cause:
     also = (name for name, named in links.mentions.items() if name not in own and root in map(links.root, named))
     lead = next((each for each in members if each.name == root or not members[1:]), None)
     title = lead.name if lead else root if root in links.reshapings.values() else f"{len(members)} values of {root}"
-    return Cause(title, lead, tuple(each for each in members if each is not lead), tuple(sorted(also)))
+    others = (each for each in members if each is not lead)
+    consequences = sorted(others, key=lambda each: (not set(each.reaches) - {VERDICT}, not each.reaches))
+    return Cause(title, lead, tuple(consequences), tuple(sorted(also)))
 
 
 def _can_move_a_value(change: Change, links: Links) -> bool:

@@ -75,7 +75,8 @@ class Links:
 
         for name, change in self.one_sided.items():
             guards = (line.expressions[0] for line in change.form.lines if line.keyword == "only when")
-            link(name, (each for guard in guards for each in self._needed_for(guard, _side_of(change))))
+            if change.category not in ("input", "choice"):  # its `only when` says when it is fixed
+                link(name, (each for guard in guards for each in self._needed_for(guard, _side_of(change))))
         for name, users in self._users().items():
             existing = [each for each in users if each not in self.one_sided]
             if self.one_sided[name].category == "index":

@@ -51,6 +51,8 @@ def gist(change: Change) -> list[str]:
         return [line.text for line in form.lines]
     has_formula = bool(change.reaches) or form.category in VALUES
     lines = [line.text for line in form.lines if has_formula and line.keyword in _DEFINING]
+    if form.category in ("input", "choice"):  # its `only when` says when it is fixed
+        lines = [line.text for line in form.lines if line.keyword == "default"]
     return [text for text in (form.description, *lines) if text]
 
 

@@ -29,7 +29,7 @@ def test_per_device_is_one_change_after_those_that_move_tonnes(from_03_to_05):
     amounts = {"B_baseline", "B_displaced", "B_leakage", "B_new", "B_old", "B_savings"}
     assert amounts | {"ER"} <= {each.name for each in per_device.consequences}
     assert (
-        "charcoal_factor (input, para 14) Mass of wet firewood that makes a unit mass of dry charcoal. default 6"
+        "charcoal_factor (input, para 14) Mass of wet firewood that makes a unit mass of dry charcoal. default 6 added"
         in (words(from_03_to_05))
     )
 
