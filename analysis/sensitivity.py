@@ -1,8 +1,9 @@
 """What each input does to the headline result, found by moving it and evaluating the project again."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from ..compiler.graph import Equation, Graph, Input, Node, Rule
 from ..diagnostics import AlineaError, Diagnostic, listed
@@ -10,7 +11,8 @@ from ..runtime.display import show_step, show_value
 from ..runtime.evaluation.evaluator import Place
 from ..runtime.evaluation.period import PeriodEvaluator
 from ..runtime.evaluation.ranges import out_of_range
-from ..runtime.findings.samples import summarise_sample
+from ..runtime.findings.of_trace import caps_and_samples
+from ..runtime.findings.samples import value_taken
 from ..runtime.run import Run
 from ..runtime.scenario import Cell, Value
 from ..runtime.trace import RuleOutcome, Step, Trace, Unknown, upstream, upstream_in_periods
@@ -60,17 +62,30 @@ class _Trial:
     trace: Trace
     evaluator: PeriodEvaluator
 
-    def steps(self) -> Iterator[tuple[Step, Step]]:
-        """Before and after, for what the move reached."""
+    def steps(self, names: Container[str]) -> Iterator[tuple[Step, Step]]:
+        """Before and after, for the cells of these nodes that the move reached."""
+        reached, settled = self.evaluator.reached, self.evaluator.settled
         for cell, before in self.trace.steps.items():
-            if cell in self.evaluator.reached and isinstance(after := self.evaluator.settled.get(cell), Step):
+            if cell.name in names and cell in reached and isinstance(after := settled.get(cell), Step):
                 yield before, after
 
-    def outcomes(self) -> Iterator[RuleOutcome]:
+    @cached_property
+    def names(self) -> set[str]:
+        """Of the nodes that the move can have reached."""
+        return {cell.name for cell in self.evaluator.reached}
+
+    @cached_property
+    def failed_before(self) -> set[Cell]:
+        return {outcome.cell for outcome in self.trace.rules if outcome.status == "failed"}
+
+    @cached_property
+    def behind_headline(self) -> Mapping[Cell, Step]:
+        return upstream(self.evaluator.settled, _headline_cells(self))
+
+    def outcomes(self) -> list[RuleOutcome]:
         """Of the rules that the move can have reached."""
-        names = {cell.name for cell in self.evaluator.reached}
-        for rule in (each for each in self.trace.scenario.graph.rules if each.name in names):
-            yield from self.evaluator.outcomes(rule)
+        rules = (each for each in self.trace.scenario.graph.rules if each.name in self.names)
+        return [outcome for rule in rules for outcome in self.evaluator.outcomes(rule)]
 
     def has_moved(self, cell: Cell) -> bool:
         before, after = self.trace.steps.get(cell), self.evaluator.settled.get(cell)
@@ -129,27 +144,36 @@ def _levers(run: Run, by_member: bool) -> dict[str, list[list[Step]]]:
 
 
 def _values(steps: Sequence[Step]) -> str:
-    ordered = sorted(steps, key=lambda step: Fraction(str(step.value)) * step.unit.scale)
+    ordered = sorted(dict.fromkeys(steps), key=lambda step: Fraction(str(step.value)) * step.unit.scale)
     least, greatest = show_step(ordered[0], 4), show_step(ordered[-1], 4)
     return greatest if least == greatest else f"{least.removesuffix(f' {ordered[-1].unit}')} to {greatest}"
 
 
 def _shift(run: Run, levers: list[list[Step]], by: Fraction) -> tuple[Shift, list[_Trial]]:
     values: dict[Place, Value] = {}
+    moves: dict[Step, Fraction] = {}
     stops, is_stuck = [], True
     for at, steps in enumerate(levers):
         for step in steps:
-            assert isinstance(step.value, Fraction)
-            wanted = step.value + by * abs(step.value)
-            values[at, step.cell] = value = _within_range(wanted, step)
-            if fault := out_of_range(value, step.unit, step.node):
-                return Shift(None, f"its range forbids the step: {fault}"), []
-            stops += [show_value(value, step.unit, step.node.type)] * (value != wanted)
-            is_stuck &= value == step.value
+            if step not in moves:  # periods share steps
+                assert isinstance(step.value, Fraction)
+                wanted = step.value + by * abs(step.value)
+                moves[step] = value = _within_range(wanted, step)
+                if fault := out_of_range(value, step.unit, step.node):
+                    return Shift(None, f"its range forbids the step: {fault}"), []
+                if value != wanted and not stops:
+                    stops.append(show_value(value, step.unit, step.node.type))
+                is_stuck &= value == step.value
+            values[at, step.cell] = moves[step]
     if stops and is_stuck:
         return Shift(None, f"its range forbids the step: it ends at {stops[0]}"), []
     moved = run.evaluator.with_values(values)
-    after, trials = moved.headline(), list(map(_Trial, run.traces, moved.periods))
+    trials = list(map(_Trial, run.traces, moved.periods))
+    for trial in trials:  # each period in full, so that the next can take over what they have in common
+        for cell in _headline_cells(trial):
+            trial.evaluator.step(cell)
+        trial.outcomes()
+    after = moved.headline()
     if isinstance(after, Unknown):
         needs = listed(dict.fromkeys(lack.cell.name for lack in after.lacks))
         return Shift(None, after.faults[0].message if after.faults else f"the result would need {needs}"), []
@@ -160,7 +184,7 @@ def _shift(run: Run, levers: list[list[Step]], by: Fraction) -> tuple[Shift, lis
         notes.append(f"the requirement {rule.label} fails")
     is_moved = any(trial.has_moved(cell) for trial in trials for cell in _headline_cells(trial))
     if is_moved:
-        notes += (note for trial in trials for note in _limits_met(trial))
+        notes += _limits_met(trials)
     return Shift(after - run.headline if is_moved else Fraction(0), "; ".join(dict.fromkeys(notes))), trials
 
 
@@ -178,27 +202,31 @@ def _within_range(value: Fraction, step: Step) -> Fraction:
 def _broken_rules(trials: list[_Trial]) -> Iterator[tuple[Rule, str]]:
     """Checks and requirements that fail only after the move, and any rule that then cannot be computed, with why."""
     for trial in trials:
-        failed = {outcome.cell for outcome in trial.trace.rules if outcome.status == "failed"}
         for outcome in trial.outcomes():
             if outcome.unknown.faults:
                 yield outcome.rule, outcome.unknown.faults[0].message
-            elif outcome.status == "failed" and outcome.cell not in failed:
+            elif outcome.status == "failed" and outcome.cell not in trial.failed_before:
                 yield outcome.rule, ""
 
 
-def _limits_met(trial: _Trial) -> Iterator[str]:
-    behind = upstream(trial.evaluator.settled, _headline_cells(trial))
-    moved = replace(trial.trace, steps=behind)
-    for before, after in trial.steps():
-        if after.cell not in behind:
-            continue
-        if before.is_binding_cap != after.is_binding_cap:
-            yield f"the cap {after.node.name} {'starts to bind' if after.is_binding_cap else 'no longer binds'}"
-        elif after.is_binding_cap and not trial.has_moved(after.cell) and any(map(trial.has_moved, after.uses)):
-            yield f"the cap {after.node.name} holds part of the effect back"
-        was, now = summarise_sample(before, trial.trace), summarise_sample(after, moved)
-        if was and now and was.taken != now.taken:
-            yield f"the {now.taken} of {after.node.name} counts in place of its {was.taken}"
+def _limits_met(trials: list[_Trial]) -> list[str]:
+    found: list[str] = []
+    watched = caps_and_samples(trials[0].trace.scenario.graph)
+    for trial in trials:
+        for before, after in trial.steps(watched):
+            if notes := [each for each in _limits_met_at(before, after, trial) if each not in found]:
+                found += notes if after.cell in trial.behind_headline else []
+    return found
+
+
+def _limits_met_at(before: Step, after: Step, trial: _Trial) -> Iterator[str]:
+    if before.is_binding_cap != after.is_binding_cap:
+        yield f"the cap {after.node.name} {'starts to bind' if after.is_binding_cap else 'no longer binds'}"
+    elif after.is_binding_cap and not trial.has_moved(after.cell) and any(map(trial.has_moved, after.uses)):
+        yield f"the cap {after.node.name} holds part of the effect back"
+    was, now = value_taken(before, trial.trace.steps), value_taken(after, trial.evaluator.settled)
+    if was and now and was != now:
+        yield f"the {now} of {after.node.name} counts in place of its {was}"
 
 
 def _why_no_effect(trials: list[_Trial]) -> str:
@@ -206,9 +234,8 @@ def _why_no_effect(trials: list[_Trial]) -> str:
     ends: list[Step] = []
     for trial in trials:
         behind = upstream(trial.trace.steps, _headline_cells(trial))
-        reached = [
-            after for _, after in trial.steps() if after.cell in behind and any(map(trial.has_moved, after.uses))
-        ]
+        moved = (after for _, after in trial.steps(trial.names) if any(map(trial.has_moved, after.uses)))
+        reached = [after for after in moved if after.cell in behind]
         ends += [step for step in reached if not trial.has_moved(step.cell)]
     caps = [step for step in ends if step.is_binding_cap]
     if caps:

@@ -3,6 +3,7 @@
 import re
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cache
 
 from .unit import UnitError
 
@@ -58,12 +59,17 @@ def _unreadable(text: str) -> UnitError:
     return UnitError(f'"{text[:40]}" is not a number', "write it with digits and a point, such as 1234.5", "bad-number")
 
 
+@cache
+def _context(digits: int) -> Context:
+    return Context(prec=digits)
+
+
 def format_number(number: Fraction | float, digits: int = 6, grouped: bool = True) -> str:
     """To `digits` significant digits, but never rounding away whole units."""
-    number = Fraction(number)
-    whole_digits = len(str(abs(int(number)))) if abs(number) < 10**15 else 0
-    context = Context(prec=max(digits, whole_digits))
-    rounded = context.divide(Decimal(number.numerator), Decimal(number.denominator)).normalize(context)
+    above, below = (number if type(number) is Fraction else Fraction(number)).as_integer_ratio()
+    whole = abs(above) // below
+    context = _context(max(digits, len(str(whole)) if whole < 10**15 else 0))
+    rounded = context.divide(Decimal(above), Decimal(below)).normalize(context)
     if rounded and not -7 <= rounded.adjusted() < 15:
         return f"{rounded:e}".replace("e+", "e")
     return f"{rounded:,f}" if grouped else f"{rounded:f}"

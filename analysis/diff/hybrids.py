@@ -29,6 +29,7 @@ class Hybrids:
     result: str
     unit: Unit
     _tried: dict[Names, Evaluator] = field(default_factory=dict)
+    _stated: dict[tuple[str, Stage, Side], dict[Cell, Given]] = field(default_factory=dict)
     _tables: dict[Names, FieldData | None] = field(default_factory=dict)
 
     @property
@@ -147,12 +148,21 @@ class Hybrids:
         }
         givens: dict[Cell, Given] = {}
         for name in self._behind:
-            side = self._side(name, made)
-            own, others = (stage.stated[each].get(name, {}) for each in (side, "old" if side == "new" else "new"))
-            borrowed = {key: each for key, each in others.items() if self._may_borrow(name, key, stage, side)}
-            for key, entry in (borrowed | own).items():
-                givens.update((Cell(part, key), given) for part, given in entry.items() if part in graph.nodes)
+            givens.update(self._givens(name, stage, self._side(name, made)))
         return Scenario(graph, stage.scenarios[self._side(PERIOD, made)].period, members, givens)
+
+    def _givens(self, name: str, stage: Stage, side: Side) -> dict[Cell, Given]:
+        """Those of one declaration. They are the same in every mixture that takes it from that side."""
+        if (name, stage, side) not in self._stated:
+            own, others = (stage.stated[each].get(name, {}) for each in (side, "old" if side == "new" else "new"))
+            borrowed = {
+                k: each for k, each in others.items() if k not in own and self._may_borrow(name, k, stage, side)
+            }
+            entries = (borrowed | own).items()
+            self._stated[name, stage, side] = {
+                Cell(part, k): given for k, each in entries for part, given in each.items()
+            }
+        return self._stated[name, stage, side]
 
     def _may_borrow(self, name: str, key: Iterable[str], stage: Stage, side: Side) -> bool:
         """A value that one side has no use for is taken from the other: to give it is no change in itself."""

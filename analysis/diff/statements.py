@@ -44,7 +44,7 @@ class Stage:
         found: dict[str, list[Key]] = {}
         for name in {**new, **old}:
             before, after = old.get(name, {}), new.get(name, {})
-            keys = [key for key in {**after, **before} if _values(before.get(key)) != _values(after.get(key))]
+            keys = [key for key in {**after, **before} if not _are_equal(before.get(key, {}), after.get(key, {}))]
             if keys := [key for key in keys if self.has_both(name, key)]:
                 found[name] = keys
         return found | {name: [] for name in self.scenarios["new"].members if self._members_differ(name)}
@@ -66,11 +66,13 @@ class Stage:
         )
 
 
-def _values(entry: Mapping[str, Given] | None) -> dict[str, object]:
-    return {
-        name: (given.value * given.unit.scale, given.unit.base) if isinstance(given.value, Fraction) else given.value
-        for name, given in (entry or {}).items()
-    }
+def _are_equal(old: Mapping[str, Given], new: Mapping[str, Given]) -> bool:
+    def is_equal(one: Given, other: Given) -> bool:
+        if one.unit == other.unit or not (isinstance(one.value, Fraction) and isinstance(other.value, Fraction)):
+            return one.value == other.value
+        return one.unit.converts_to(other.unit) and one.value * one.unit.factor_to(other.unit) == other.value
+
+    return old.keys() == new.keys() and all(is_equal(given, new[name]) for name, given in old.items())
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,8 +37,9 @@ def demand(holds: bool, reason: str) -> None:
 
 
 def within_limits(number: Fraction) -> Fraction:
-    above, below = number.numerator.bit_length(), number.denominator.bit_length()
-    if max(above, below) > MAX_BITS:
+    numerator, denominator = number.as_integer_ratio()
+    above, below = numerator.bit_length(), denominator.bit_length()
+    if above > MAX_BITS or below > MAX_BITS:
         raise Undefined("the exact answer has more than 60,000 digits", "limit")
     if abs(above - below) > 990 and number and not Fraction(1, LARGEST) <= abs(number) <= LARGEST:
         raise Undefined(TOO_LARGE, "limit")

@@ -29,20 +29,25 @@ class Values:
         """Of a long list of members, those that come first in `ranked_members` are shown."""
         self._graph, self._period_count = run.project.graph, len(run.traces)
         self.left_out = _left_out(run, ranked_members)
-        self._at: dict[tuple[Cell, str | None], Value] = {}
+        self._at: dict[str | None, dict[Cell, Value]] = {}
         self._first: dict[str, Value] = {}
-        distinct: dict[object, Value] = {}
+        self.all: list[Value] = []
+        with_same_uses: dict[tuple[Cell | Value, ...], list[Value]] = {}
         for trace in run.traces:
             period = trace.scenario.period.name
+            own = self._at[period] = {}
             for cell, step in trace.steps.items():
-                uses = [self._at[used, period] for used in step.uses if (used, period) in self._at]
-                identity = (cell, step.value, step.unit, step.origin, step.branch, step.aggregates, *uses)
-                value = distinct.setdefault(
-                    identity, Value(f"v{len(distinct) + 1}", step, trace, uses, self.shows(cell))
-                )
+                uses = [own[used] for used in step.uses if used in own]
+                others = with_same_uses.setdefault((cell, *uses), [])
+                for value in others:
+                    if value.step is step or _come_about_alike(value.step, step):
+                        break
+                else:
+                    value = Value(f"v{len(self.all) + 1}", step, trace, uses, self.shows(cell))
+                    others.append(value)
+                    self.all.append(value)
                 value.periods.append(period or "")
-                self._at[cell, period] = value
-        self.all = list(distinct.values())
+                own[cell] = value
         self.shown = [value for value in self.all if value.is_shown]
         for value in self.shown:
             for name in (str(value.step.cell), value.step.cell.name, value.step.node.owner):
@@ -52,16 +57,19 @@ class Values:
 
     def shows(self, cell: Cell) -> bool:
         graph = self._graph
-        members = zip(graph.nodes[cell.name].indexes, cell.key, strict=True)
-        return not any(member in self.left_out.get(graph.indexes[index].family, ()) for index, member in members)
+        for index, member in zip(graph.nodes[cell.name].indexes, cell.key, strict=True):
+            if member in self.left_out.get(graph.indexes[index].family, ()):
+                return False
+        return True
 
     def at(self, cells: Iterable[Cell], period: str | None) -> list[Value]:
-        return [self._at[cell, period] for cell in cells if (cell, period) in self._at]
+        own = self._at.get(period, {})
+        return [own[cell] for cell in cells if cell in own]
 
     def link(self, cell: Cell | str, period: str | None = None) -> str:
         """The id of a value that is shown: in this period, or the first of its name. Empty if there is none."""
         parsed = Cell.parse(cell, self._graph) if isinstance(cell, str) else cell
-        value = self._at.get((parsed, period)) or self._first.get(str(cell))
+        value = self._at.get(period, {}).get(parsed) or self._first.get(str(cell))
         return value.id if value and value.is_shown else ""
 
     def when(self, periods: Sequence[str | None]) -> str:
@@ -70,13 +78,19 @@ class Values:
         return listed(named, most=4) if len(named) < self._period_count else ""
 
 
+def _come_about_alike(one: Step, other: Step) -> bool:
+    """The branches are compared last, since they have to be grounded."""
+    is_equal = (one.value, one.unit, one.origin) == (other.value, other.unit, other.origin)
+    return is_equal and one.aggregates == other.aggregates and one.branch == other.branch
+
+
 def _left_out(run: Run, ranked_members: Sequence[str]) -> dict[str, set[str]]:
     """For each long list, the members whose values are tabulated but not worked out."""
     graph, most = run.project.graph, max(FEWEST_MEMBERS, min(MAX_MEMBERS, MEMBER_PERIODS // len(run.traces)))
     rank = {member: at for at, member in reversed(list(enumerate(ranked_members)))}
     lists: dict[str, dict[str, None]] = {}
-    for step in (step for trace in run.traces for step in trace.steps.values()):
-        for index, member in zip(step.node.indexes, step.cell.key, strict=True):
+    for cell in dict.fromkeys(cell for trace in run.traces for cell in trace.steps):
+        for index, member in zip(graph.nodes[cell.name].indexes, cell.key, strict=True):
             lists.setdefault(graph.indexes[index].family, {})[member] = None
     return {
         family: set(sorted(members, key=lambda member: rank.get(member, len(ranked_members)))[most:])

@@ -30,18 +30,15 @@ class Dependents:
 
     def reached(self, changed: Iterable[Dependency], held: Collection[Cell] = ()) -> set[Cell]:
         """The changed cells, and all that were computed from them other than by way of those that are `held`."""
-        found, of = set(changed), self._of
-        pending = list(found)
-        while pending:
-            each = pending.pop()
-            if not isinstance(each, str) and each.name not in found:
-                found.add(each.name)
-                pending.append(each.name)
-            for cell in of.get(each, ()):
-                if cell not in found and cell not in held:
-                    found.add(cell)
-                    pending.append(cell)
-        return {each for each in found if not isinstance(each, str)}
+        first, stops, found = set(changed), set(held), set[Cell]()
+        names = {each for each in first if isinstance(each, str)}
+        cells = {each for each in first if not isinstance(each, str)}
+        while cells or names:
+            found |= cells
+            names.update([cell.name for cell in cells])
+            users = set[Cell]().union(*filter(None, map(self._of.get, (*cells, *names))))
+            cells, names = users - found - stops, set()
+        return found
 
 
 def differences(old: Scenario, new: Scenario) -> set[Dependency]:
@@ -53,7 +50,7 @@ def differences(old: Scenario, new: Scenario) -> set[Dependency]:
         found.add(cell)
         # Whether an input is a sample or a plain value decides the formulas of both it and its estimate.
         node = new.graph.nodes.get(cell.name)
-        if isinstance(node, Input) and (node.sampling or node.role == "statistic"):
+        if isinstance(node, Input) and (node.sampling or (node.role == "statistic" and cell.name.endswith(".n"))):
             name = node.owner or node.name
             found |= {Cell(name, cell.key), Cell(f"{name}.estimate", cell.key)}
     for name in old.graph.indexes.keys() | new.graph.indexes.keys():

@@ -66,10 +66,12 @@ def compiled(expr: x.Runnable, graph: Graph) -> Closure:
             assert_never(expr)
 
 
-def _unknown_among(answers: Iterable[Any]) -> Unknown | None:
+def _unknown_among(answers: Sequence[Any]) -> Unknown | None:
     """All that is unknown about them, so that everything missing is reported together."""
+    if Unknown not in map(type, answers):
+        return None
     unknowns = [each for each in answers if type(each) is Unknown]
-    return None if not unknowns else unknowns[0] if len(unknowns) == 1 else Unknown.merged(unknowns)
+    return unknowns[0] if len(unknowns) == 1 else Unknown.merged(unknowns)
 
 
 def _key(ref: x.Ref[x.Runnable], graph: Graph) -> Callable[[Calculation], Key | Unknown]:
@@ -92,29 +94,35 @@ def _key(ref: x.Ref[x.Runnable], graph: Graph) -> Callable[[Calculation], Key | 
 
 def _reference(ref: x.Ref[x.Runnable], graph: Graph) -> Closure:
     name, key_at = ref.name, _key(ref, graph)
-    picked_from = graph.nodes[name].indexes if ref.subscripts else ()
+    indexes, is_picked = graph.nodes[name].indexes, bool(ref.subscripts)
 
     def read(at: Calculation) -> Answer:
-        key = key_at(at)
-        if isinstance(key, Unknown):
+        key: Any = key_at(at)
+        if type(key) is Unknown:
             return key
-        if picked_from:
-            at.looked_at += picked_from
-            for index, member in zip(picked_from, key, strict=True):
-                if member != NO_ROW and not at.period.scenario.lists(index, member):
-                    fault = Undefined(f"the project does not list {member} under [inputs.{index}]", "not-listed")
-                    return at.fault(fault, ref)
+        if is_picked and (fault := _not_listed(indexes, key, at)):
+            return at.fault(fault, ref)
         cell: Any = (name, key)  # equal to the Cell, and quicker to make
-        step = at.settled.get(cell) or at.period.settle(Cell(name, key), at.depth)
-        if isinstance(step, Unknown):
+        step: Any = at.settled.get(cell) or at.period.settle(Cell(name, key), at.depth)
+        if type(step) is Unknown:
             at.looked_at.append(Cell(name, key))
             return step
         at.uses.append(step.cell)
         if not step.is_exact:
             at.is_exact = False
-        return (step.value, step.unit) if type(step.value) is Fraction else known(step.value, step.unit)
+        if (kind := type(value := step.value)) is Fraction:
+            return value, step.unit
+        return (value, None) if kind is str or kind is bool else known(value, step.unit)
 
     return read
+
+
+def _not_listed(indexes: Sequence[str], key: Key, at: Calculation) -> Undefined | None:
+    at.looked_at += indexes
+    for index, member in zip(indexes, key, strict=True):
+        if member != NO_ROW and not at.period.scenario.lists(index, member):
+            return Undefined(f"the project does not list {member} under [inputs.{index}]", "not-listed")
+    return None
 
 
 def _is_given(ref: x.Ref[x.Runnable], graph: Graph) -> Closure:
@@ -163,16 +171,22 @@ def _previous(expr: x.Previous[x.Runnable], graph: Graph) -> Closure:
 
 def _operation(expr: x.Operation[x.Runnable], graph: Graph) -> Closure:
     names, parts = entries_of(expr), [compiled(each, graph) for each in x.children(expr)]
+    is_binary, first, second = len(parts) == 2, parts[0], parts[-1]
     last: Any = (None, (), None)
     """The units that it was last applied to, and the plan for those. They seldom differ from one cell to the next."""
 
     def operate(at: Calculation) -> Answer:
         nonlocal last
-        answers = [part(at) for part in parts]
-        for each in answers:
-            if type(each) is Unknown:
-                return _unknown_among(answers) or each
-        values, units = zip(*answers, strict=True)
+        if is_binary:  # as most are
+            left, right = first(at), second(at)
+            if type(left) is Unknown or type(right) is Unknown:
+                return _unknown_among((left, right)) or left
+            values, units = (left[0], right[0]), (left[1], right[1])
+        else:
+            answers = [part(at) for part in parts]
+            if unknown := _unknown_among(answers):
+                return unknown
+            values, units = zip(*answers, strict=True)
         try:
             seen, stages, unit = last
             if units != seen:
@@ -209,11 +223,17 @@ def _has_faults(unknown: Unknown) -> bool:
 def _is(expr: x.Is[x.Runnable], graph: Graph) -> Closure:
     parts = [compiled(each, graph) for each in (expr.subject, *expr.options)]
 
+    written = {each.name for each in expr.options if isinstance(each, x.Member)}
+
     def test(at: Calculation) -> Answer:
         answers = [part(at) for part in parts]
         return _unknown_among(answers) or _TRUTHS[(answers[0] in answers[1:]) != expr.negated]
 
-    return test
+    def test_against_written(at: Calculation) -> Answer:
+        answer = parts[0](at)
+        return answer if type(answer) is Unknown else _TRUTHS[(answer[0] in written) != expr.negated]
+
+    return test_against_written if len(written) == len(expr.options) else test
 
 
 def _is_in(expr: x.In[x.Runnable], graph: Graph) -> Closure:

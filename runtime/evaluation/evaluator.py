@@ -66,8 +66,14 @@ class Evaluator:
 
     def with_values(self, values: Mapping[Place, Value]) -> "Evaluator":
         """For cells that have a value. Each keeps its unit and origin, so a default still counts as not given."""
-        steps = {place: self.step(place) for place in values}
-        return self.what_if(pinned={p: replace(s, value=values[p]) for p, s in steps.items() if isinstance(s, Step)})
+        pinned: dict[Place, Step] = {}
+        moved: dict[Step, Step] = {}  # periods that share a step go on sharing it, and all that follows from it
+        for place, value in values.items():
+            if isinstance(step := self.step(place), Step):
+                if step not in moved or moved[step].value != value:
+                    moved[step] = replace(step, value=value)
+                pinned[place] = moved[step]
+        return self.what_if(pinned=pinned)
 
     def with_givens(self, givens: Mapping[Cell, Given | None]) -> "Evaluator":
         """As if the project gave these in every period. None takes one away."""

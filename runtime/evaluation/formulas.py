@@ -60,9 +60,9 @@ class Formula:
         aggregates = tuple(at.aggregates.items()) if at.aggregates else ()
         derivation = Derivation(self.branches, at.period.scenario, at.kept or None)
         return Step(
-            *(at.cell, self.node, stored, unit, branch.citation, at.is_exact, origin, ""),
-            *(derivation, position, uses, aggregates, len(operands)),
-        )
+            at.cell, self.node, stored, unit, branch.citation, at.is_exact, origin, "",
+            derivation, position, uses, aggregates, len(operands),
+        )  # fmt: skip
 
     def _stored(self, answer: Known, is_exact: bool) -> tuple[Value, Unit]:
         (value, found), kind = answer, self.node.type

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...compiler.graph import Equation, Input
+from ...compiler.graph import Equation, Graph, Input
 from ...diagnostics import listed
 from ...units.registry import magnitude_in
 from ..display import show_step, show_value
@@ -12,16 +12,20 @@ from ..finding import Finding
 from ..scenario import Cell
 from ..trace import RuleOutcome, Step, Trace, Unknown
 from .refusals import values_behind
-from .samples import summarise_sample
+from .samples import summarise_sample, value_taken
 
 _WORTH_TELLING = ("failed", "raised", "open")
 
 
-def findings_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
-    nodes = evaluator.graph.nodes.values()
-    watched = {
+def caps_and_samples(graph: Graph) -> set[str]:
+    nodes = graph.nodes.values()
+    return {
         n.name for n in nodes if (isinstance(n, Input) and n.sampling) or (isinstance(n, Equation) and n.kind == "cap")
     }
+
+
+def findings_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
+    watched = caps_and_samples(evaluator.graph)
     notes: dict[Step, str] = {}  # periods share steps, so a sample that serves several is described once
     for trace, in_period in zip(traces, evaluator.periods, strict=True):
         period = trace.scenario.period.name
@@ -39,7 +43,7 @@ def findings_in(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Findi
 
 
 def _bound_taken(step: Step, trace: Trace) -> str:
-    if not (sample := summarise_sample(step, trace)) or sample.taken == "estimate":
+    if value_taken(step, trace.steps) == "estimate" or not (sample := summarise_sample(step, trace)):
         return ""
     estimate = trace.steps[Cell(f"{step.cell.name}.estimate", step.cell.key)]
     return f"{str(sample).capitalize()}: {show_step(step)} in place of {show_step(estimate)}."

@@ -6,6 +6,7 @@ from fractions import Fraction
 from ...compiler.graph import Input
 from ...grammar import expressions as x
 from ...units import format_number
+from ..display import Steps
 from ..scenario import Cell
 from ..trace import Step, Trace
 
@@ -35,11 +36,21 @@ class SampleSummary:
         return f"{told}; {target} {outcome}"
 
 
-def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
+def value_taken(step: Step, steps: Steps) -> str:
+    """As `SampleSummary.taken`. Empty if the step is not that of a sample."""
     node = step.node
     if not (
         isinstance(node, Input) and node.sampling and step.derivation and step.origin and step.origin.kind == "project"
     ):
+        return ""
+    counted = next((steps.get(cell) for cell in step.uses if cell.name == f"{node.name}.sampled_value"), None)
+    how = counted.derivation.branches[counted.position] if isinstance(counted, Step) and counted.derivation else None
+    return how.value.name.rpartition(".")[2].replace("_", " ") if how and isinstance(how.value, x.Ref) else "estimate"
+
+
+def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
+    node, taken = step.node, value_taken(step, trace.steps)
+    if not (taken and isinstance(node, Input) and node.sampling):
         return None
     # A sample's own steps are few, and all have its name. What a confidence is computed from is not needed.
     behind, pending = {}, [step]
@@ -55,9 +66,6 @@ def summarise_sample(step: Step, trace: Trace) -> SampleSummary | None:
         found = behind.get(written.name if isinstance(written, x.Ref) else f"{node.name}.{name}")
         return found.value if found and isinstance(found.value, Fraction) else None
 
-    counted = behind.get(f"{node.name}.sampled_value")
-    chosen = counted.derivation.branches[counted.position].value if counted and counted.derivation else None
-    taken = chosen.name.rpartition(".")[2].replace("_", " ") if isinstance(chosen, x.Ref) else "estimate"
     # The sampling function is given the confidence of the two-sided interval that has the same ends.
     confidence = number("confidence", None if node.sampling.is_one_sided else node.sampling.confidence)
     return SampleSummary(

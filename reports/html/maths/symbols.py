@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from markupsafe import escape
 
 _NUMBER = re.compile(r"(-?)([\d.,_]+)(?:[eE]\+?(-?\d+))?(.*)", re.DOTALL)
 _GAS = re.compile(r"(?<=CO)2|(?<=CH)4|(?<=N)2(?=O)")
 _POWER = re.compile(r"\^(-?\d+)")
+_NEEDS_TYPE = re.compile(r"[-*^CN]")
 _SUBSCRIPTS = str.maketrans("24", "₂₄")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_SYMBOL = 5
@@ -21,6 +23,7 @@ def harmless(text: str) -> str:
     return _DISRUPTIVE.sub("�", text)
 
 
+@lru_cache(maxsize=4096)
 def element(tag: str, text: str, attributes: str = "") -> str:
     """The one place where text enters MathML."""
     content = escape(harmless(text).replace(" ", "\u00a0"))
@@ -43,6 +46,7 @@ def name_element(name: str, members: Sequence[str] = ()) -> str:
     return f"<mrow>{shown}</mrow>" if dot or members else shown
 
 
+@lru_cache(maxsize=4096)
 def _greek(word: str) -> str:
     with suppress(KeyError):
         if word.isascii() and word.isalpha() and word[1:].islower():
@@ -51,6 +55,7 @@ def _greek(word: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def quantity_element(text: str) -> str:
     """From a number and its unit as text, such as `-1.5e-9 tCO2e/m^3`."""
     found = _NUMBER.fullmatch(text)
@@ -67,5 +72,7 @@ def quantity_element(text: str) -> str:
 
 def typeset_unit(text: str) -> str:
     """`tCO2e/m^3` as `tCO₂e/m³`. A number before it gets a true minus sign."""
+    if not _NEEDS_TYPE.search(text):
+        return text
     text = _GAS.sub(lambda digit: digit[0].translate(_SUBSCRIPTS), text.replace("*", "·"))
     return re.sub("^-", "−", _POWER.sub(lambda power: power[1].translate(_SUPERSCRIPTS), text))
