@@ -64,9 +64,9 @@ def input_rows(run: Run, values: Values) -> dict[str, list[InputRow]]:
 
 def _input_row(value: Value) -> InputRow | None:
     step, scenario = value.step, value.trace.scenario
-    node, key = scenario.graph.nodes[step.node.owner or step.node.name], step.cell.key
-    if not isinstance(step.node, Input | Constant):
+    if not isinstance(step.node, Input | Constant) or step.carried:
         return None
+    node, key = scenario.graph.nodes[step.node.owner or step.node.name], step.cell.key
     givens = {name: given for name in STATISTICS if (given := scenario.givens.get(Cell(f"{node.name}.{name}", key)))}
     if step.node.owner:
         candidates = (Cell(name, key) for name in (node.name, *(f"{node.name}.{each}" for each in STATISTICS)))

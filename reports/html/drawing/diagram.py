@@ -47,7 +47,7 @@ def declared_uses(graph: Graph, pairs: Iterable[tuple[str, str]]) -> dict[str, d
     """Which declared value uses which. A function's steps and a sample's statistics count as their owner."""
     uses: dict[str, dict[str, None]] = {}
     for pair in pairs:
-        user, used = (graph.nodes[name].owner or name for name in pair)
+        user, used = (owner if (owner := graph.nodes[name].owner) in graph.nodes else name for name in pair)
         uses.setdefault(used, {})
         uses.setdefault(user, {}).update({used: None} if used != user else {})
     return uses

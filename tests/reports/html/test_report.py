@@ -163,3 +163,9 @@ def test_every_value_of_an_example_is_on_its_page(name):
     shown = {each.get("data-name") for each in parsed(html).iter("details")}
     assert {str(cell) for trace in run.traces for cell in trace.steps} <= shown
     assert str(EXAMPLES.parent) not in html
+
+
+def test_a_result_may_rest_on_the_length_of_the_period_before(page):
+    methodology = "result waited: day = previous(period.days, 0 day)  @ para 1"
+    years = "".join(f"[periods.{year}]\nstart = {year}-01-01\nend = {year}-12-31\n" for year in (2020, 2021))
+    assert "366 day" in text(by_id(page(years, methodology), "result"))
