@@ -28,6 +28,13 @@ class NoSuchValue(AlineaError, KeyError):
     """Also a KeyError, as callers of a mapping expect."""
 
 
+class _NotebookExplanation(Explanation):
+    def _repr_html_(self) -> str:
+        from .reports.html.notebook import explanation_fragment
+
+        return explanation_fragment(self)
+
+
 class Result(Mapping[str, Any]):
     """A project's results by name, as pint quantities added up over its periods."""
 
@@ -70,7 +77,7 @@ class Result(Mapping[str, Any]):
 
     def explain(self, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
         """One value as a tree, which prints as `alinea explain` does."""
-        return explain(self._run, name, depth, None if period is None else str(period))
+        return _NotebookExplanation(**vars(explain(self._run, name, depth, None if period is None else str(period))))
 
     def what_if(self, values: Mapping[str, Any]) -> "Result":
         """The result with some inputs or readings set, as by `--set`. Only what they reach is computed again."""

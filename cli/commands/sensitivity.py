@@ -21,7 +21,8 @@ def command(
     """Rank a project's inputs by their effect on the result or, with --draws, by their share of its uncertainty."""
     from ...analysis.sensitivity import sensitivities
     from ...reports.json.run import dump
-    from ...reports.text.sensitivity import sensitivity_data, sensitivity_summary
+    from ...reports.json.sensitivity import sensitivity_data
+    from ...reports.text.sensitivity import sensitivity_summary
     from ...runtime.projects.project import open_project
     from ...runtime.run import run_project
     from ..console import show
@@ -33,7 +34,8 @@ def command(
         raise AlineaError(Diagnostic("bad-usage", "draws do not move inputs by a step", hint=hint))
     run = run_project(open_project(project, overrides or ()))
     if uncertainty := drawn(run, draws, seed):
-        from ...reports.text.uncertainty import uncertainty_data, uncertainty_summary
+        from ...reports.json.uncertainty import uncertainty_data
+        from ...reports.text.uncertainty import uncertainty_summary
 
         if as_json:
             print(dump(uncertainty_data(uncertainty)))

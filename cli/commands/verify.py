@@ -55,8 +55,9 @@ def _is_record(file: Path) -> bool:
 
 def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as_json: bool) -> bool:
     from ...analysis.claims.verification import verify_claims
+    from ...reports.json.claims import claims_data
     from ...reports.json.run import dump
-    from ...reports.text.claims import claims_data, claims_summary
+    from ...reports.text.claims import claims_summary
     from ...runtime.projects.project import open_project
     from ...runtime.run import run_project
     from ..console import show
@@ -74,8 +75,9 @@ def _check_claims(project: Path, tolerance: str | None, overrides: list[str], as
 def _replay(record: Path, digest: str | None, signer: str | None, as_json: bool) -> bool:
     from ...analysis.record.replaying import replay_record
     from ...analysis.record.signing import read_signers
+    from ...reports.json.replay import replay_data
     from ...reports.json.run import dump
-    from ...reports.text.replay import replay_data, replay_summary
+    from ...reports.text.replay import replay_summary
     from ..console import show
 
     quoted = digest and "".join(digest.lower().split()).removeprefix("sha256:")

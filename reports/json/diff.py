@@ -12,9 +12,8 @@ from ...analysis.diff.comparison import Comparison
 from ...analysis.diff.impact import Impact
 from ...analysis.equivalence.counterexamples import Counterexample
 from ...analysis.equivalence.structure import SIDES
-from ..text.cautions import cautions_data
 from ..text.diff_words import caveat
-from .run import json_value
+from .run import cautions_data, json_value
 
 FORMAT = 1
 

@@ -1,6 +1,7 @@
 """A run as JSON."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
@@ -27,6 +28,10 @@ def json_value(value: Value) -> int | float | bool | str:
     if isinstance(value, Fraction):
         return int(value) if value.denominator == 1 and abs(value) < 2**53 else float(value)
     return show_date(value) if isinstance(value, datetime) else value
+
+
+def cautions_data(cautions: Iterable[Finding]) -> list[dict[str, str]]:
+    return [{key: getattr(each, key) for key in ("kind", "name", "message", "citation")} for each in cautions]
 
 
 def run_data(run: Run) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A result's cautions for the terminal, and as JSON."""
+"""A result's cautions for the terminal."""
 
 from collections.abc import Iterable
 
@@ -18,7 +18,3 @@ def caution_lines(cautions: Iterable[Finding]) -> list[RenderableType]:
     """After an empty line, if there are any."""
     lines = [plain(caution_text(each), "yellow") for each in cautions]
     return ["", *lines] if lines else []
-
-
-def cautions_data(cautions: Iterable[Finding]) -> list[dict[str, str]]:
-    return [{key: getattr(each, key) for key in ("kind", "name", "message", "citation")} for each in cautions]

@@ -1,9 +1,8 @@
-"""Verified claims for the terminal, and as JSON."""
+"""Verified claims for the terminal."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -18,12 +17,10 @@ from ...grammar.printer import with_unit
 from ...runtime.display import show_value
 from ...runtime.scenario import Value
 from ...units import format_number, parse_unit
-from ..json.run import json_value
 from ..status import borrowed_id
-from .cautions import caution_lines, cautions_data
+from .cautions import caution_lines
 from .run import DIGITS, plain
 
-FORMAT = 1
 LOOSE = Fraction(5, 100)
 SPLIT_DIGITS = 4
 _WITHOUT_CAUSE = ("unexplained", "rounding")
@@ -116,13 +113,13 @@ def split_of(verification: Verification) -> list[SplitRow]:
     whole_digits = len(str(int(max(abs(part.amount) for part in excess.parts))))
     places = max(SPLIT_DIGITS - whole_digits, 0)
     rows = (
-        SplitRow(part, with_unit(f"{float(part.amount):+,.{places}f}", str(unit)), _part_in_words(part, verification))
+        SplitRow(part, with_unit(f"{float(part.amount):+,.{places}f}", str(unit)), part_in_words(part, verification))
         for part in excess.parts
     )
     return [row for row in rows if row.part.kind not in _WITHOUT_CAUSE or round(row.part.amount, places)]
 
 
-def _part_in_words(part: Part, verification: Verification) -> str:
+def part_in_words(part: Part, verification: Verification) -> str:
     if part.kind == "rounding":
         return "rounding of the claimed figures" + ", and the tolerance" * bool(verification.tolerance)
     if part.kind == "unexplained":
@@ -190,57 +187,3 @@ def _holds_loosely(comparison: Comparison, tolerance: Fraction) -> bool:
     if not (comparison.holds and gap and isinstance(computed, Fraction)):
         return False
     return abs(gap) > max(LOOSE, tolerance) * abs(computed)
-
-
-def claims_data(verification: Verification) -> dict[str, Any]:
-    graph, excess, differing = verification.run.project.graph, verification.excess, verification.differing
-    return {
-        "format": FORMAT,
-        "kind": "claims",
-        "methodology": graph.id,
-        "verdict": verification.run.verdict,
-        "holds": not differing,
-        "tolerance": json_value(verification.tolerance),
-        "earliest": {"name": differing[0].claim.name, "period": differing[0].claim.period} if differing else None,
-        "excess": excess
-        and {
-            "result": excess.result,
-            "direction": "over" if excess.amount > 0 else "under",
-            "value": json_value(excess.amount),
-            "unit": str(graph.nodes[excess.result].type.unit),
-            "implied": excess.is_implied,
-            "split": [
-                {
-                    "value": json_value(part.amount),
-                    "kind": part.kind,
-                    "name": part.slips[0].name if part.slips else part.claims[0].name if part.claims else None,
-                    "message": _part_in_words(part, verification),
-                }
-                for part in excess.parts
-            ],
-        },
-        "claims": [_comparison(each) for each in verification.comparisons],
-        "cautions": cautions_data(cautions_of(verification.run)),
-    }
-
-
-def _comparison(comparison: Comparison) -> dict[str, Any]:
-    claim = comparison.claim
-    return {
-        "name": claim.name,
-        "period": claim.period,
-        "holds": comparison.holds,
-        "written": claim.written,
-        "claimed": json_value(claim.value),
-        "computed": json_value(comparison.computed),
-        "last_digit": json_value(claim.last_digit),
-        "unit": str(claim.unit),
-        "citation": str(claim.node.citation),
-        "source": claim.source,
-        "origin": claim.place,
-        "evidence": list(map(asdict, claim.evidence)),
-        "compared_with": claim.node.name,
-        "follows_from": [{"name": each.name, "period": each.period} for each in comparison.follows_from],
-        "causes": [{"kind": each.kind, "name": each.name, "message": each.told} for each in comparison.causes],
-        "cut_short": comparison.is_cut_short,
-    }

@@ -49,11 +49,6 @@ class Explanation:
 
     __repr__ = __str__
 
-    def _repr_html_(self) -> str:
-        from ..html.notebook import explanation_fragment
-
-        return explanation_fragment(self)
-
 
 def explain(run: Run, name: str | None = None, depth: int = DEFAULT_DEPTH, period: str | None = None) -> Explanation:
     graph = run.project.graph

@@ -1,8 +1,7 @@
-"""A record's replay for the terminal, and as JSON."""
+"""A record's replay for the terminal."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -16,10 +15,9 @@ from ...diagnostics import listed
 from ...grammar.printer import with_unit
 from ...units import format_number
 from ...version import VERSION
-from .cautions import caution_text, cautions_data
+from .cautions import caution_text
 from .run import DIGITS, plain
 
-FORMAT = 1
 MAX_LISTED = 25
 
 _CAUTION = (
@@ -30,7 +28,7 @@ _CAUTION = (
 
 def replay_summary(replay: Replay, quoted: str | None = None) -> RenderableType:
     """`quoted` is a digest that the record should have."""
-    replay = _as_quoted(replay, quoted)
+    replay = as_quoted(replay, quoted)
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
@@ -57,7 +55,7 @@ def replay_summary(replay: Replay, quoted: str | None = None) -> RenderableType:
     )
 
 
-def _as_quoted(replay: Replay, quoted: str | None) -> Replay:
+def as_quoted(replay: Replay, quoted: str | None) -> Replay:
     """No correction excuses a record that has another digest than it should."""
     return replay if quoted in (None, replay.digest) else replace(replay, corrections=())
 
@@ -166,51 +164,3 @@ def _cut(rows: list[Text]) -> list[Text]:
     rows = list({row.plain: row for row in rows}.values())
     more = [plain(f"… and {len(rows) - MAX_LISTED:,} more. Add --json to see all.")] * (len(rows) > MAX_LISTED)
     return rows[:MAX_LISTED] + more
-
-
-def replay_data(replay: Replay, quoted: str | None = None) -> dict[str, Any]:
-    replay = _as_quoted(replay, quoted)
-    results, standing, signature = replay.results, replay.standing, replay.signature
-
-    def difference(each: Difference) -> dict[str, Any]:
-        return {key: getattr(each, key) for key in ("name", "period", "recorded", "replayed")}
-
-    return {
-        "format": FORMAT,
-        "kind": "record",
-        "holds": replay.holds and quoted in (None, replay.digest),
-        "digest": replay.digest,
-        "methodology": results and results.methodology,
-        "standing": standing
-        and {
-            "kind": standing.kind,
-            "files": list(standing.files),
-            "release": standing.release,
-            "effects": None if standing.effects is None else list(map(difference, standing.effects)),
-        },
-        "overrides": replay.manifest and replay.manifest.overrides,
-        "verdict": results and results.verdict,
-        "results": results and {name: each.model_dump() for name, each in results.results.items()},
-        "edits": list(map(asdict, replay.edits)),
-        "differences": list(map(difference, replay.differences)),
-        "problems": [{"code": each.code, "message": each.message} for each in replay.problems],
-        "cautions": cautions_data(replay.cautions),
-        "made_by": replay.manifest and replay.manifest.made_by,
-        "recorded": replay.recorded and replay.recorded.model_dump(include={"verdict", "results"}),
-        "corrections": [
-            {
-                "name": each.correction.name,
-                "release": each.correction.release,
-                "message": each.correction.description,
-                "file": each.entry,
-                "text": each.text,
-            }
-            for each in replay.corrections
-        ],
-        "signature": signature
-        and {
-            "valid": bool(signature.fingerprint),
-            "fingerprint": signature.fingerprint,
-            "signer": signature.signer and signature.signer.name,
-        },
-    }

@@ -1,8 +1,7 @@
-"""Sensitivities for the terminal, and as JSON."""
+"""Sensitivities for the terminal."""
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -12,12 +11,10 @@ from ...analysis.sensitivity import Sensitivity, Shift
 from ...runtime.display import show_value
 from ...runtime.run import Run
 from ...units import format_number
-from ..json.run import json_value
 from ..status import borrowed_id
-from .cautions import caution_lines, cautions_data
+from .cautions import caution_lines
 from .run import DIGITS, plain
 
-FORMAT = 1
 BAR_WIDTH = 12
 
 
@@ -58,30 +55,3 @@ def _change(shift: Shift) -> str:
     if shift.change is None:
         return "not allowed"
     return ("+" if shift.change > 0 else "") + format_number(shift.change, 4)
-
-
-def sensitivity_data(run: Run, found: Sequence[Sensitivity], step: Fraction) -> dict[str, Any]:
-    graph = run.project.graph
-
-    def shift(each: Shift) -> dict[str, Any]:
-        return {"change": None if each.change is None else json_value(each.change), "note": each.note}
-
-    return {
-        "format": FORMAT,
-        "methodology": graph.id,
-        "result": graph.headline,
-        "value": json_value(run.headline),
-        "unit": str(graph.nodes[graph.headline].type.unit),
-        "step": json_value(step),
-        "inputs": [
-            {
-                "name": each.name,
-                "citation": str(each.node.citation),
-                "down": shift(each.down),
-                "up": shift(each.up),
-                "note": each.note,
-            }
-            for each in found
-        ],
-        "cautions": cautions_data(cautions_of(run)),
-    }
