@@ -52,7 +52,7 @@ def describe(definition: Definition, graph: Graph | None = None) -> str:
 
 def _head(declaration: Declaration) -> str:
     indexes = ", ".join(word.text for word in declaration.indexes)
-    brackets = f"({indexes})" if declaration.keyword == "function" else f"[{indexes}]" * bool(indexes)
+    brackets = f"({indexes})" if declaration.keyword == "function" else (f"[{indexes}]" if indexes else "")
     if declaration.keyword == "tool" and declaration.argument:
         return f"use {declaration.argument.span.text} as {declaration.name.text}{brackets}"
     kind = f": {declaration.type.text}" if declaration.type else ""
@@ -77,7 +77,7 @@ def _told(code: list[str], description: str, citations: list[Citation | None], g
 def _cited(citation: Citation, graph: Graph | None) -> str:
     provisions = filter(None, (provision_for(place, graph, citation.document) for place in citation.places))
     said = " ".join(dict.fromkeys(provision.text for provision in provisions))
-    return f"*{_plain(str(citation))}*{f': {_plain(said)}' * bool(said)}"
+    return f"*{_plain(str(citation))}*{f': {_plain(said)}' if said else ''}"
 
 
 def without_markdown(markdown: str) -> str:

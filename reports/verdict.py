@@ -17,7 +17,7 @@ def verdict_in_words(run: Run) -> str:
         return _pass_in_words(applying, _attestations(run))
     failed, opened = count("failed"), count("open")
     told = [f"{failed} failed"] * bool(failed) + [f"{opened} open for want of a fact"] * bool(opened)
-    return f"Of {applying} requirement{'s' * (applying > 1)}: {listed(told)}."
+    return f"Of {applying} requirement{'s' if applying > 1 else ''}: {listed(told)}."
 
 
 def _attestations(run: Run) -> dict[str, bool]:

@@ -106,7 +106,7 @@ def _refused(example: Example, error: AlineaError, project: Project | None) -> E
     unsaid = [words for words in example.errors if words not in str(error)]
     if unsaid or not example.errors:
         said = listed((f"{each.message} [{each.code}]" for each in error.diagnostics), most=4)
-        fault = f"it was refused{' for another reason' * bool(unsaid)}: {said}"
+        fault = f"it was refused{' for another reason' if unsaid else ''}: {said}"
         return ExampleResult(example, (_failure(example, fault),))
     if not (project and any(each.code == "failed-check" for each in error.diagnostics)):
         return ExampleResult(example, ())

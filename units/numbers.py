@@ -37,7 +37,7 @@ def parse_decimal(text: str) -> Decimal:
     sign = "-" if digits.startswith("-") else ""
     if len(digits) > MAX_DIGITS or len(exponent) > 5 or abs(int(exponent or 0)) > MAX_DECIMAL_EXPONENT:
         limits = f"a number has at most {MAX_DIGITS} digits, and an exponent within ±{MAX_DECIMAL_EXPONENT}"
-        raise UnitError(f"{text[:30]}{'…' * (len(text) > 30)} is past the limit for numbers", limits, "limit")
+        raise UnitError(f"{text[:30]}{'…' if len(text) > 30 else ''} is past the limit for numbers", limits, "limit")
     return Decimal(f"{sign}{_with_point(digits.lstrip('+- '))}e{exponent or 0}")
 
 

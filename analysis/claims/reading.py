@@ -51,7 +51,7 @@ class Claim:
 
     @property
     def label(self) -> str:
-        return self.name + f" in {self.period}" * bool(self.period)
+        return self.name + (f" in {self.period}" if self.period else "")
 
     @property
     def shown_as(self) -> str:
@@ -196,7 +196,11 @@ def _claim(
     written_unit = parse_unit(spelt or stated, graph.dimensions) if spelt or stated else unit
     written_unit = unit if written_unit == CELSIUS else written_unit  # no factor leads back to °C
     number = _significant(parse_decimal(digits), cell)
-    text = with_unit(f"{number:f}", spelt) if cell else str(written).strip() + f" {stated}" * bool(stated and not spelt)
+    text = (
+        with_unit(f"{number:f}", spelt)
+        if cell
+        else str(written).strip() + (f" {stated}" if stated and not spelt else "")
+    )
     last_digit = Amount(Fraction(10) ** int(number.as_tuple().exponent), written_unit).to(unit)
     return Claim(name, period, node, places, text, magnitude, unit, last_digit, written_unit, **origin)
 
@@ -260,7 +264,7 @@ def _places(asked: Cell, node: Node, period: str | None, evaluators: Sequence[Pe
     if not places:
         known = dict.fromkeys(str(cell) for _, cell in every)
         hint = did_you_mean(str(asked), known) or f"it has {listed(known) or 'no members for it'}"
-        raise BadValue("not-listed", "the project has no such member" + f" in {period}" * bool(period), hint)
+        raise BadValue("not-listed", "the project has no such member" + (f" in {period}" if period else ""), hint)
     return tuple([(at, cell) for at, cell in places if isinstance(evaluators[at].settled.get(cell), Step)] or places)
 
 

@@ -126,7 +126,7 @@ def _options(name: str, pair: Pair) -> Iterator[Detail]:
     ]
     for kind, options, outcomes in sides:
         if options:
-            text = f"{noun.capitalize()}{'s' * (len(options) > 1)} {kind}: {listed(options)}."
+            text = f"{noun.capitalize()}{'s' if len(options) > 1 else ''} {kind}: {listed(options)}."
             yield Detail(noun, kind, text, Counterexample(name, ((name, options[0]),), *outcomes))
     for option in (each for each in new if each in old and set(old[each].aliases) != set(new[each].aliases)):
         before, after = (listed(each[option].aliases) for each in (old, new))
@@ -141,7 +141,7 @@ def _index(old: Index, new: Index) -> Iterator[Detail]:
         own = "the project's, or none" if index.may_be_empty else "the project's"
         own += ", numbered" if index.is_numbered else ""
         fixed = "a fixed list, numbered" if index.is_numbered else "a fixed list"
-        return fixed if index.is_fixed else own + f" from {index.family}" * (index.family != index.name)
+        return fixed if index.is_fixed else own + (f" from {index.family}" if index.family != index.name else "")
 
     yield from _was("members", "The source of its members", source(old), source(new))
     yield from _was("default", "Its default member", old.default, new.default)

@@ -42,7 +42,9 @@ def _forms(declaration: Declaration) -> Iterator[Form]:
     columns: list[Declaration] = []
     for clause in declaration.clauses:
         if clause.type:
-            name = replace(clause.names[0], text=f"{declaration.name.text}." * is_table + clause.names[0].text)
+            name = replace(
+                clause.names[0], text=(f"{declaration.name.text}." if is_table else "") + clause.names[0].text
+            )
             keyword, citation = clause.keyword if is_table else "lookup", clause.citation or declaration.citation
             column = Declaration(keyword, name, declaration.indexes, clause.type, citation=citation)
             columns.append(replace(column, description=clause.description))
@@ -54,7 +56,7 @@ def _forms(declaration: Declaration) -> Iterator[Form]:
 def _form(declaration: Declaration) -> Form:
     name, keyword = declaration.name.text, declaration.keyword
     inside = ", ".join(word.text for word in declaration.indexes)
-    head = f"{keyword} {name}" + (f"({inside})" if keyword == "function" else f"[{inside}]" * bool(inside))
+    head = f"{keyword} {name}" + (f"({inside})" if keyword == "function" else (f"[{inside}]" if inside else ""))
     head += f": {declaration.type.text}" if declaration.type else ""
     if keyword == "tool" and declaration.argument:
         head = f"use {quote(declaration.argument.text)} as {head.removeprefix('tool ')}"

@@ -63,7 +63,7 @@ class Contents:
             return model.model_validate(data)
         except (ValueError, RecursionError) as error:
             where = ".".join(map(str, error.errors()[0]["loc"])) if isinstance(error, ValidationError) else ""
-            message = f"{entry} has the wrong form" + f" at {where[:200]}" * bool(where)
+            message = f"{entry} has the wrong form" + (f" at {where[:200]}" if where else "")
             raise AlineaError(Diagnostic("bad-record", message, hint=AS_WRITTEN)) from None
 
 

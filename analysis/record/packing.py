@@ -128,7 +128,9 @@ def _data(project: Project, entries: _Entries) -> dict[str, dict[str, str]]:
         is_inside = path.is_relative_to(home) and not (is_folder_read and path.parent == home)
         if is_inside and entries.is_free(inside := f"project/{path.relative_to(home).as_posix()}", path):
             return entries.add(path, inside)
-        outside = f"data/{folders.setdefault(path.parent, len(folders) + 1)}" + f"/{path.parent.name}" * is_folder_read
+        outside = f"data/{folders.setdefault(path.parent, len(folders) + 1)}" + (
+            f"/{path.parent.name}" if is_folder_read else ""
+        )
         return entries.add(path, f"{outside}/{path.name}", f"{outside}/{len(placed)}{_tamed(path.name)}")
 
     data: dict[str, dict[str, str]] = {}

@@ -68,7 +68,7 @@ def _format(path: Path, check: bool) -> bool:
 
         with writing(path) as temporary:
             temporary.write_bytes(encoded)
-    only_encoding = " (only its encoding or line ends)" * (text == source.text)
+    only_encoding = " (only its encoding or line ends)" if text == source.text else ""
     print(printable(f"{'would format' if check else 'formatted'} {path}{only_encoding}"))
     return True
 

@@ -35,7 +35,7 @@ def command(
             print('To open an example further: alinea explain METHODOLOGY [NAME] --example "TITLE"')
         total = len(graph.examples)
         told = f"{total - len(failed)} of {total} examples pass" if total else "no examples to run"
-        print(printable(f"{graph.id}: {told}" + "; --mutate needs them all to pass" * bool(mutate and failed)))
+        print(printable(f"{graph.id}: {told}" + ("; --mutate needs them all to pass" if mutate and failed else "")))
         if mutate and total and not failed:
             _mutate(graph, everything)
         any_failed |= bool(failed)
@@ -53,6 +53,6 @@ def _mutate(graph: "Graph", everything: bool) -> None:
         for each in judge(mutants, graph):
             judged.append(each)
     survivors = [mutant for mutant, is_noticed in judged if not is_noticed]
-    print("\n" * bool(survivors) + mutation_summary(graph.id, survivors, len(mutants)), flush=True)
+    print(("\n" if survivors else "") + mutation_summary(graph.id, survivors, len(mutants)), flush=True)
     if not everything and (graph.inherited_files or graph.tools):
         print("Only its own lines were changed. Add --all for what it inherits or calls.")

@@ -95,7 +95,7 @@ def folded(text: str) -> str:
 
 def quoted(cell: Cell) -> str:
     text = text_of(cell)
-    return f'"{text[:60]}{"…" * (len(text) > 60)}"'
+    return f'"{text[:60]}{"…" if len(text) > 60 else ""}"'
 
 
 def column_letters(position: int) -> str:

@@ -45,7 +45,7 @@ class Tally:
         """In words, for the trace. To be asked once the sheet has been read."""
         sheet = self.sheet
         below = sheet.grid.first_row_below() if isinstance(sheet.grid, Cropped) else None
-        totals = listed(map(str, sorted(self.first_totals))) + " among others" * (self.totals > MAX_SHOWN)
+        totals = listed(map(str, sorted(self.first_totals))) + (" among others" if self.totals > MAX_SHOWN else "")
         parts = [
             sheet.other_sheets and f"sheet {listed(sheet.other_sheets)}",
             sheet.titles and f"row {listed(map(str, sheet.titles), most=5)} above the header",
@@ -88,7 +88,7 @@ def refuse_copies(tallies: Sequence[Tally]) -> None:
 def refuse_nothing(tallies: Sequence[Tally], name: str) -> None:
     if not any(tally.used for tally in tallies):
         first = [f"{problem.place}: {problem.message}" for tally in tallies for problem in tally.first_problems[:1]]
-        message = f"{name} holds no records" + " that can be read" * bool(first)
+        message = f"{name} holds no records" + (" that can be read" if first else "")
         raise AlineaError(Diagnostic("no-records", message, notes=tuple(first[:3]), hint="check the file"))
 
 
@@ -96,7 +96,7 @@ def skipped_message(tallies: Sequence[Tally]) -> str:
     count = sum(tally.bad for tally in tallies)
     shown = [f"{problem.place}: {problem.message}" for tally in tallies for problem in tally.first_problems][:3]
     read = sum(tally.bad + tally.used for tally in tallies)
-    more = "; and others" * (count > len(shown))
+    more = "; and others" if count > len(shown) else ""
     return f"{count:,} of {rows(read)} skipped as bad. {'; '.join(shown)}{more}." if count else ""
 
 
@@ -107,9 +107,9 @@ def totals_message(tallies: Sequence[Tally]) -> str:
 
 
 def repeats_message(count: int, named: Sequence[str]) -> str:
-    more = "; and others" * (count > len(named))
+    more = "; and others" if count > len(named) else ""
     return f"{rows(count)} left out, as only the first with each key counts: {'; '.join(named)}{more}."
 
 
 def rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+    return f"{count:,} row{'s' if count != 1 else ''}"

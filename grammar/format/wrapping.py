@@ -33,7 +33,7 @@ def _space_before(tokens: list[Token], at: int) -> str:
     left, right = tokens[at - 1], tokens[at]
     if "^" in (_sign(left), _sign(right)):
         base = left if _sign(right) == "^" else tokens[at - 2]
-        return " " * (base.kind == "NUMBER" and " " in base.text)  # in `2 m^2`, only the unit is squared
+        return " " if base.kind == "NUMBER" and " " in base.text else ""  # in `2 m^2`, only the unit is squared
     is_rate = tokens[at - 2].kind == "NUMBER" and right.text in RATE_UNITS and right.start == left.start + 1
     if _sign(left) == "/" and is_rate:
         return ""

@@ -232,7 +232,9 @@ def about_index(index: Index, graph: Graph) -> str:
 def about_table(index: Index, graph: Graph) -> str:
     columns = [graph.nodes[f"{index.name}.{name}"] for name in index.table.columns] if index.table else []
     optional = [column for column in columns if isinstance(column, Input) and (column.is_optional or column.default)]
-    told = (f"{each.name.rpartition('.')[2]} ({each.type}{', optional' * (each in optional)})" for each in columns)
+    told = (
+        f"{each.name.rpartition('.')[2]} ({each.type}{', optional' if each in optional else ''})" for each in columns
+    )
     return f"{index.description} ({index.citation}) Its columns: {', '.join(told)}.".strip()
 
 

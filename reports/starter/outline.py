@@ -51,7 +51,7 @@ def provision(place: Place, passage: Passage | None) -> list[str]:
         return [f'provision "To be described."  @ {place}']
     is_heading = passage.kind in ("section", "appendix") and len(passage.text) < len(passage.title) + 16
     is_aside = passage.kind == "section" and (passage.place == PREAMBLE or is_history(passage.title))
-    return [f"provision {'narrative ' * (is_heading or is_aside)}{quote(first_words(passage))}  @ {place}"]
+    return [f"provision {'narrative ' if is_heading or is_aside else ''}{quote(first_words(passage))}  @ {place}"]
 
 
 def first_words(passage: Passage) -> str:

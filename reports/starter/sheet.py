@@ -54,12 +54,14 @@ def starter_sheet(starter: Starter, methodology: str) -> bytes:
         for line in lines:
             for name in (*statistics_of(line.node)[-1], *_IN_FILE) if line.is_sample else ("",):
                 _add_line(page, line, name, graph, lists)
-    page.part("The monitoring period" + ", optional: without dates, 365 days are counted" * (not starter.needs_dates))
+    page.part(
+        "The monitoring period" + (", optional: without dates, 365 days are counted" if not starter.needs_dates else "")
+    )
     told = "Its {} day. For several periods, copy both rows and name each under Period."
     for name, which in (("period.start", "first"), ("period.end", "last")):
         _add(page, name, Box("", "entry date"), told.format(which), period=_TEXT)
     for name, is_needed in starter.tables.items():
-        page.part(f"The table {name}" + ", optional" * (not is_needed))
+        page.part(f"The table {name}" + (", optional" if not is_needed else ""))
         _add_table(page, graph.indexes[name], graph, lists)
     _add_claims(page, graph)
     if sampled := [

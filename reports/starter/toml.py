@@ -59,7 +59,7 @@ def starter_toml(starter: Starter, methodology: str) -> str:
         header = f"[inputs.{'.'.join(f'{_name(index)}.{_key(member)}' for index, member in scope)}]"
         lines = [line for line in starter.lines if line.scope == scope]
         tool = next((index.rpartition(".")[0] for index, _ in reversed(scope) if "." in index), "")
-        text += ["# " * (not is_needed) + header, *_lines(starter, lines, tool, is_needed)]
+        text += [("# " if not is_needed else "") + header, *_lines(starter, lines, tool, is_needed)]
     text += _other_sections(starter)
     return "\n".join(text) + "\n"
 
@@ -123,8 +123,8 @@ def _lines(starter: Starter, of_section: list[Line], tool: str, is_live: bool) -
                 yield from _comment(f"Or a sample: {' or '.join(forms)}" if forms else "")
             is_comment = not is_live or part not in (Part.SET, Part.REQUIRED)
             key = _name(node.name.removeprefix(f"{tool}."))
-            yield f"{'# ' * is_comment}{key} = {_value(line)}" + "  # true or false" * (
-                node.type.kind == "boolean" and not line.given
+            yield f"{'# ' if is_comment else ''}{key} = {_value(line)}" + (
+                "  # true or false" if node.type.kind == "boolean" and not line.given else ""
             )
 
 
@@ -164,10 +164,10 @@ def _other_sections(starter: Starter) -> Iterator[str]:
             yield f"# [inputs.{_name(name)}.{BLANK}]"
     for name, is_needed in starter.tables.items():
         yield from ("", "", *_comment(f"{name}: {about_table(graph.indexes[name], graph)}"))
-        yield from ("# " * (not is_needed) + text for text in (f"[tables.{_name(name)}]", f'file = "{BLANK}"'))
+        yield from (("# " if not is_needed else "") + text for text in (f"[tables.{_name(name)}]", f'file = "{BLANK}"'))
     yield from ("", "", "# A monitoring period, with its first and last day as year-month-day.")
-    yield from _comment("Without one, a year of 365 days is counted." * (not starter.needs_dates))
+    yield from _comment("Without one, a year of 365 days is counted." if not starter.needs_dates else "")
     period = ("[periods.first]", f'start = "{BLANK}"', f'end = "{BLANK}"')
-    yield from ("# " * (not starter.needs_dates) + text for text in period)
+    yield from (("# " if not starter.needs_dates else "") + text for text in period)
     if starter.readings:
         yield from ("", "[readings]", *(f"{_name(name)} = {_string(each)}" for name, each in starter.readings.items()))

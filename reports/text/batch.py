@@ -48,11 +48,11 @@ def error_lines(batch: Batch) -> Iterator[str]:
     for at, answers in enumerate(batch.sides):
         query = sql.select([ROW, error], answers.rows.copy(), sql.negated(sql.is_null(error)))
         found = batch.engine.run(query.order_by(ROW).limit(MAX_ERRORS_SHOWN + 1))
-        under = f", against {answers.project.graph.id}" * bool(at)
+        under = f", against {answers.project.graph.id}" if at else ""
         for row, reason in found[:MAX_ERRORS_SHOWN]:
             yield f"{batch.sheet.place(row)}{under}: {reason}"
         if found[MAX_ERRORS_SHOWN:]:
-            yield f"… and more, in the column {'against ' * bool(at)}error"
+            yield f"… and more, in the column {'against ' if at else ''}error"
 
 
 def _range(batch: Batch, value: sql.Sql, answers: Answers) -> str:

@@ -21,7 +21,7 @@ def check_summary(graph: Graph) -> RenderableType:
         "reading": graph.readings,
         "example": graph.examples,
     }
-    counts = ", ".join(f"{len(each)} {word}{'s' * (len(each) != 1)}" for word, each in parts.items())
+    counts = ", ".join(f"{len(each)} {word}{'s' if len(each) != 1 else ''}" for word, each in parts.items())
     misprints = dict.fromkeys(
         f"  {reading.name}: as printed, {misprint.citation} does not check: {misprint.faults[0].message}"
         for reading in graph.readings
@@ -37,10 +37,12 @@ def coverage_summary(graph: Graph) -> RenderableType:
         table.add_column(max_width=width, overflow="fold")
     for each in covered:
         text = plain(each.provision.text).append_text(
-            plain(f"  {listed(each.names, most=4)}" * bool(each.names), "cyan")
+            plain(f"  {listed(each.names, most=4)}" if each.names else "", "cyan")
         )
         table.add_row(
-            plain(str(each.provision.citation)), plain(each.status, "bold red" * (each.status == "missing")), text
+            plain(str(each.provision.citation)),
+            plain(each.status, "bold red" if each.status == "missing" else ""),
+            text,
         )
     by_document = counts_by_document(covered)
     headings = [_counted(counts, document) for document, counts in by_document.items()]
@@ -67,6 +69,6 @@ def _told(gap: Unreached) -> str:
     which = (
         f", when {show(branch.condition)}"
         if branch.condition
-        else ", otherwise" * (len(getattr(node, "branches", ())) > 1)
+        else (", otherwise" if len(getattr(node, "branches", ())) > 1 else "")
     )
     return f"{branch.value.span}: {node.name}{which}"

@@ -80,15 +80,19 @@ def difference(comparison: Comparison) -> str:
     if not gap or not isinstance(computed, Fraction):
         return ""
     if not computed:
-        return "+" * (gap > 0) + as_claimed(gap, comparison)
-    return f"{'+' * (gap > 0)}{format_number(100 * gap / abs(computed), 3)}%"
+        return ("+" if gap > 0 else "") + as_claimed(gap, comparison)
+    return f"{'+' if gap > 0 else ''}{format_number(100 * gap / abs(computed), 3)}%"
 
 
 def outcome_in_words(verification: Verification) -> str:
     differing, count = len(verification.differing), len(verification.comparisons)
     if differing:
-        return f"{differing} of {count} claims differ{'s' * (differing == 1)}." if count > 1 else "The claim differs."
-    within = f" or {format_number(verification.tolerance * 100)}%" * bool(verification.tolerance)
+        return (
+            f"{differing} of {count} claims differ{'s' if differing == 1 else ''}."
+            if count > 1
+            else "The claim differs."
+        )
+    within = f" or {format_number(verification.tolerance * 100)}%" if verification.tolerance else ""
     held = {1: "The claim holds", 2: "Both claims hold"}.get(count, f"All {count} claims hold")
     return f"{held}, to the last written digit{within}."
 
@@ -121,7 +125,7 @@ def split_of(verification: Verification) -> list[SplitRow]:
 
 def part_in_words(part: Part, verification: Verification) -> str:
     if part.kind == "rounding":
-        return "rounding of the claimed figures" + ", and the tolerance" * bool(verification.tolerance)
+        return "rounding of the claimed figures" + (", and the tolerance" if verification.tolerance else "")
     if part.kind == "unexplained":
         return "no cause was found"
     told = ", or ".join(slip.told for slip in part.slips)

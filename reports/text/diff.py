@@ -63,7 +63,7 @@ def _kind(kind: str) -> Text:
 
 def _title(change: Change) -> Text:
     about = ", ".join(filter(None, [change.category * (change.category != change.name), words.citations(change)]))
-    return Text.assemble(plain(change.name, "bold"), plain(f" ({about})" * bool(about), "dim"))
+    return Text.assemble(plain(change.name, "bold"), plain(f" ({about})" if about else "", "dim"))
 
 
 def _body(change: Change, cause: Cause, everything: bool) -> Iterator[RenderableType]:

@@ -145,7 +145,7 @@ def waterfall_figures(impact: Impact) -> list[str]:
     smallest = min((abs(step.delta) for step in impact.steps), default=largest)
     places = next((n for n in range(12) if largest * 10**n >= 10 ** (DIGITS - 1) and smallest * 10**n >= 10), 12)
     rounded = [round(level, places) for level in levels]
-    steps = ["+" * (after > before) + _in_full(after - before) for before, after in pairwise(rounded)]
+    steps = [("+" if after > before else "") + _in_full(after - before) for before, after in pairwise(rounded)]
     return [_in_full(rounded[0]), *steps, _in_full(rounded[-1])]
 
 
@@ -156,7 +156,7 @@ def _in_full(number: Fraction) -> str:
 def percent(delta: Fraction, impact: Impact) -> str:
     if not impact.start:
         return ""
-    return "+" * (delta > 0) + format_number(delta / abs(impact.start) * 100, 3) + "%"
+    return ("+" if delta > 0 else "") + format_number(delta / abs(impact.start) * 100, 3) + "%"
 
 
 def remarks(comparison: Comparison, impact: Impact) -> Iterator[str]:
@@ -164,7 +164,9 @@ def remarks(comparison: Comparison, impact: Impact) -> Iterator[str]:
     labels = comparison.labels
     for side in SIDES:
         for problem in impact.outcomes[side].problems:
-            yield f"{labels[side]} refuses the project: {problem.message}" + f"; {problem.hint}" * bool(problem.hint)
+            yield f"{labels[side]} refuses the project: {problem.message}" + (
+                f"; {problem.hint}" if problem.hint else ""
+            )
     if not impact.result:
         yield "The two have no result in common, so there is no waterfall."
     elif impact.start is not None and impact.start == impact.end and not impact.steps:

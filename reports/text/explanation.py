@@ -34,7 +34,7 @@ class Explanation:
 
     def lines(self, lead: str = "", indent: str = "") -> Iterator[tuple[str, str, str]]:
         """Each line as the drawing of the tree, the text, and a citation if it is a heading."""
-        yield lead, printable(self.heading) + " …" * self.is_cut, printable(self.citation) or " "
+        yield lead, printable(self.heading) + (" …" if self.is_cut else ""), printable(self.citation) or " "
         for detail in self.details:
             yield indent + ("│ " if self.parts else "  "), printable(detail), ""
         for at, part in enumerate(self.parts, 1):
@@ -163,7 +163,7 @@ def workings(step: Step, trace: Trace) -> list[str]:
     value, condition = step.branch.value, step.branch.condition
     lines = []
     if condition:
-        lines.append(f"{'capped, ' * step.is_binding_cap}as {show_symbols(condition, step.cell)}")
+        lines.append(f"{'capped, ' if step.is_binding_cap else ''}as {show_symbols(condition, step.cell)}")
     elif step.passed_over and not isinstance(step.node, Input):
         lines.append("as " + " and ".join(show_symbols(opposite(each), step.cell) for each in step.passed_over))
     symbols, numbers = show_symbols(value, step.cell), show_numbers(value, trace.steps, dict(step.aggregates))
@@ -202,7 +202,7 @@ def describe_origin(step: Step, trace: Trace) -> str:
     if origin is None or (origin.kind == "constant" and not origin.place):
         return ""
     if origin.kind == "default":
-        return "default" + f": {origin.source}" * bool(origin.source)
+        return "default" + (f": {origin.source}" if origin.source else "")
     if origin.kind == "deviation":
         return f"deviation in {origin.place}; reason: {origin.source}"
     told = [

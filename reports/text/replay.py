@@ -143,7 +143,7 @@ def _outcome(replay: Replay) -> Iterator[Text]:
     else:
         yield plain("The replay differs from the recorded results:", "bold red")
     places = [str(each.span or each.place) for each in replay.problems]
-    told = [each.message + f" ({at})" * bool(at) for each, at in zip(replay.problems, places, strict=True)]
+    told = [each.message + (f" ({at})" if at else "") for each, at in zip(replay.problems, places, strict=True)]
     yield from _cut([*map(plain, told), *(plain(_difference(each)) for each in replay.differences)])
     if release and replay.corrections:
         yield plain(f"To confirm that Alinea {release} gave the recorded figures, verify with that release.", "dim")
@@ -156,7 +156,7 @@ def _correction(each: Sighting) -> str:
 
 
 def _difference(each: Difference) -> str:
-    where = f" in {each.period}" * bool(each.period)
+    where = f" in {each.period}" if each.period else ""
     return f"{each.name}{where}: recorded {each.recorded or 'nothing'}, replayed {each.replayed or 'nothing'}"
 
 

@@ -38,7 +38,7 @@ def summary(run: Run, everything: bool = False) -> RenderableType:
     graph = run.project.graph
     parts: list[RenderableType] = [
         plain(run.project.name, "bold"),
-        plain(graph.id + f" ({graph.status})" * bool(graph.status), "dim"),
+        plain(graph.id + (f" ({graph.status})" if graph.status else ""), "dim"),
         "",
         _results(run),
         "",
@@ -47,12 +47,12 @@ def summary(run: Run, everything: bool = False) -> RenderableType:
     failed = {_stem(finding) for finding in run.findings if finding.kind == "failed"}
     names = list(dict.fromkeys(map(_stem, opened)))
     counts = [
-        f"{len(found)} requirement{'s' * (len(found) > 1)} {word}"
+        f"{len(found)} requirement{'s' if len(found) > 1 else ''} {word}"
         for found, word in ((failed, "failed"), (names, "open"))
         if found
     ]
     parts.append(
-        Text.assemble("Verdict: ", (run.verdict, _STYLES[run.verdict]), f" ({', '.join(counts)})" * bool(counts))
+        Text.assemble("Verdict: ", (run.verdict, _STYLES[run.verdict]), f" ({', '.join(counts)})" if counts else "")
     )
     if run.verdict == "pass" and any(each.rule.kind == "require" for trace in run.traces for each in trace.rules):
         parts.append(plain(verdict_in_words(run)))
@@ -129,7 +129,7 @@ def _rows(findings: list[Finding], everything: bool) -> Iterable[tuple[str, Text
     alike: dict[tuple[str, str], list[Text]] = {}
     for (kind, name, message, citation), named in periods.items():
         where = "; ".join(filter(None, [citation, listed(filter(None, named))]))
-        text = Text.assemble(plain(name, "bold"), plain(f" ({where})" * bool(where), "dim"), ": ", plain(message))
+        text = Text.assemble(plain(name, "bold"), plain(f" ({where})" if where else "", "dim"), ": ", plain(message))
         alike.setdefault((kind, name.partition("[")[0]), []).append(text)
     for (kind, stem), texts in alike.items():
         shown = texts if everything or len(texts) <= MAX_ALIKE else texts[: MAX_ALIKE - 1]

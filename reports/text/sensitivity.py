@@ -39,7 +39,7 @@ def sensitivity_summary(run: Run, found: Sequence[Sensitivity], step: Fraction) 
         bar = "#" * round(BAR_WIDTH * each.size / found[0].size) if each.size else ""
         cells = (each.values, _change(each.down), _change(each.up), share)
         table.add_row(plain(each.name, "bold"), *map(plain, cells), plain(bar, "cyan"))
-    in_unit = f", in {unit}," * bool(unit.powers)
+    in_unit = f", in {unit}," if unit.powers else ""
     told = f"The change in {graph.headline}{in_unit} when one input moves by {percent} of its value:"
     parts += [plain(told), "", table]
     notes = Table.grid(padding=(0, 2))

@@ -55,7 +55,7 @@ def remarks(found: Uncertainty) -> Iterator[str]:
     yield from found.notes
     for share in found.shares:
         if (cut := max(source.outside for source in share.sources)) >= LEAST_CUT_SHOWN:
-            size = "up to " * bool(share.sources[1:]) + percent(cut)
+            size = ("up to " if share.sources[1:] else "") + percent(cut)
             yield f"{share.node.name}: {size} of its distribution lies outside its range, and is never drawn."
 
 

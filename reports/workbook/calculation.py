@@ -176,7 +176,7 @@ class Calculation:
             expr, note = self._entered(cell, definition, expr)
         elif isinstance(node, Equation) and node.kind == "cap" and (binds := definition.branches[0].condition):
             note = self._remark(cases([(binds, x.Member("binding"))], x.Member("clear")), "")
-        strong = " strong" * (isinstance(node, Equation) and node.kind == "result")
+        strong = " strong" if isinstance(node, Equation) and node.kind == "result" else ""
         value = partial(_value_box, cell, f"value {style_of(node.type)}{strong}", self._writer.text(expr))
         citation = self._citation(cell, definition)
         is_sample = isinstance(node, Input) and self._ask(Calculation._is_sampled, cell)
@@ -380,7 +380,11 @@ def _as_written(node: Node, is_sample: bool) -> str:
         return "from its sample" if is_sample else default
     branches = node.branches if isinstance(node, Equation | Rule) else ()
     return ";  ".join(
-        (f"when {show(each.condition, typeset=True)}: " if each.condition else "otherwise: " * (len(branches) > 1))
+        (
+            f"when {show(each.condition, typeset=True)}: "
+            if each.condition
+            else ("otherwise: " if len(branches) > 1 else "")
+        )
         + show(each.value, typeset=True)
         for each in branches
     )

@@ -39,7 +39,7 @@ def add_to_summary(page: Page, checked: Checked) -> None:
         page.add(Box("They cannot be checked: the sheet Claims says why.", "line alarm"))
         return
     page.add(
-        Box(f"{outcome_in_words(checked)} {excess_in_words(checked)}", "line" + " alarm" * bool(checked.differing))
+        Box(f"{outcome_in_words(checked)} {excess_in_words(checked)}", "line" + (" alarm" if checked.differing else ""))
     )
     _add_split(page, checked)
 

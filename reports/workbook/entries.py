@@ -158,7 +158,7 @@ def _add_entry(entries: Entries, page: Page, label: str, cell: Cell, period: Liv
         Box(value, f"entry {style}", validation=validation),
         Box(period.unit(cell), "after"),
         state,
-        Box(str(node.citation), "after" * isinstance(node, Constant)),
+        Box(str(node.citation), "after" if isinstance(node, Constant) else ""),
         _origin(node, given),
         Box(node.description, "quiet"),
         Box(value, f"left quiet {style}"),
@@ -185,7 +185,7 @@ def _test(here: str, node: Node, period: LivePeriod, lists: Lists) -> tuple[str,
     test = f"IF(ISNUMBER({here}),AND({','.join(tests)}),FALSE)" if tests else f"ISNUMBER({here})"
     allowed = describe_range(node) if isinstance(node, Input) else ""
     what = "a date" if kind.kind == "date" else "a whole number" if is_whole else "a number without its unit"
-    told = ", ".join(filter(None, [f"Type {what}", "from 0 to 1 or in %" * kind.is_fraction, allowed]))
+    told = ", ".join(filter(None, [f"Type {what}", "from 0 to 1 or in %" if kind.is_fraction else "", allowed]))
     return test, {"validate": "custom", "value": f"={test}", "error_message": f"{told[:120]}."}
 
 
@@ -195,7 +195,7 @@ def _origin(node: Node, given: Given | None) -> str:
         return f"Default: {show(default.value)}. {default.description}".strip() if default else ""
     origin = given.origin
     parts = [
-        "Deviation" * (origin.kind == "deviation"),
+        "Deviation" if origin.kind == "deviation" else "",
         origin.place,
         given.written and f"written as {given.written}",
         origin.source,

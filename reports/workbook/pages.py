@@ -87,7 +87,10 @@ class Page:
 
     def header(self, *headings: str) -> int:
         return self.add(
-            *(Box(text, "head" + " value" * (at == 1) + " after" * (at == 2)) for at, text in enumerate(headings))
+            *(
+                Box(text, "head" + (" value" if at == 1 else "") + (" after" if at == 2 else ""))
+                for at, text in enumerate(headings)
+            )
         )
 
     def part(self, title: str) -> None:

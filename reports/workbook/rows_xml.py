@@ -71,13 +71,13 @@ def _with_formula(formula: str, answer: Plain) -> str:
         kind, stored = ' t="e"', _ERRORS[answer]
     else:
         # Text that starts like an error could be read as one.
-        kind, stored = ' t="str"' if answer else "", _escaped(_shown(answer)) + " " * answer.startswith("#")
+        kind, stored = ' t="str"' if answer else "", _escaped(_shown(answer)) + (" " if answer.startswith("#") else "")
     return f"{kind}><f>{_escaped(formula)}</f><v>{stored}</v></c>"
 
 
 def _shown(text: str) -> str:
-    shown = printable(text[:MAX_TEXT_LENGTH]) + "…" * (len(text) > MAX_TEXT_LENGTH)
-    return shown + " " * shown.startswith("<r>")  # which XlsxWriter would take for its own markup
+    shown = printable(text[:MAX_TEXT_LENGTH]) + ("…" if len(text) > MAX_TEXT_LENGTH else "")
+    return shown + (" " if shown.startswith("<r>") else "")  # which XlsxWriter would take for its own markup
 
 
 def _escaped(text: str) -> str:

@@ -36,7 +36,7 @@ def summary_page(
     """The page, and the addresses of the names that it defines."""
     graph, page = run.project.graph, Page("Summary", (34, 18, 14, 18, 30, 60), status_column=VALUE)
     status, overrides = status_of(graph), ", ".join(f"--set {each}" for each in run.project.overrides)
-    lines = [graph.id + f": {graph.title}" * bool(graph.title) + f" ({status})" * bool(status)]
+    lines = [graph.id + (f": {graph.title}" if graph.title else "") + (f" ({status})" if status else "")]
     lines += [f"Run with values that are not the project file's: {overrides}"] if overrides else []
     page.begin(run.project.name, *lines)
     verdict_row = page.add()

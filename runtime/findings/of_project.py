@@ -55,7 +55,7 @@ def _unused(project: Project, traces: Sequence[Trace]) -> Iterator[Finding]:
             unused.setdefault(setting.node.name, []).append(".".join(setting.path))
     overridden = {Cell.parse(override.partition("=")[0]).name for override in project.overrides}
     for name, paths in unused.items():
-        where = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
+        where = paths[0] + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
         why = "the options chosen do not need it, or another value takes its place"
         if name in overridden and any(
             project.graph.declared_name(cell.name) == name for each in traces for cell in each.steps

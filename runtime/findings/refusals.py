@@ -107,7 +107,7 @@ def failed_check(
     rule, period = outcome.rule, scenario.period.name
     origins = _stated_behind(outcome.cell, steps, operands_only=True) or _stated_behind(outcome.cell, steps)
     places = listed(dict.fromkeys(origin.place.removeprefix(f"{document.name}: ") for origin in origins), most=6)
-    message = f"the check {outcome.cell} fails" + f" in period {period}" * bool(period)
+    message = f"the check {outcome.cell} fails" + (f" in period {period}" if period else "")
     notes = (rule.description, values_behind(outcome, steps))
     hint = f"correct {places}" if places else "correct the project so that this holds"
     if outcome.rows and (table := scenario.graph.table_of(rule)):

@@ -243,7 +243,9 @@ def shape_problems(
         key = path[-1] if path else "the project"
         if kind == "extra_forbidden":
             hint = did_you_mean(key, known) or f"the keys here are {listed(known)}"
-            hint += "; an input goes under the line [inputs]" * ("inputs" in known and not did_you_mean(key, known))
+            hint += (
+                "; an input goes under the line [inputs]" if "inputs" in known and not did_you_mean(key, known) else ""
+            )
             yield document.problem("unknown-key", f"{key} does not belong here", path, hint)
         elif kind == "missing":
             example = 'methodology = "…", from `alinea list`' if key == "methodology" else f"{key} = …"

@@ -110,7 +110,9 @@ def read_quantity(
                 raise BadValue(error.code, f"in {each}, {error.reason}", "check the number and its unit") from None
     lacking = (accepted[0] / amount.unit).simplified()
     is_per = len(lacking.powers) == 1 and lacking.powers[0][1] == -1
-    hint = f"give it in {kind}, or a unit that converts to that" + f": it is a figure per {lacking**-1}" * is_per
+    hint = f"give it in {kind}, or a unit that converts to that" + (
+        f": it is a figure per {lacking**-1}" if is_per else ""
+    )
     raise BadValue("unit-mismatch", f"{amount.unit} does not convert to {kind}", hint)
 
 

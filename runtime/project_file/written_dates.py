@@ -29,5 +29,5 @@ def read_day(written: Any) -> date:
     if len(found) > 1:
         raise ValueError(f"{written} {describe(found)}: {HINT}")
     if not found or found[0].time() != datetime.min.time():
-        raise ValueError(HINT + ", with no time of day" * bool(found))
+        raise ValueError(HINT + (", with no time of day" if found else ""))
     return found[0].date()

@@ -103,7 +103,7 @@ def read_entry(
     try:
         entry = _entry(form, cells.written, node, graph, cells.traced(origin), document, path)
     except BadValue as error:
-        raise BadValue(error.code, error.message + f" ({cells.place})" * bool(cells.cells), error.hint) from None
+        raise BadValue(error.code, error.message + (f" ({cells.place})" if cells.cells else ""), error.hint) from None
     return replace(entry, findings=(*entry.findings, *cells.findings(node.name)))
 
 

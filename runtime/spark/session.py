@@ -55,7 +55,7 @@ def spark_session(address: str) -> Iterator[SparkSession]:
     for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
         PySparkLogger.getLogger(name).disabled = True
     failure = f"Spark at {without_secrets(address)} cannot be used"
-    hint = "check the address, and that it runs" + "; a master needs Java 17 or later here" * (not is_connect)
+    hint = "check the address, and that it runs" + ("; a master needs Java 17 or later here" if not is_connect else "")
     with ExitStack() as stack:
         # At Ctrl-C, py4j logs a traceback through the root logger, which prints it unless it has a handler.
         logging.root.addHandler(silence := logging.NullHandler())
@@ -81,7 +81,7 @@ def _connected(address: str) -> SparkSession:
 def _on_master(address: str) -> SparkSession:
     home = os.environ.get("JAVA_HOME")
     if not shutil.which("java", path=Path(home, "bin") if home else None):
-        message = "a Spark master needs Java, which was not found" + f" in JAVA_HOME, {home}" * bool(home)
+        message = "a Spark master needs Java, which was not found" + (f" in JAVA_HOME, {home}" if home else "")
         hint = "install Java 17 or later, or give a Spark Connect address, which needs no Java here"
         raise AlineaError(Diagnostic("no-spark", message, hint=hint))
     settings: dict[str, Any] = dict(_DRIVER_SETTINGS)

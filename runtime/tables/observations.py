@@ -87,8 +87,8 @@ def _has_repeats(rows: Sequence[Observation]) -> bool:
 
 
 def _who(observation: Observation, settings: SampleSettings) -> str:
-    return f"{settings.sampling_unit} {observation.unit}" + f", {settings.occasion} {observation.occasion}," * bool(
-        settings.occasion
+    return f"{settings.sampling_unit} {observation.unit}" + (
+        f", {settings.occasion} {observation.occasion}," if settings.occasion else ""
     )
 
 
@@ -112,7 +112,11 @@ def _as_zero(
     message = f"{_who(row, settings)} has no row with {wanted}"
     if not row.failed <= settled:
         hint = 'write absent = "zero" if that means none was used, or absent = "skip" if it was not measured'
-        hint += f'; or for each column, such as absent = {{ {min(row.failed)} = "zero" }}' * (len(settings.where) > 1)
+        hint += (
+            f'; or for each column, such as absent = {{ {min(row.failed)} = "zero" }}'
+            if len(settings.where) > 1
+            else ""
+        )
         raise AlineaError(Diagnostic("ambiguous-sample", message, place=row.place, hint=hint))
     if has_skipped_rows:
         hint = "its row may be among those skipped as bad, which must not count as zero: mend them"

@@ -31,7 +31,7 @@ def open_table(
     problems = [
         document.problem(
             "unknown-column",
-            f"{index.name} has no column {name}" + " of numbers" * (name in names),
+            f"{index.name} has no column {name}" + (" of numbers" if name in names else ""),
             (*path, key),
             did_you_mean(name, known) or f"on the left of = goes one of {listed(known) or 'its columns'}",
         )

@@ -63,7 +63,7 @@ def _check_citations(graph: Graph, agreement: Agreement) -> None:
 def _no_passage(place: Place, citation: Citation, source: Source) -> Diagnostic:
     if pointer := source.locator.pointers.get(place):
         words = " … ".join(f'"{each}"' for each in (pointer.starts, pointer.ends) if each) or "text"
-        where = f"page {pointer.page} of " * bool(pointer.page) + source.document.name
+        where = (f"page {pointer.page} of " if pointer.page else "") + source.document.name
         message = f"{place} points to {words}, which {where} does not have"
         return Diagnostic(
             "no-passage", message, citation.span, "copy the words from the page, and count the file's own pages from 1"

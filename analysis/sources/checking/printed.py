@@ -131,7 +131,9 @@ class Wording:
             )
             for value in self._readings(digits):
                 scaled = Fraction(10) ** int(exponent) * (1 if match["power"] else value) if exponent else value
-                yield from self._with_unit(f"{'-' * is_negative}{match[0]}", -scaled if is_negative else scaled, rest)
+                yield from self._with_unit(
+                    f"{'-' if is_negative else ''}{match[0]}", -scaled if is_negative else scaled, rest
+                )
                 if match["power"]:  # It may be 10 with a footnote's mark, or a range.
                     yield from self._with_unit(digits, value, rest)
             if following and text[match.end() : following.start()].strip() in ("/", ":"):

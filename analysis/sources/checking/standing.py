@@ -140,7 +140,7 @@ class ValueCheck:
             notes.append(f"it stands in {listed(others[:4])}")
         return Diagnostic(
             "number-not-in-source" if is_number else "value-not-in-source",
-            f"{what}, which is not in {'its row of ' * is_of_row}{cited}",
+            f"{what}, which is not in {'its row of ' if is_of_row else ''}{cited}",
             value.span,
             'correct it or its citation; if it is worked out or read otherwise, say how: derived "…"',
             notes=tuple(notes),

@@ -57,7 +57,7 @@ def _unread(layout: Layout, passages: Sequence[Passage]) -> Iterator[Doubt]:
         (struck, "text that is struck through was left out"),
     ):
         if pages:
-            yield Doubt(pages[0], f"{told} on page{'s' * (len(pages) > 1)} {listed(map(str, pages))}")
+            yield Doubt(pages[0], f"{told} on page{'s' if len(pages) > 1 else ''} {listed(map(str, pages))}")
 
 
 @dataclass

@@ -127,7 +127,7 @@ class Inference:
             self.fail("type-mismatch", message, expr.span, hint)
         elif not found.unit.converts_to(wanted.unit):
             message = (
-                f"{what} must be {'in ' * bool(wanted.unit.powers)}{describe(wanted)}, but this is {describe(found)}"
+                f"{what} must be {'in ' if wanted.unit.powers else ''}{describe(wanted)}, but this is {describe(found)}"
             )
             hint = self.remedy(expr, found.unit, wanted.unit, "it")
             self.fail("unit-mismatch", message, expr.span, hint, Label(expr.span, describe(found)))

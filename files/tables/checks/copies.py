@@ -60,5 +60,5 @@ def copies_message(entries: Sequence[Entry], found: dict[int, int]) -> str:
         return entries[at][0].place(entries[at][1])
 
     named = [f"{place(at)} repeats {place(found[at])}" for at in list(found)[:3]]
-    more = "; and others" * (len(found) > len(named))
+    more = "; and others" if len(found) > len(named) else ""
     return f"{len(found):,} of {len(entries):,} records repeat an earlier one: {'; '.join(named)}{more}."

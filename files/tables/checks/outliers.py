@@ -49,7 +49,7 @@ def _is_code(value: float) -> bool:
 
 def outlier_message(count: int, named: Sequence[str], middle: str) -> str:
     these = "1 value lies" if count == 1 else f"{count:,} values lie"
-    more = "; and others" * (count > len(named))
+    more = "; and others" if count > len(named) else ""
     return (
         f"{these} far outside the rest, whose middle is {middle}: {'; '.join(named)}{more}. "
         "Check for a code that stands for no answer, a slipped decimal point or another unit."

@@ -110,7 +110,7 @@ def _encoding(file: DataFile) -> str:
     """The first accent may be millions of rows down, so the whole file is looked at."""
     with file.path.open("rb") as stream:
         chunk = stream.read(_CHUNK)
-        encoding = detect_encoding(chunk + b"\n\n\n\n" * (len(chunk) < _CHUNK))
+        encoding = detect_encoding(chunk + (b"\n\n\n\n" if len(chunk) < _CHUNK else b""))
         decoder = codecs.getincrementaldecoder("utf-8")()
         while chunk and encoding == "utf-8":
             if not chunk.isascii() or decoder.getstate()[0]:

@@ -156,7 +156,7 @@ def _confirm_absent(column: Column, sheet: Sheet, unread: list[str]) -> None:
     if not column.named:
         heading = similar.removeprefix("did you mean ").removesuffix("?") or "…"
         hint = f'name its heading with columns = {{ {column.name} = "{heading}" }}'
-        hint += f', or write "{NO_COLUMN}" there if the file has no such column' * may_be_absent
+        hint += f', or write "{NO_COLUMN}" there if the file has no such column' if may_be_absent else ""
     headings = listed(heading.text[:40] for heading in sheet.header if heading.text)
     notes = (f"its headings are {headings}", similar)
     message = f"{sheet.file.name} has no column {column.heading}"

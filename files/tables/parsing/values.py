@@ -277,7 +277,7 @@ def _unit_in_cell(text: str, suffix: str, located: Located) -> Unit:
     wanted = located.column.unit
     if unit is None or wanted is None or not unit.powers or not unit.reads_as(wanted):
         raise CellError(
-            "bad-number", f"{quoted(text)} is not a number" + f" of {located.unit}" * bool(located.unit.powers)
+            "bad-number", f"{quoted(text)} is not a number" + (f" of {located.unit}" if located.unit.powers else "")
         )
     return unit
 

@@ -57,8 +57,8 @@ def figure(amount: Fraction, is_signed: bool = False, places: int | None = None)
     shown = format_number(amount, DIGITS)
     if places is not None and (rounded := floor(abs(amount) * 10**places + Fraction(1, 2))):
         whole, part = divmod(rounded, 10**places)
-        shown = f"{'-' * (amount < 0)}{whole:,}" + f".{part:0{places}}" * bool(places)
-    return typeset_unit("+" * (is_signed and amount > 0) + shown)
+        shown = f"{'-' if amount < 0 else ''}{whole:,}" + (f".{part:0{places}}" if places else "")
+    return typeset_unit(("+" if is_signed and amount > 0 else "") + shown)
 
 
 def common_places(amounts: Sequence[Fraction], digits: int = DIGITS) -> int | None:

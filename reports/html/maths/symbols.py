@@ -27,7 +27,7 @@ def harmless(text: str) -> str:
 def element(tag: str, text: str, attributes: str = "") -> str:
     """The one place where text enters MathML."""
     content = escape(harmless(text).replace(" ", "\u00a0"))
-    return f"<{tag}{' ' * bool(attributes)}{attributes}>{content}</{tag}>"
+    return f"<{tag}{' ' if attributes else ''}{attributes}>{content}</{tag}>"
 
 
 def name_element(name: str, members: Sequence[str] = ()) -> str:
@@ -62,7 +62,7 @@ def quantity_element(text: str) -> str:
     if not found:
         return element("mtext", text)
     sign, digits, exponent, unit = found.groups()
-    shown = element("mn", "−" * bool(sign) + digits)
+    shown = element("mn", ("−" if sign else "") + digits)
     if exponent:
         shown += f"<mo>×</mo><msup><mn>10</mn>{element('mn', exponent.replace('-', '−'))}</msup>"
     if unit:
