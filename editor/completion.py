@@ -22,7 +22,7 @@ from ..grammar.syntax_errors import DECLARATION_KEYWORDS
 from ..methodologies import BUNDLED, LIBRARY, catalogue
 from ..units.definitions import DEFINITIONS, MASSES
 from .hover import describe
-from .scope import Definition, Scope, Symbol, definitions_in
+from .scope import DeclaredName, Scope, Symbol, definitions_in
 from .snapshot import Snapshot
 
 _Kind = lsp.CompletionItemKind
@@ -71,7 +71,7 @@ def _words(words: Iterable[str], kind: lsp.CompletionItemKind = _Kind.Keyword) -
     return [Offer(word, kind) for word in words]
 
 
-def _offer(definition: Definition) -> Offer:
+def _offer(definition: DeclaredName) -> Offer:
     part = definition.clause or definition.declaration
     kinds = {
         "constant": _Kind.Constant,

@@ -8,7 +8,7 @@ from ..grammar.citations import Citation, Place
 from ..grammar.printer import show
 from ..grammar.syntax import Clause, Declaration
 from .navigation import provision_for
-from .scope import Definition, Symbol, definitions_in
+from .scope import DeclaredName, Symbol, definitions_in
 from .snapshot import Snapshot
 
 MAX_CLAUSES = 12
@@ -30,13 +30,13 @@ def hover(snapshot: Snapshot, path: Path, symbol: Symbol) -> str:
     return describe(found, graph) if found else ""
 
 
-def _in_force(symbol: Symbol, graph: Graph | None) -> Definition | None:
+def _in_force(symbol: Symbol, graph: Graph | None) -> DeclaredName | None:
     """With amendments applied and citations renumbered."""
     declarations = graph.declarations if graph else ()
     return next((d for each in declarations for d in definitions_in(each, each.keyword) if d.symbol == symbol), None)
 
 
-def describe(definition: Definition, graph: Graph | None = None) -> str:
+def describe(definition: DeclaredName, graph: Graph | None = None) -> str:
     declaration, clause = definition.declaration, definition.clause
     if clause:
         code = [_head(declaration), f"  {_clause(clause)}"]

@@ -28,7 +28,7 @@ class Symbol(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Definition:
+class DeclaredName:
     symbol: Symbol
     span: Span
     declaration: Declaration
@@ -56,20 +56,20 @@ def symbol_of(declaration: Declaration) -> Symbol | None:
     return Symbol("example" if keyword == "example" else "name", name)
 
 
-def definitions_in(declaration: Declaration, kind: str) -> Iterator[Definition]:
+def definitions_in(declaration: Declaration, kind: str) -> Iterator[DeclaredName]:
     """`kind` is its keyword, or for an amendment, the keyword of what it amends."""
     name = declaration.name.text
     if (symbol := symbol_of(declaration)) and declaration.keyword not in ("amend", "remove"):
-        yield Definition(symbol, declaration.name.span, declaration)
+        yield DeclaredName(symbol, declaration.name.span, declaration)
     for word in declaration.indexes if kind == "function" else ():
-        yield Definition(Symbol("local", word.text, name), word.span, declaration)
+        yield DeclaredName(Symbol("local", word.text, name), word.span, declaration)
     for clause in declaration.all("option", "member", "let", "column", "optional column"):
         word = clause.names[0]
         if clause.keyword.endswith("column"):
             symbol = Symbol("name", word.text) if kind == "lookup" else Symbol("column", word.text, name)
         else:
             symbol = Symbol("local" if clause.keyword == "let" else "option", word.text, name)
-        yield Definition(symbol, word.span, declaration, clause)
+        yield DeclaredName(symbol, word.span, declaration, clause)
 
 
 class Scope:
@@ -77,7 +77,7 @@ class Scope:
 
     def __init__(self, files: list[File]) -> None:
         self.files = files
-        self.definitions: dict[Symbol, list[Definition]] = {}
+        self.definitions: dict[Symbol, list[DeclaredName]] = {}
         for declaration in (each for file in files for each in declarations_of(file)):
             for definition in definitions_in(declaration, self.kind_of(declaration)):
                 self.definitions.setdefault(definition.symbol, []).append(definition)
@@ -86,7 +86,7 @@ class Scope:
         for option in (each for each in self.definitions if each.kind == "option"):
             self.lists_with.setdefault(option.name, []).append(option.within)
 
-    def latest(self, symbol: Symbol) -> Definition | None:
+    def latest(self, symbol: Symbol) -> DeclaredName | None:
         return self.definitions[symbol][-1] if symbol in self.definitions else None
 
     def keyword(self, name: str) -> str:
@@ -96,7 +96,7 @@ class Scope:
     def kind_of(self, declaration: Declaration) -> str:
         return self.keyword(declaration.name.text) if declaration.keyword == "amend" else declaration.keyword
 
-    def value(self, name: str) -> Definition | None:
+    def value(self, name: str) -> DeclaredName | None:
         """Of a name, a table's column, or the input behind a statistic."""
         stem, _, part = name.partition(".")
         return self.latest(Symbol("column", part, stem)) or self.latest(Symbol("name", stem))

@@ -20,7 +20,7 @@ from .findings.weak_inputs import weak_inputs
 from .projects.field_data import TableFindings
 from .projects.project import Project
 from .scenario import Cell, Scenario
-from .trace import Lack, RuleOutcome, Step, Trace, Unknown, upstream_in_periods
+from .trace import MissingInput, RuleOutcome, Step, Trace, Unknown, upstream_in_periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,13 +111,13 @@ def verdict_of(outcomes: Iterable[RuleOutcome]) -> Verdict:
 
 
 def problems_in(project: Project, evaluator: Evaluator) -> Iterator[Diagnostic]:
-    lacks: list[tuple[Scenario, Lack]] = []
+    lacks: list[tuple[Scenario, MissingInput]] = []
     told: set[tuple[Cell, tuple[str, ...]]] = set()
     by_name = {scenario.period.name: scenario for scenario in evaluator.scenarios}
     for period in evaluator.periods:
         scenario = period.scenario
         unknowns = [step for step in period.results.values() if isinstance(step, Unknown)]
-        unnamed = tuple(Lack(Cell(name)) for name in scenario.unnamed_indexes())
+        unnamed = tuple(MissingInput(Cell(name)) for name in scenario.unnamed_indexes())
         unknown = Unknown.merged([*unknowns, Unknown(unnamed)])
         lacks += [
             (by_name[lack.period] if lack.period else scenario, lack)

@@ -91,7 +91,7 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Lack:
+class MissingInput:
     """An input that is needed and not given, or an index with no members."""
 
     cell: Cell
@@ -105,7 +105,7 @@ class Lack:
 class Unknown:
     """Stands where a value cannot be had. With neither lacks nor faults, the cause has been reported already."""
 
-    lacks: tuple[Lack, ...] = ()
+    lacks: tuple[MissingInput, ...] = ()
     faults: tuple[Diagnostic, ...] = ()
 
     @staticmethod

@@ -4,15 +4,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 
-class Definition(NamedTuple):
+class UnitDefinition(NamedTuple):
     scale: Fraction
     """Its size in base units."""
     base: tuple[tuple[str, int], ...]
     spellings: tuple[str, ...]
 
 
-def _unit(scale: int | str, spellings: str = "", **base: int) -> Definition:
-    return Definition(Fraction(scale), tuple(base.items()), tuple(spellings.split()))
+def _unit(scale: int | str, spellings: str = "", **base: int) -> UnitDefinition:
+    return UnitDefinition(Fraction(scale), tuple(base.items()), tuple(spellings.split()))
 
 
 COUNTS = ("device", "household", "person")
@@ -55,10 +55,10 @@ _YIELDING = {
     **{code: _unit(1, "", **{code: 1}) for code in CURRENCIES},
 }
 
-DEFINITIONS: dict[str, Definition] = {
+DEFINITIONS: dict[str, UnitDefinition] = {
     **MASSES,
     **{
-        mass + gas: Definition(definition.scale, (("tCO2e" if gas == "CO2" else f"t{gas}", 1),), ())
+        mass + gas: UnitDefinition(definition.scale, (("tCO2e" if gas == "CO2" else f"t{gas}", 1),), ())
         for gas in GASES
         for mass, definition in MASSES.items()
     },

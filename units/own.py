@@ -7,7 +7,7 @@ then be converted, cached and sent to another process without its methodology, a
 from fractions import Fraction
 from functools import cache
 
-from .definitions import DEFINITIONS, MASSES, Definition
+from .definitions import DEFINITIONS, MASSES, UnitDefinition
 
 
 def name_of(symbol: str) -> str:
@@ -30,10 +30,10 @@ def substance_symbols(substance: str) -> list[str]:
 
 
 @cache
-def definition_of(symbol: str) -> Definition | None:
+def definition_of(symbol: str) -> UnitDefinition | None:
     """None for a dimension that a methodology has declared."""
     if not (written := symbol.partition("=")[2]):
         return DEFINITIONS.get(symbol)
     scale, *parts = written.split()
     base = (part.rpartition(":") for part in parts)
-    return Definition(Fraction(scale), tuple((name, int(power)) for name, _, power in base), ())
+    return UnitDefinition(Fraction(scale), tuple((name, int(power)) for name, _, power in base), ())

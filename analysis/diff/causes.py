@@ -7,7 +7,7 @@ from typing import Literal
 
 from .changes import STATED, Change
 from .forms import NAME
-from .impact import Step
+from .impact import ImpactStep
 from .links import Links, column_of
 from .revision import VERDICT, Revision
 
@@ -58,13 +58,13 @@ class Cause:
         found = {(each.aspect, each.kind) for each in self.lead.details if each.aspect not in _NOT_OF_VALUE}
         return found == {("option", "added")} or (self.lead.kind, self.lead.category) == ("added", "reading")
 
-    def has_part_in(self, step: Step) -> bool:
+    def has_part_in(self, step: ImpactStep) -> bool:
         names = {*self.also_edits, *(column_of(change.name) for change in self.changes)}
         return not self.is_opt_in and not names.isdisjoint(step.changes)
 
 
 def group_by_cause(
-    revision: Revision, changes: Sequence[Change], steps: Sequence[Step]
+    revision: Revision, changes: Sequence[Change], steps: Sequence[ImpactStep]
 ) -> tuple[tuple[Change, ...], tuple[Cause, ...]]:
     """The changes, with caveats on those proved the same, and their causes. What only moved has no cause.
 

@@ -18,7 +18,7 @@ from .statements import Statements, period_name
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ImpactStep:
     changes: tuple[str, ...]
     """More than one if they cannot be made apart."""
     delta: Fraction
@@ -46,7 +46,7 @@ class Impact:
     start: Fraction | None
     end: Fraction | None
     """None where that side refuses the project."""
-    steps: tuple[Step, ...]
+    steps: tuple[ImpactStep, ...]
     """The largest first. They add up to `end - start`."""
     is_over_all_orders: bool
     needs: tuple[Need, ...]
@@ -63,7 +63,7 @@ def impact_of(revision: Revision, outcomes: Mapping[Side, Outcome]) -> Impact:
         statements = Statements(revision, {"old": old, "new": new})
         steps = list(_unmatched_periods(statements, result, unit))
         shares = _shares(statements, result, unit, start, end, steps)
-        steps += [Step(_named(bundle, revision), delta) for bundle, delta in shares.deltas.items()]
+        steps += [ImpactStep(_named(bundle, revision), delta) for bundle, delta in shares.deltas.items()]
         is_over_all_orders = shares.is_over_all_orders
     ranked = tuple(sorted((step for step in steps if step.delta), key=lambda step: (-abs(step.delta), step.name)))
     return Impact(outcomes, result, unit, start, end, ranked, is_over_all_orders, tuple(_needs(revision, outcomes)))
@@ -88,7 +88,7 @@ def _total(outcome: Outcome, name: str, unit: Unit) -> Fraction | None:
     return total * outcome.graph.nodes[name].type.unit.factor_to(unit)
 
 
-def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Iterator[Step]:
+def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Iterator[ImpactStep]:
     for side, sign in zip(SIDES, (-1, 1), strict=True):
         project = statements.projects[side]
         name = statements.revision.renames.reversed().name(result) if side == "old" else result
@@ -97,13 +97,13 @@ def _unmatched_periods(statements: Statements, result: str, unit: Unit) -> Itera
         for at, scenario in (each for each in enumerate(project.scenarios) if each[1].period in unmatched):
             found = evaluator.added_up((at, cell) for cell in scenario.cells(name))
             assert isinstance(found, Fraction)
-            yield Step(
+            yield ImpactStep(
                 (period_name(scenario.period),), sign * found * project.graph.nodes[name].type.unit.factor_to(unit)
             )
 
 
 def _shares(
-    statements: Statements, result: str, unit: Unit, start: Fraction, end: Fraction, periods: list[Step]
+    statements: Statements, result: str, unit: Unit, start: Fraction, end: Fraction, periods: list[ImpactStep]
 ) -> Shares:
     hybrids = Hybrids(statements, result, unit)
     first, last = hybrids.total(frozenset()), hybrids.total(hybrids.changes)

@@ -23,7 +23,7 @@ from .sources import limits_of
 Values = dict[Cell, Any]
 
 
-class Period:
+class DrawnPeriod:
     def __init__(self, evaluator: PeriodEvaluator, counts: bool, needed_later: Sequence[Cell]) -> None:
         """The period `counts` unless the headline is not summed and a later one follows."""
         self.evaluator, scenario = evaluator, evaluator.scenario

@@ -15,8 +15,8 @@ from ...runtime.run import Run
 from ...runtime.scenario import Cell
 from ..sensitivity import demand_headline
 from .arrays import Array
-from .period import Period, Values
-from .sources import Source, sources_in
+from .period import DrawnPeriod, Values
+from .sources import UncertainValue, sources_in
 
 LEAST_DRAWS, MOST_DRAWS = 100, 1_000_000
 MOST_NUMBERS = 20_000_000
@@ -31,7 +31,7 @@ class Share:
     """Of the variance, for all the values of one input together."""
 
     node: Node
-    sources: Sequence[Source]
+    sources: Sequence[UncertainValue]
     alone: float
     """Sobol's first-order index: what would go, on average, if this input were known."""
     total: float
@@ -82,10 +82,10 @@ def uncertainty(run: Run, draws: int, seed: int) -> Uncertainty:
     if not LEAST_DRAWS <= draws <= MOST_DRAWS:
         message = f"--draws is {draws:,}, but must be from {LEAST_DRAWS} to {MOST_DRAWS:,}"
         raise AlineaError(Diagnostic("limit", message, hint="10000 is enough for most projects"))
-    periods: list[Period] = []
+    periods: list[DrawnPeriod] = []
     for evaluator in reversed(run.evaluator.periods):
         needed_later = carried_into(periods[0].formulas) if periods else []
-        periods.insert(0, Period(evaluator, graph.results[0].is_summed or not periods, needed_later))
+        periods.insert(0, DrawnPeriod(evaluator, graph.results[0].is_summed or not periods, needed_later))
     sources, notes = _sources(run, periods)
     if len(sources) * draws > MOST_NUMBERS:
         message = f"{draws:,} draws of {len(sources):,} values are past the limit of {MOST_NUMBERS:,} numbers"
@@ -113,7 +113,7 @@ def uncertainty(run: Run, draws: int, seed: int) -> Uncertainty:
     return Uncertainty(run, draws, seed, reported, results, trial.shares(), caps, failures, notes)
 
 
-def _sources(run: Run, periods: Sequence[Period]) -> tuple[list[Source], list[str]]:
+def _sources(run: Run, periods: Sequence[DrawnPeriod]) -> tuple[list[UncertainValue], list[str]]:
     project = run.project
     in_tables = {name for period in periods for name in period.names_in_tables()}
     cells = [list(period.formulas) for period in periods]
@@ -141,10 +141,12 @@ def _sources(run: Run, periods: Sequence[Period]) -> tuple[list[Source], list[st
 class _Trial:
     """Two independent sets of draws, and for each input the first set with that input's taken from the second."""
 
-    def __init__(self, periods: Sequence[Period], sources: Sequence[Source], draws: int, seed: int) -> None:
+    def __init__(
+        self, periods: Sequence[DrawnPeriod], sources: Sequence[UncertainValue], draws: int, seed: int
+    ) -> None:
         self._periods = periods
         self._drawn = {source: source.draw(draws, seed) for source in sources}
-        self._inputs: dict[str, list[Source]] = {}
+        self._inputs: dict[str, list[UncertainValue]] = {}
         for source in sources:
             self._inputs.setdefault(source.node.name, []).append(source)
         self.first, self._second = np.zeros(draws), np.zeros(draws)
@@ -156,7 +158,7 @@ class _Trial:
         for start in range(0, draws, size):
             self._run(slice(start, start + size))
 
-    def _values(self, at: int, sources: Sequence[Source], row: int, part: slice) -> Values:
+    def _values(self, at: int, sources: Sequence[UncertainValue], row: int, part: slice) -> Values:
         """A draw stands for the true value, so it is the estimate too, and no bound is taken."""
         return {
             Cell(name, cell.key): self._drawn[source][row, part]

@@ -25,7 +25,7 @@ LEAST_WITHIN_RANGE = 0.01
 
 
 @dataclass(eq=False)
-class Source:
+class UncertainValue:
     node: Node
     distribution: Distribution
     limits: tuple[float, float]
@@ -55,7 +55,7 @@ class Source:
 
 def sources_in(
     project: Project, evaluators: Sequence[PeriodEvaluator], cells: Sequence[Sequence[Cell]]
-) -> tuple[list[Source], list[str]]:
+) -> tuple[list[UncertainValue], list[str]]:
     """Those among each period's `cells`, and the names of stated distributions that reach none."""
     stated, found, used = read_stated(project), {}, set()
     for period, (evaluator, reached) in enumerate(zip(evaluators, cells, strict=True)):
@@ -80,7 +80,7 @@ def limits_of(node: Node, unit: Unit) -> tuple[float, float]:
     return least, most
 
 
-def _sampled(cell: Cell, scenario: Scenario) -> tuple[Hashable, Source]:
+def _sampled(cell: Cell, scenario: Scenario) -> tuple[Hashable, UncertainValue]:
     def given(statistic: str) -> Fraction | None:
         found = scenario.givens.get(Cell(f"{cell.name}.{statistic}", cell.key))
         return found.value if found and isinstance(found.value, Fraction) else None
@@ -91,7 +91,7 @@ def _sampled(cell: Cell, scenario: Scenario) -> tuple[Hashable, Source]:
     else:
         distribution = distributions.of_mean(float(given("estimate") or 0), float(given("sd") or 0), size, population)
         unit = scenario.givens[Cell(f"{cell.name}.sd", cell.key)].unit
-    return _statement(cell, scenario), Source(node, distribution, limits_of(node, unit), is_sample=True)
+    return _statement(cell, scenario), UncertainValue(node, distribution, limits_of(node, unit), is_sample=True)
 
 
 def _statement(cell: Cell, scenario: Scenario) -> Hashable | None:
@@ -100,13 +100,15 @@ def _statement(cell: Cell, scenario: Scenario) -> Hashable | None:
     return given and id(given)
 
 
-def _stated(entry: Stated, cell: Cell, evaluator: PeriodEvaluator, project: Project) -> tuple[Hashable, Source] | None:
+def _stated(
+    entry: Stated, cell: Cell, evaluator: PeriodEvaluator, project: Project
+) -> tuple[Hashable, UncertainValue] | None:
     scenario, node = evaluator.scenario, entry.node
     step = evaluator.step(Cell(f"{cell.name}.estimate", cell.key) if scenario.is_sampled(cell) else cell)
     if not isinstance(step, Step) or not isinstance(step.value, Fraction):
         return None
     try:
-        source = Source(node, entry.around(step.value, step.unit), limits_of(node, step.unit), is_sample=False)
+        source = UncertainValue(node, entry.around(step.value, step.unit), limits_of(node, step.unit), is_sample=False)
         if 1 - source.outside < LEAST_WITHIN_RANGE:
             raise BadValue("bad-distribution", "nearly all of it lies outside the input's range", "check its units")
     except BadValue as error:

@@ -14,7 +14,7 @@ _OF_THE_CALLER = Citation(())
 
 
 @dataclass(frozen=True)
-class Definition:
+class TypesetDefinition:
     declaration: Declaration
     branches: tuple[Branch[x.Syntax], ...]
     named: tuple[str, ...]
@@ -32,12 +32,12 @@ class Definition:
         ]
 
 
-def definitions(graph: Graph) -> dict[str, Definition]:
+def definitions(graph: Graph) -> dict[str, TypesetDefinition]:
     """Of everything that has a name. Those of inputs have no branches, but name what their clauses use."""
     functions = {each.name.text for each in graph.declarations if each.keyword == "function"}
     known = {*graph.nodes, *graph.indexes, *functions}
     return {
-        each.name.text: Definition(each, _branches(each), tuple(dict.fromkeys(_named(each, graph, known))))
+        each.name.text: TypesetDefinition(each, _branches(each), tuple(dict.fromkeys(_named(each, graph, known))))
         for each in graph.declarations
         if each.name.text in known
         and each.keyword not in ("example", "methodology", "provision", "dimension", "substance", "unit", "lookup")
@@ -76,11 +76,11 @@ def _named(declaration: Declaration, graph: Graph, known: set[str]) -> Iterator[
         yield SAMPLING_FUNCTION
 
 
-def in_reading_order(graph: Graph, defined: dict[str, Definition]) -> dict[str, list[Definition]]:
+def in_reading_order(graph: Graph, defined: dict[str, TypesetDefinition]) -> dict[str, list[TypesetDefinition]]:
     """The equations behind the results, then the others, then the functions: each before those that it uses."""
     seen: dict[str, None] = {}
 
-    def reached(roots: list[str]) -> list[Definition]:
+    def reached(roots: list[str]) -> list[TypesetDefinition]:
         before, pending = len(seen), roots[::-1]
         while pending:
             name = pending.pop()
@@ -90,7 +90,7 @@ def in_reading_order(graph: Graph, defined: dict[str, Definition]) -> dict[str, 
                 pending += reversed(defined[name].named)
         return [defined[name] for name in list(seen)[before:]]
 
-    def equations(found: list[Definition]) -> list[Definition]:
+    def equations(found: list[TypesetDefinition]) -> list[TypesetDefinition]:
         return [each for each in found if isinstance(graph.nodes.get(each.name), Equation)]
 
     behind_results = reached([node.name for node in graph.results])

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...analysis.cautions import cautions_of
 from ...analysis.uncertainty.simulation import PERCENTILES, Frequency, Uncertainty
-from ...analysis.uncertainty.sources import Source
+from ...analysis.uncertainty.sources import UncertainValue
 from ..text.uncertainty import name_of, remarks
 from .run import FORMAT, cautions_data
 
@@ -16,7 +16,7 @@ def uncertainty_data(found: Uncertainty) -> dict[str, Any]:
         """The digits past these differ between processors, and mean nothing."""
         return float(f"{value:.8g}")
 
-    def source(each: Source) -> dict[str, Any]:
+    def source(each: UncertainValue) -> dict[str, Any]:
         return {
             "values": [{"name": str(cell), "period": scenarios[at].period.name} for at, cell in each.places],
             "kind": "sample" if each.is_sample else "stated",

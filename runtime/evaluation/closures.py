@@ -14,7 +14,7 @@ from ...grammar import expressions as x
 from ...units import ONE
 from ..grounding import NO_ROW, aggregate_of, is_given, row_before, value_of_literal
 from ..scenario import Cell
-from ..trace import Lack, Unknown
+from ..trace import MissingInput, Unknown
 from .calculation import Calculation, TooDeep
 from .operations import Known, carry_out, known, plan, reduce
 
@@ -302,7 +302,7 @@ def _over_members(
 ) -> Answer:
     at.looked_at += reduction.indexes
     if lacking := at.period.scenario.lacking(reduction.indexes):
-        return Unknown(tuple(Lack(Cell(name)) for name in lacking))
+        return Unknown(tuple(MissingInput(Cell(name)) for name in lacking))
     counted = [
         (member, term if keep == _TRUTHS[True] else lambda _, unknown=keep: unknown)
         for member, term, keep in zip(members, terms, kept or [_TRUTHS[True]] * len(terms), strict=True)

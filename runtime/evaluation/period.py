@@ -13,7 +13,7 @@ from ...grammar import expressions as x
 from ...units.registry import quantity
 from ..grounding import Way, source_of
 from ..scenario import Cell, Given, Origin, Scenario
-from ..trace import Aggregated, Lack, RuleOutcome, Step, Unknown
+from ..trace import Aggregated, MissingInput, RuleOutcome, Step, Unknown
 from .calculation import Calculation, Cells, TooDeep
 from .changes import Dependency, Dependents, changed_nodes, differences
 from .closures import PERIOD_BEFORE, names_behind
@@ -178,16 +178,16 @@ class PeriodEvaluator:
         self._dependents.add(cell, calculation.uses + calculation.looked_at)
         if way == "default" and isinstance(found, Unknown) and found.lacks and not found.faults:
             instead = (lack.cell.name for lack in found.lacks if lack.cell.name in scenario.graph.inputs)
-            return Unknown((Lack(cell, tuple(dict.fromkeys(instead))),))
+            return Unknown((MissingInput(cell, tuple(dict.fromkeys(instead))),))
         return found
 
     def _from_before(self, cell: Cell, node: Node, depth: int) -> Step | Unknown:
         """For a cell that has neither a given value nor a formula."""
         if not (isinstance(node, Input) and node.carries):
-            return Unknown((Lack(cell),))
+            return Unknown((MissingInput(cell),))
         self._dependents.add(cell, [PERIOD_BEFORE])
         if not (self.earlier and self.scenario.listed_before(cell)):
-            return Unknown((Lack(cell),))
+            return Unknown((MissingInput(cell),))
         before, name = self.earlier.settle(Cell(node.carries, cell.key), depth + 2), self.earlier.scenario.period.name
         if isinstance(before, Unknown):
             return replace(before, lacks=tuple(replace(lack, period=lack.period or name) for lack in before.lacks))
@@ -200,7 +200,7 @@ class PeriodEvaluator:
             absent = [
                 name for name in aggregate.reduction.indexes if indexes[name].table and not scenario.has_file(name)
             ]
-            lacking = Unknown(tuple(Lack(Cell(name)) for name in absent))
+            lacking = Unknown(tuple(MissingInput(Cell(name)) for name in absent))
             self._aggregates[aggregate] = lacking if absent else self._tables.aggregate(aggregate, self)
         return self._aggregates[aggregate]
 

@@ -8,11 +8,13 @@ from ..display import show_step
 from ..project_file.document import Document
 from ..projects.inputs import describe_input
 from ..scenario import Cell, Origin, Scenario
-from ..trace import Lack, RuleOutcome, Step, Unknown, upstream
+from ..trace import MissingInput, RuleOutcome, Step, Unknown, upstream
 
 
-def missing_inputs(lacks: Iterable[tuple[Scenario, Lack]], periods: int, document: Document) -> Iterator[Diagnostic]:
-    by_name: dict[str, list[tuple[Scenario, Lack]]] = {}
+def missing_inputs(
+    lacks: Iterable[tuple[Scenario, MissingInput]], periods: int, document: Document
+) -> Iterator[Diagnostic]:
+    by_name: dict[str, list[tuple[Scenario, MissingInput]]] = {}
     for scenario, lack in lacks:
         by_name.setdefault(lack.cell.name, []).append((scenario, lack))
     for name, found in by_name.items():
@@ -51,7 +53,9 @@ def missing_inputs(lacks: Iterable[tuple[Scenario, Lack]], periods: int, documen
         )
 
 
-def _where_in_sheet(name: str, blanks: Mapping[str, tuple[str, ...]], graph: Graph, lack: Lack | None = None) -> str:
+def _where_in_sheet(
+    name: str, blanks: Mapping[str, tuple[str, ...]], graph: Graph, lack: MissingInput | None = None
+) -> str:
     if (index := graph.indexes.get(name)) and not index.table:
         return f"name each under Member, in a row whose Index is {name}"
     instead = f"; or give {listed(lack.instead)}, from which it follows" if lack and lack.instead else ""
@@ -60,7 +64,7 @@ def _where_in_sheet(name: str, blanks: Mapping[str, tuple[str, ...]], graph: Gra
     return f"add a row named {f'tables.{name}.file' if index else name}{instead}"
 
 
-def _how_to_give(lack: Lack, is_for_all: bool, graph: Graph) -> str:
+def _how_to_give(lack: MissingInput, is_for_all: bool, graph: Graph) -> str:
     node = graph.nodes[lack.cell.name]
     if isinstance(node, Constant):
         return f'it has no value there; state one under [deviations]: "{lack.cell}" = {{ value = …, reason = … }}'

@@ -28,7 +28,7 @@ from ..sql.operators import NotInSql
 from ..sql.terms import MICROSECOND
 from ..sql.trees import EPOCH
 from ..storage.store import ID
-from ..trace import Aggregated, Lack, Step, Unknown
+from ..trace import Aggregated, MissingInput, Step, Unknown
 from .evidence import evidence_of
 from .reductions import Part, Reduced, earliest, groupings, row_variable
 from .rows import attempt_row, unknown_in_row
@@ -50,7 +50,7 @@ class Aggregator:
     def answer(self, aggregate: x.Aggregate, evaluator: PeriodEvaluator) -> Aggregated | Unknown:
         reduction, table = aggregate.reduction, self._table_of(aggregate.reduction)
         if lacking := evaluator.scenario.lacking(reduction.indexes):
-            return Unknown(tuple(Lack(Cell(index)) for index in lacking))
+            return Unknown(tuple(MissingInput(Cell(index)) for index in lacking))
         queries = self._queries(reduction, dict(aggregate.binding), evaluator)
         parts = [(binding, part) for binding, reduced in queries for part in reduced.parts(binding)]
         uses, steps, is_exact = _uses(reduction, queries, evaluator)
