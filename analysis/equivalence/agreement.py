@@ -13,8 +13,9 @@ from ...compiler.operations.table import REDUCTIONS
 from ...grammar import expressions as x
 from ...units import ONE
 from . import functions
-from .algebra import Poly, Ratio, TooHard
+from .algebra import Ratio, TooHard
 from .cases import Case, Split, counter_case
+from .polynomials import Poly, constant
 from .structure import SIDES, Side, definition
 from .symbolic import Attempt, Binding, Opaque, SymbolicEvaluator, SymbolicMember, Term
 
@@ -144,13 +145,12 @@ class Judge:
         if self.case.is_surely_zero(poly):
             return True
         # A sum of sums, each with a factor, is zero if it is zero for every member.
-        algebra = self.case.known.algebra
-        rest = algebra.common_symbols(poly)[1]
+        rest = poly.common_monomial()[1]
         sums = {symbol: each for symbol, each in self.reductions.items() if each.expr.function == "sum"}
         for candidate in dict.fromkeys((poly, rest)):
             left, by_index = candidate, {}
             for symbol, each in sums.items():
-                if factor := left.coeff_wrt(symbol, 1):
+                if factor := left.by_power_of(*symbol.symbols).get(1):
                     left -= factor * symbol
                     by_index.setdefault(each.indexes, []).append((factor, each))
             if by_index and self.case.is_surely_zero(left) and all(map(self._cancel, by_index.values())):
@@ -233,7 +233,7 @@ class Judge:
         symbol = self._symbol(evaluator, reduction)
         if reduction.expr.body == _ONE and not reduction.expr.condition and self._has_members(reduction):
             self.case.known.limits[evaluator.algebra.symbol(reduction)] = [
-                (evaluator.algebra.symbol(reduction) - 1, False)
+                (evaluator.algebra.symbol(reduction) - constant(1), False)
             ]
         return evaluator.algebra.whole(symbol)
 

@@ -1,4 +1,4 @@
-"""Ratios of polynomials in sympy, with a limit on the work that one proof may take.
+"""Ratios of polynomials, with a limit on the work that one proof may take.
 
 The limit counts operations, not seconds, so that every computer gives the same answer.
 """
@@ -6,27 +6,19 @@ The limit counts operations, not seconds, so that every computer gives the same 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import Any
 
-from sympy import QQ, Symbol
-from sympy.polys.rings import PolyRing
-
-Poly = Any
-"""A sympy `PolyElement`: a mapping from monomials, as tuples of exponents, to coefficients."""
+from .factoring import monic_factors
+from .polynomials import ONE, Poly, constant, product_of
 
 MAX_TERMS_FACTORED = 24
 MAX_DEGREE_FACTORED = 8
+MAX_DEGREE = 1000
 MAX_COEFFICIENT_BITS = 4096
 FACTORING_COST = 200
 
 
 class TooHard(Exception):
     """The proof has used up its work, or needs something that it cannot express."""
-
-
-class OutOfSymbols(TooHard):
-    pass
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,23 +29,16 @@ class Ratio:
 
     @property
     def constant(self) -> Fraction | None:
-        if not (self.numerator.is_ground and self.denominator.is_ground):
+        if not (self.numerator.is_constant and self.denominator.is_constant):
             return None
-        number = self.numerator.LC / self.denominator.LC
-        return Fraction(int(number.numerator), int(number.denominator))
-
-
-@cache
-def _ring(size: int) -> Any:
-    return PolyRing([Symbol(f"x{at}") for at in range(size)], QQ)
+        return self.numerator.leading / self.denominator.leading
 
 
 class Algebra:
-    def __init__(self, size: int, work: int) -> None:
-        self.ring, self.work = _ring(size), work
-        self.one = self.ring.one
+    def __init__(self, work: int) -> None:
+        self.work = work
         self._symbols: dict[Hashable, Poly] = {}
-        self._factors: dict[Poly, tuple[Any, list[tuple[Poly, int]]]] = {}
+        self._factors: dict[Poly, list[tuple[Poly, int]]] = {}
 
     def spend(self, work: int = 1) -> None:
         self.work -= work
@@ -62,23 +47,22 @@ class Algebra:
 
     def symbol(self, key: Hashable) -> Poly:
         if key not in self._symbols:
-            if len(self._symbols) == self.ring.ngens:
-                raise OutOfSymbols
-            self._symbols[key] = self.ring.gens[len(self._symbols)]
+            self._symbols[key] = product_of(-len(self._symbols))  # the first is the highest
         return self._symbols[key]
 
     def number(self, number: Fraction | int) -> Ratio:
-        return self.whole(self.ring(QQ(number.numerator, number.denominator)))
+        return self.whole(constant(number))
 
     def whole(self, poly: Poly) -> Ratio:
-        return Ratio(poly, self.one)
+        return Ratio(poly, ONE)
 
     def product(self, left: Poly, right: Poly) -> Poly:
-        if left is self.one or right is self.one:
-            return right if left is self.one else left
-        self.spend(len(left) * len(right) * (1 + self.ring.ngens // 64))
+        if left is ONE or right is ONE:
+            return right if left is ONE else left
+        self.spend(len(left) * len(right))
         product = left * right
-        if max(int(product.LC.numerator).bit_length(), int(product.LC.denominator).bit_length()) > MAX_COEFFICIENT_BITS:
+        bits = max(part.bit_length() for part in product.leading.as_integer_ratio())
+        if bits > MAX_COEFFICIENT_BITS or max(map(len, product), default=0) > MAX_DEGREE:
             raise TooHard
         return product
 
@@ -104,27 +88,18 @@ class Algebra:
             total = self.add(total, term)
         return total
 
-    def common_symbols(self, poly: Poly) -> tuple[tuple[int, ...], Poly]:
-        """The monomial that divides every term, and what is left."""
-        common = tuple(map(min, zip(*poly, strict=True)))
-        return common, poly.quo_term((common, QQ.one))
-
-    def factors(self, poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
+    def factors(self, poly: Poly) -> tuple[Fraction, list[tuple[Poly, int]]]:
         """A constant, and monic factors with their powers. A large polynomial is left whole."""
-        if poly.is_ground:
-            return poly.LC, []
+        if poly.is_constant:
+            return poly.leading, []
         if poly not in self._factors:
-            common, rest = self.common_symbols(poly)
-            found = [(self.ring.gens[at], power) for at, power in enumerate(common) if power]
-            self._factors[poly] = poly.LC, found + [(each.monic(), power) for each, power in self._factored(rest)]
-        return self._factors[poly]
+            common, rest = poly.common_monomial()
+            self._factors[poly] = monic_factors(product_of(*common)) + self._factored(rest)
+        return poly.leading, self._factors[poly]
 
     def _factored(self, poly: Poly) -> list[tuple[Poly, int]]:
-        degree = max(map(sum, poly))
+        degree = max(map(len, poly))
         if degree <= 1 or degree > MAX_DEGREE_FACTORED or len(poly) > MAX_TERMS_FACTORED:
-            return [(poly, 1)] * bool(degree)
-        powers = zip(self.ring.symbols, zip(*poly, strict=True), strict=True)
+            return [(poly.monic, 1)] if degree else []
         self.spend(FACTORING_COST * len(poly))
-        # sympy factors in a dense form, whose cost grows with every symbol of the ring.
-        narrow = PolyRing([symbol for symbol, column in powers if any(column)], QQ)
-        return [(each.set_ring(self.ring), power) for each, power in poly.set_ring(narrow).factor_list()[1]]
+        return monic_factors(poly)

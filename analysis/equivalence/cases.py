@@ -1,10 +1,12 @@
 """Case analysis: what one case assumes about options, booleans and signs, and what follows from that."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .algebra import Algebra, Poly, Ratio
+from .algebra import Algebra, Ratio
+from .polynomials import ONE, Monomial, Poly, product_of
 
 Assumptions = Mapping[Hashable, frozenset[Any]]
 """For each question that has been asked, the answers that are still possible."""
@@ -91,15 +93,15 @@ class Case:
     def _reduced(self, poly: Poly) -> Poly:
         zeros = [*self.zeros, *(each for each, signs in self._facts() if signs == {0})]
         self.known.algebra.spend(len(poly) * sum(map(len, zeros)))
-        return poly.rem(zeros) if zeros else poly
+        return poly.divided(zeros)[1] if zeros else poly
 
     def _signs(self, poly: Poly) -> frozenset[int]:
         """The signs that the polynomial can still have."""
         possible = self.assumed.get(_Sign(poly), SIGNS)
         if len(possible) == 1:
             return possible
-        if (reduced := self._reduced(poly)).is_ground:
-            return frozenset([_sign(reduced.LC)])
+        if (reduced := self._reduced(poly)).is_constant:
+            return frozenset([_sign(reduced.leading)])
         facts = tuple(_relevant_facts(poly, self._facts()))
         if (poly, facts) not in self.known.signs:
             known = [each for fact in facts for each in _inequalities(*fact)]
@@ -110,12 +112,11 @@ class Case:
             )
         return possible & self.known.signs[poly, facts]
 
-    def _limits(self, monomial: tuple[int, ...]) -> Iterator[Inequality]:
+    def _limits(self, monomial: Monomial) -> Iterator[Inequality]:
         """A symbol's range, or what the ranges of a product's symbols say about it."""
-        ring, limits = self.known.algebra.ring, self.known.limits
-        symbols = [(ring.gens[at], power) for at, power in enumerate(monomial) if power]
-        term = ring({monomial: 1})
-        if sum(monomial) <= 1:
+        limits, term = self.known.limits, product_of(*monomial)
+        symbols = [(product_of(symbol), power) for symbol, power in Counter(monomial).items()]
+        if len(monomial) <= 1:
             yield from limits.get(term, ())
             return
 
@@ -124,8 +125,8 @@ class Case:
 
         if all(is_ruled_out(symbol, (-symbol, True)) or not power % 2 for symbol, power in symbols):
             yield term, all(is_ruled_out(symbol, (-symbol, False)) for symbol, _ in symbols)
-        if all(is_ruled_out(each, (-each, True)) and is_ruled_out(each, (each - 1, True)) for each, _ in symbols):
-            yield 1 - term, False
+        if all(is_ruled_out(each, (-each, True)) and is_ruled_out(each, (each - ONE, True)) for each, _ in symbols):
+            yield ONE - term, False
 
 
 def counter_case(known: CommonFacts, assumed: Assumptions, holds: Callable[[Case], bool]) -> Assumptions | None:
@@ -147,29 +148,29 @@ def _sign(number: Any) -> int:
 
 
 def _inequalities(poly: Poly, signs: Iterable[int]) -> list[Inequality]:
-    return [(poly * sign, 0 not in signs) for sign in (1, -1) if -sign not in signs]
+    return [(poly.times(sign), 0 not in signs) for sign in (1, -1) if -sign not in signs]
 
 
 def _relevant_facts(poly: Poly, facts: list[tuple[Poly, frozenset[int]]]) -> list[tuple[Poly, frozenset[int]]]:
-    monomials, found = set(poly) - {poly.ring.zero_monom}, []
+    monomials, found = set(poly) - {()}, []
     while linked := [fact for fact in facts if fact not in found and monomials.intersection(fact[0])]:
         found += linked
-        monomials |= {monomial for each, _ in linked for monomial in each if any(monomial)}
+        monomials |= {monomial for each, _ in linked for monomial in each if monomial}
     return found
 
 
 def _is_feasible(inequalities: list[Inequality], algebra: Algebra) -> bool:
     """Fourier-Motzkin elimination, with each monomial as a free unknown. A no is certain; a yes is not."""
     while True:
-        if any(poly.is_ground and (poly.LC < 0 or (is_strict and not poly)) for poly, is_strict in inequalities):
+        if any(poly.is_constant and (poly.leading < 0 or (is_strict and not poly)) for poly, is_strict in inequalities):
             return False
-        inequalities = list(dict.fromkeys(each for each in inequalities if not each[0].is_ground))
+        inequalities = list(dict.fromkeys(each for each in inequalities if not each[0].is_constant))
         if not inequalities:
             return True
         unknown = max(inequalities[0][0])
         sides: dict[int, list[Inequality]] = {-1: [], 0: [], 1: []}
         for poly, is_strict in inequalities:
-            weight = poly.get(unknown, 0)
-            sides[_sign(weight)].append((poly.quo_ground(abs(weight)) if weight else poly, is_strict))
+            weight = poly.get(unknown)
+            sides[_sign(weight or 0)].append((poly.times(1 / abs(weight)) if weight else poly, is_strict))
         algebra.spend(len(inequalities) + 2 * len(sides[1]) * len(sides[-1]))
         inequalities = sides[0] + [(low + high, a or b) for low, a in sides[1] for high, b in sides[-1]]

@@ -10,6 +10,7 @@ from ...compiler.operations.table import OPERATIONS, WHOLE_DAY, WHOLE_DAY_IF
 from ...compiler.types import NUMBER
 from ...units import DAY
 from .algebra import Ratio
+from .polynomials import constant as constant_of
 from .symbolic import SymbolicEvaluator
 
 MAX_POWER_EXPANDED = 64
@@ -70,7 +71,7 @@ def _round_down(number: Ratio, step: Ratio, evaluator: SymbolicEvaluator, opaque
     steps = algebra.divide(number, step)
     if (constant := steps.constant) is not None:
         return algebra.multiply(algebra.number(math.floor(constant)), step)
-    offset = Ratio(algebra.ring(steps.numerator.const()), steps.denominator).constant
+    offset = Ratio(constant_of(steps.numerator.get((), 0)), steps.denominator).constant
     whole = algebra.number(math.floor(offset or 0))
     return algebra.multiply(algebra.add(opaque("round_down", [algebra.subtract(steps, whole)]), whole), step)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...compiler.graph import Constant
 from .agreement import Judge
-from .algebra import Algebra, OutOfSymbols, TooHard
+from .algebra import Algebra, TooHard
 from .cases import Assumptions, Case, CommonFacts, counter_case
 from .question import Question, can_expand
 from .structure import SIDES
@@ -13,7 +13,6 @@ from .symbolic import Attempt, SymbolicMember
 
 WORK = 60_000
 """Operations on terms, for each depth at which a proof is tried."""
-RING_SIZES = (32, 256)
 
 
 @dataclass(frozen=True)
@@ -62,15 +61,11 @@ def _try_to_prove(question: Question, attempt: Attempt, checks: list[str]) -> Pr
         )
         return judge.agree(old, new) or judge.is_refused()
 
-    for size in RING_SIZES:
-        try:
-            case = counter_case(CommonFacts(Algebra(size, WORK)), {}, agree)
-        except OutOfSymbols:
-            continue
-        except (TooHard, RecursionError):
-            break
-        return Proof(True, tuple(attempt.assumptions)) if case is None else Proof(False, hints=_hints(case))
-    return Proof(False, is_out_of_work=True)
+    try:
+        case = counter_case(CommonFacts(Algebra(WORK)), {}, agree)
+    except (TooHard, RecursionError):
+        return Proof(False, is_out_of_work=True)
+    return Proof(True, tuple(attempt.assumptions)) if case is None else Proof(False, hints=_hints(case))
 
 
 def _hints(case: Assumptions) -> dict[str, frozenset]:

@@ -213,7 +213,7 @@ class SymbolicEvaluator:
             nodes = [graph.nodes[node.name] for graph in (pair.old, pair.new)] if node.name in pair.shared else [node]
             self.case.known.limits[symbol] = [
                 (
-                    (symbol - self.number(bound.limit, {}).numerator) * (1 if bound.is_lower else -1),
+                    (symbol - self.number(bound.limit, {}).numerator).times(1 if bound.is_lower else -1),
                     bound.is_strict,
                 )
                 for bound in _bounds(nodes[0])

@@ -24,7 +24,11 @@ def certain(value: float, description: str) -> Distribution:
 
 
 def normal(mean: float, sd: float, description: str) -> Distribution:
-    return Distribution(description, lambda x: standard.normal_cdf((x - mean) / sd), lambda p: mean + sd * standard.normal_quantile_in_array(np, p))
+    return Distribution(
+        description,
+        lambda x: standard.normal_cdf((x - mean) / sd),
+        lambda p: mean + sd * standard.normal_quantile_in_array(np, p),
+    )
 
 
 def lognormal(mean: float, sd: float, description: str) -> Distribution:
