@@ -13,7 +13,7 @@ from ..diagnostics import AlineaError, Diagnostic
 from ..version import VERSION
 from . import commands
 from .console import report, tolerate_any_console
-from .startup import prepare
+from .startup import prepare, with_wildcards_expanded
 
 OWN_FAULT, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 _FIRST_STEPS = "To begin: alinea list; alinea init ID > project.toml; fill that in; alinea run project.toml"
@@ -55,7 +55,8 @@ def main() -> None:
     try:
         try:
             prepare(command := "".join(sys.argv[1:2]))
-            build_app(command)(prog_name="alinea")
+            arguments = with_wildcards_expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+            build_app(command)(arguments, prog_name="alinea")
         except AlineaError as error:
             report(error.diagnostics)
             sys.exit(2)

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import os
 import sys
 from importlib import import_module
@@ -24,3 +25,17 @@ def prepare(command: str) -> None:
         finally:
             for name in _ARRAY_LIBRARIES:
                 del sys.modules[name]
+
+
+def with_wildcards_expanded(arguments: list[str]) -> list[str]:
+    """What a shell does elsewhere, and those of Windows leave undone: `*`, `?` and a leading `~`.
+
+    Typer would also expand brackets, `%NAME%` and `$NAME`, which may all be part of a name: MP[1].toml is not MP1.toml.
+    """
+    expanded = []
+    for argument in arguments:
+        path = os.path.expanduser(argument) if argument[:2] in ("~", "~/", "~\\") else argument  # noqa: PTH111
+        is_pattern = "*" in path or "?" in path
+        matches = glob.glob(path.replace("[", "[[]"), recursive=True) if is_pattern else []  # noqa: PTH207
+        expanded += sorted(matches) or [path]
+    return expanded

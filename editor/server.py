@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+from typing import BinaryIO
 
 from lsprotocol import types as lsp
 from pygls.capabilities import get_capability  # pyright: ignore[reportPrivateImportUsage]
@@ -45,7 +46,7 @@ class Server(LanguageServer):
         """Until the editor says `exit`, or goes away. Returns the exit code, which pygls drops."""
         # pygls closes the stream that it is given, and a stray print must not get into it.
         with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as channel, redirect_stdout(sys.stderr):
-            self.start_io(stdout=channel)
+            self.start_io(_taken_standard_input(), channel)
         return self.exit_code
 
     def fresh_snapshot(self) -> Snapshot:
@@ -83,6 +84,18 @@ class Server(LanguageServer):
             for uri in (*sorted(self.marked - files.keys()), *files):
                 self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, files.get(uri, [])))
             self.marked = {uri for uri, each in files.items() if each}
+
+
+def _taken_standard_input() -> BinaryIO:
+    """The editor's messages, with nothing left in their place.
+
+    On Windows, a library that looks at standard input as it loads would wait for the thread that is reading there,
+    and so for the editor's next message (NumPy's issue 24290).
+    """
+    messages = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return messages
 
 
 server = Server()

@@ -11,6 +11,9 @@ from .code_pages import code_pages
 
 MAX_TEXT_BYTES = 10_000_000
 
+_AS_TYPED = {code: f"\\u{code:04x}" for code in range(32)} | {
+    ord(control): f"\\{letter}" for control, letter in zip("\a\b\t\n\v\f\r", "abtnvfr", strict=True)
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,11 +88,20 @@ def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
             raise refuse("limit", f"is larger than the limit of {limit // 1_000_000} MB", "split it into smaller files")
         return path.read_bytes()
     except FileNotFoundError:
+        refuse_control_characters(str(path))
         beside = os.listdir(path.parent) if path.parent.is_dir() else []  # noqa: PTH208
         raise refuse("no-such-file", "does not exist", did_you_mean(path.name, beside) or "check the path") from None
     except (OSError, ValueError) as error:
+        refuse_control_characters(str(path))
         reason = getattr(error, "strerror", None) or error
         raise refuse("unreadable-file", f"cannot be read: {reason}", "check the path and its permissions") from None
+
+
+def refuse_control_characters(path: str) -> None:
+    """For a path that was not found. In double quotes, TOML reads the `\\r` of data\\register.csv as one character."""
+    if (typed := path.translate(_AS_TYPED)) != path:
+        message = f"{typed} cannot be found, since a backslash and the letter after it were read as a control character"
+        raise AlineaError(Diagnostic("no-such-file", message, hint="write paths with / in place of \\"))
 
 
 def read_source(path: Path, name: str | None = None) -> Source:

@@ -1,5 +1,4 @@
 import os
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +30,7 @@ def command(
     sources: SourcePaths = None,
 ) -> None:
     """Write the auditor's files for a project: a page, a workbook, a record, or several."""
-    from ...files.writing import writing
+    from ...files.writing import writing_together
     from ...reports.destinations import refuse_misnamed, refuse_other_workbook
     from ...runtime.projects.project import files_of, open_project
     from ...runtime.run import run_project
@@ -52,10 +51,7 @@ def command(
     run = run_project(open_project(project, overrides or ()))
     quoted = sources_to_quote(run.project.graph, sources)
     uncertainty, digest = drawn(run, draws, seed), ""
-    # None takes its place until all are written, so that files which belong together are of one run.
-    with ExitStack() as stack:
-        inputs = [*files_of(run.project), *filter(None, [sign]), *(sources or ())]
-        drafts = {path: stack.enter_context(writing(path, inputs)) for path in outputs}
+    with writing_together(outputs, [*files_of(run.project), *filter(None, [sign]), *(sources or ())]) as drafts:
         for path, suffix in ((html, ".html"), (xlsx, ".xlsx"), (record, ".zip")):
             if path:
                 refuse_misnamed(path, suffix)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ...diagnostics import AlineaError, Diagnostic, Source, did_you_mean
+from ..text import refuse_control_characters
 
 MAX_FILES = 100_000
 HASHED_ASIDE_FROM = 20_000_000
@@ -97,6 +98,7 @@ def _names(written: str, folder: Path) -> list[str]:
     for each in dict.fromkeys([pattern.replace("[", "[[]"), pattern]) if _WILDCARD.search(pattern) else ():
         if names := _matching(each, folder, written):
             return names
+    refuse_control_characters(written)
     beside = [Path(path).name for path in glob.iglob(glob.escape(str((folder / pattern).parent)) + "/*")]  # noqa: PTH207
     hint = did_you_mean(Path(pattern).name, beside) or "check the path; one in a project starts from its folder"
     problem = "matches no file" if _WILDCARD.search(pattern) else "does not exist"

@@ -12,7 +12,11 @@ from ...runtime.scenario import Cell
 MAX_NAME_LENGTH = 64
 MAX_SHEET_NAME_LENGTH = 31
 
-_READ_OTHERWISE = re.compile(r"(?i)[a-z]{1,3}\d+$|(?:r|c|rc|true|false)$|(?:r|c|rc)\d|\d|_xl|$")
+_ROW_AND_COLUMN = ("rc", "zs", "lc", "fc", "rk", "wk", "rs", "so")
+"""The letters of R1C1 in English, German, French and Portuguese, Spanish, Dutch, Polish, Finnish and Hungarian."""
+_REFERENCES = "|".join(f"{row}|{column}|{row}{column}" for row, column in _ROW_AND_COLUMN)
+_TRUTHS = "true|false|wahr|falsch|vrai|faux|verdadero|verdadeiro|vero|falso|waar|onwaar"
+_READ_OTHERWISE = re.compile(rf"(?i)[a-z]{{1,3}}\d+$|(?:{_REFERENCES})(?:\d|$)|(?:{_TRUTHS})$|\d|_xl|$")
 _ESCAPE = re.compile(r"_x(?=[0-9A-Fa-f]{4})")
 """In the file, _x0020_ stands for a space."""
 

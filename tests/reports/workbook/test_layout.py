@@ -55,6 +55,12 @@ def test_names_are_safe_and_distinct():
     )
 
 
+def test_names_avoid_what_other_languages_reserve():
+    reserved = ["z", "S", "ZS", "Z1S1", "l", "L2C3", "LC", "f", "F1C1", "k", "W1K1", "wahr", "Faux"]
+    assert [Names().of(each, each) for each in reserved] == [f"_{each}" for each in reserved]
+    assert [Names().of(each, each) for each in ("size", "LE", "f_NRB")] == ["size", "LE", "f_NRB"]
+
+
 def test_names_hold_nothing_that_excel_would_decode_or_refuse():
     names = Names()
     wanted = ["N_Site_x0020_A", "N_x2024", "N_Murang\u02bca", "N_\U00020000", "N_Zoë_北京", "C1_total"]
