@@ -101,7 +101,7 @@ def _with_formulas(trace: Trace, graph: Graph, evaluator: PeriodEvaluator, later
                 period.frozen[aggregate] = frozen_aggregate(aggregate, evaluator)
         if all(cell in period.definitions for cell in _rested_on(period)):
             break
-    period.definitions = {cell: each for cell, each in period.definitions.items() if each.applies != FALSE}
+    period.definitions = {c: each for c, each in period.definitions.items() if each.branches or each.applies != FALSE}
     return period
 
 

@@ -172,7 +172,9 @@ def _definition(cell: Cell, scenario: Scenario, keep_given: bool) -> PlainFormul
         way = "default"
     applies = plain(ground_at(node.applies, cell, scenario)) if isinstance(node, Rule) and node.applies else TRUE
     branches: list[Branch[x.Plain]] = []
-    for branch in grounded_branches(cell, way, scenario) if way and applies != FALSE else ():
+    # A rule that does not apply still has a value for the formulas that name it.
+    is_needed = applies != FALSE or any(node.name in uses for uses in scenario.graph.uses.values())
+    for branch in grounded_branches(cell, way, scenario) if way and is_needed else ():
         condition = plain(branch.condition) if branch.condition else TRUE
         if condition != FALSE:
             own = None if condition == TRUE else condition

@@ -57,3 +57,21 @@ def test_a_long_reduction_is_written_once_beside_those_that_use_it(tmp_path):
     assert list(rows).index("share, shared part 1") < list(rows).index("total")
     assert values_of(path)["Calculation"]["share, shared part 1"] == 40
     assert values_of(path)["Summary"]["total"] == sum(n * n for n in range(1, 41)) / 40
+
+
+def test_a_rule_that_cannot_apply_keeps_its_value_for_another_that_names_it(tmp_path):
+    bench = Bench(tmp_path)
+    declarations = """
+        input mass: t  @ para 1
+        result total: t = mass  @ para 1
+        flag heavy  @ para 2
+          only when given(period.start)
+          = mass > 3 t
+        require light  @ para 3
+          only when heavy
+          = mass < 9 t
+    """
+    project = bench.project(declarations, 'inputs.mass = "4 t"')
+    path = bench.workbook(project)
+    assert values_of(path)["Calculation"]["light applies"] is True
+    assert not disagreements(path, project)
