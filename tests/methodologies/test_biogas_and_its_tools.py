@@ -1,5 +1,6 @@
 """AMS-III.R, TOOL03 and TOOL05: example projects against calculations from the texts, and attempts to earn more."""
 
+import copy
 import math
 import tomllib
 from datetime import date
@@ -78,6 +79,30 @@ def project():
 @pytest.fixture
 def running(bundled):
     return lambda project: run_project(bind(bundled(project["methodology"]), Document(project, "project")))
+
+
+def paths_in(section, above=()):
+    for key, value in section.items():
+        if value is not True or key.startswith("uses_"):  # an attestation changes no figure
+            yield (*above, key)
+        if isinstance(value, dict) and "n" not in value:
+            yield from paths_in(value, (*above, key))
+
+
+def test_leaving_anything_out_never_earns_more(project, running):
+    whole, ran = total(running(project), "ER"), 0
+    for *above, key in paths_in(project["inputs"]):
+        section = (less := copy.deepcopy(project))["inputs"]
+        for name in above:
+            section = section[name]
+        del section[key]
+        try:
+            run = running(less)
+        except AlineaError:
+            continue
+        ran += 1
+        assert total(run, "ER") <= whole or run.verdict != "pass", (*above, key)
+    assert ran > 5
 
 
 def test_seven_years_on_one_set_of_figures_do_not_pass(project, running):

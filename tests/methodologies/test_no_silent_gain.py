@@ -18,7 +18,8 @@ from hypothesis import strategies as st
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PROJECTS = [
-    *sorted(EXAMPLES.glob("ams*/*.toml")),
+    # The digesters, with three tools, are slow here, and have a lighter test beside their methodology's.
+    *(path for path in sorted(EXAMPLES.glob("ams*/*.toml")) if path.stem != "digesters"),
     *(path for path in sorted(EXAMPLES.glob("clear/*.toml")) if path.stem != "sample-size"),
 ]
 WARNINGS = ("failed", "flag", "deviation")
