@@ -23,7 +23,7 @@ _STATISTICS = {"estimate": "mean {}", "sd": "sd {}", "yes": "{} yes", "n": "n = 
 _TRUTHS = {"true": Option("Yes"), "false": Option("No")}
 
 
-@dataclass
+@dataclass(eq=False)
 class Field:
     path: KeyPath
     label: str

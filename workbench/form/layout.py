@@ -77,7 +77,10 @@ class Form:
         found = needed(self._scenario)
         self._needs, self._lines = found.needs, found.lines
         self.groups = self._groups()
-        self.tables = [*self._tables()]
+        tables = [*self._tables()]
+        # A tool has tables for each of its methods. Those that nothing asks for yet wait among the optional values.
+        self.tables = [each for each in tables if each.is_given or each.is_needed or "." not in each.subject.name]
+        self.groups[0].optional += [each for each in tables if each not in self.tables]
         self.indexes = [*self._indexes()]
         self.dates = [*self._dates()]
         self.deviations = self._fields_of("deviations", calculation.project.sections.deviations)
