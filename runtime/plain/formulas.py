@@ -7,7 +7,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_IS_LAST, PERIOD_START, Branch, Graph, Input, Node, Rule
+from ...compiler.graph import (
+    PERIOD_DAYS,
+    PERIOD_END,
+    PERIOD_IS_LAST,
+    PERIOD_START,
+    Branch,
+    Graph,
+    Input,
+    Key,
+    Node,
+    Rule,
+)
 from ...grammar import expressions as x
 from ..grounding import cell_of, ground_at, grounded_branches, source_of
 from ..scenario import Cell, Given, Scenario
@@ -110,19 +121,25 @@ def formulas_of(
 
 def _alike_in(other: Scenario, scenario: Scenario) -> Callable[[Cell], bool]:
     """A quick test that a cell has the same formula in both periods. It may be false of one that has."""
-    graph = scenario.graph
-    come_or_go = (other.givens.keys() ^ scenario.givens.keys()) | (other.refused ^ scenario.refused)
-    members = {member for cell in come_or_go for member in cell.key}
-    names = {graph.nodes[cell.name].owner or cell.name for cell in come_or_go if not cell.key}
+    graph, come_or_go = scenario.graph, dict[str, set[Key]]()
+    for cell in (other.givens.keys() ^ scenario.givens.keys()) | (other.refused ^ scenario.refused):
+        sample = cell.name.removesuffix(".n")  # whose size decides its own formula, and that of its estimate
+        for name in (cell.name, sample, f"{sample}.estimate"):
+            come_or_go.setdefault(name, set()).add(cell.key)
 
     @cache
-    def may_be_alike(name: str) -> bool:
+    def unlike_members(name: str) -> set[str] | None:
+        """None if the node may differ for any of its members."""
         named = _named_at_own_members(graph.nodes[name], graph)
-        return named is not None and names.isdisjoint(each.owner or each.name for each in named)
+        keys = {key for each in named or () for key in come_or_go.get(each.name, ())}
+        return None if named is None or () in keys else {member for key in keys for member in key}
 
-    return lambda cell: (
-        may_be_alike(cell.name) and members.isdisjoint(cell.key) and other.givens.get(cell) is scenario.givens.get(cell)
-    )
+    def is_alike(cell: Cell) -> bool:
+        if (members := unlike_members(cell.name)) is None or not members.isdisjoint(cell.key):
+            return False
+        return other.givens.get(cell) is scenario.givens.get(cell)
+
+    return is_alike
 
 
 def _named_at_own_members(node: Node, graph: Graph) -> list[Node] | None:
