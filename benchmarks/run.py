@@ -9,9 +9,10 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 from measuring import BenchmarkError
-from works import WORKS, Outcome, Plan, Target
+from planning import Outcome, Plan, Target
+from works import ONLY_IF_NAMED, WORKS
 
-PACKAGES = ("alinea", "duckdb", "openfisca-core", "pyarrow")
+PACKAGES = ("alinea", "duckdb", "openfisca-core", "polars", "pyarrow")
 
 
 def machine() -> str:
@@ -24,8 +25,11 @@ def machine() -> str:
 
 def judged(target: Target) -> str:
     digits = 0 if target.unit == "MB" else 2
+    found = f"{target.what} | {target.found:,.{digits}f} {target.unit}"
+    if target.limit is None:
+        return f"{found} | | none"
     verdict = "holds" if target.found <= target.limit else f"missed by {target.found / target.limit - 1:.0%}"
-    return f"{target.what} | {target.found:,.{digits}f} {target.unit} | {target.limit:,g} {target.unit} | {verdict}"
+    return f"{found} | {target.limit:,g} {target.unit} | {verdict}"
 
 
 def report(outcomes: list[Outcome]) -> str:
@@ -43,20 +47,25 @@ def report(outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("works", nargs="*", metavar="WORK", help=f"{', '.join(WORKS)}; by default, all")
+    usual = [name for name in WORKS if name not in ONLY_IF_NAMED]
+    listed = f"{', '.join(usual)} (by default, all these); or {', '.join(ONLY_IF_NAMED)}"
+    parser.add_argument("works", nargs="*", metavar="WORK", help=listed)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the generated data there, for the next run")
     parser.add_argument("--quick", action="store_true", help="a hundredth of the rows, once: shows only that it runs")
-    parser.add_argument("--repeats", type=int, metavar="N", help="how often to time each program (default: 5)")
+    parser.add_argument("--repeats", type=int, metavar="N", help="how often to time each program (default: 3)")
     options = parser.parse_args()
     if unknown := [name for name in options.works if name not in WORKS]:
         parser.error(f"there is no benchmark {unknown[0]}: choose from {', '.join(WORKS)}")
-    repeats = max(options.repeats or (1 if options.quick else 5), 1)
+    repeats = max(options.repeats or (1 if options.quick else 3), 1)
     outcomes: list[Outcome] = []
     try:
         print(machine(), end="\n\n", flush=True)
-        for name in options.works or WORKS:
+        for name in options.works or usual:
             print(f"Measuring {name}…", file=sys.stderr, flush=True)
             with tempfile.TemporaryDirectory(prefix="alinea-bench-") as folder:
-                outcomes += WORKS[name](Plan(Path(folder), repeats, 100 if options.quick else 1))
+                data = (options.keep or Path(folder)).resolve()
+                data.mkdir(parents=True, exist_ok=True)
+                outcomes += WORKS[name](Plan(Path(folder), repeats, 100 if options.quick else 1, data))
     except BenchmarkError as error:
         sys.exit(f"error: {error}")
     finally:

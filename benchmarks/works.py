@@ -7,61 +7,12 @@ import shutil
 import sys
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 
-from measuring import BenchmarkError, Command, Measure, confirm_equal, confirm_refusal, side_by_side, succeed
+from large_files import long_log, meters, register, scenarios, two_periods
+from measuring import BenchmarkError, Command, confirm_equal, side_by_side, succeed
+from planning import ALINEA, HERE, Outcome, Plan, Target, headline, python_program
 from programme import YEARS, write_programme
-from programs.models import MODELS
-
-HERE = Path(__file__).parent
-ALINEA = Path(sys.executable).with_name("alinea")
-SINGLE_PRECISION = 1e-6
-"""OpenFisca computes in 32-bit floats."""
-
-_GOOD_STOVES = "device_id,group,installed,removed\n" + "".join(
-    f"K-{number},{model},2022-05-01,\n" for number, model in enumerate(MODELS)
-)
-_BAD_STOVES = {
-    "a stove listed twice": "k-1 ,Home,2022-06-01,",
-    "no serial number": ",Home,2022-06-01,",
-    "an unknown model": "K-9,Kiln,2022-06-01,",
-    "no date": "K-9,Home,,",
-    "a day that does not exist": "K-9,Home,2022-02-30,",
-    "a date out of range": "K-9,Home,1922-06-01,",
-    "removal before installation": "K-9,Home,2022-06-01,2022-05-31",
-}
-_GOOD_SCENARIO = "f_NRB,N_installed,operating,eta_new,B_per_device (t/device/year)\n0.8,100,0.9,0.3,3.5\n"
-_BAD_SCENARIOS = {
-    "a share above 1": "1.2,100,0.9,0.3,3.5",
-    "a negative count": "0.8,-100,0.9,0.3,3.5",
-    "an efficiency of 0": "0.8,100,0.9,0,3.5",
-    "a word for a number": "0.8,100,most,0.3,3.5",
-}
-
-
-@dataclass(frozen=True)
-class Plan:
-    folder: Path
-    repeats: int
-    shrink: int
-    """What the sizes of the data are divided by."""
-
-
-@dataclass(frozen=True)
-class Target:
-    what: str
-    found: float
-    limit: float
-    unit: str = "×"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    work: str
-    measures: list[Measure]
-    targets: list[Target]
 
 
 def one_project(plan: Plan) -> Iterator[Outcome]:
@@ -71,8 +22,8 @@ def one_project(plan: Plan) -> Iterator[Outcome]:
 
 def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
     project = HERE.parent / "examples" / "clear" / name
-    ours = Command("Alinea", [ALINEA, "run", project, "--json"], _headline)
-    cold = Command("Alinea, with no cache", ours.arguments, _headline, {"ALINEA_CACHE": ""})
+    ours = Command("Alinea", [ALINEA, "run", project, "--json"], headline)
+    cold = Command("Alinea, with no cache", ours.arguments, headline, {"ALINEA_CACHE": ""})
     imports = Command("Importing the five", [sys.executable, "-c", "import lark, pint, pydantic, rich, typer"])
     measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 2 * plan.repeats)
     alinea, _, importing, office = measures
@@ -95,12 +46,12 @@ def programme(plan: Plan) -> Iterator[Outcome]:
         "report --xlsx": (2, ["report", project, "--xlsx", folder / "report.xlsx"]),
     }
     commands = [Command(name, [ALINEA, *arguments], accepts=(0, 1)) for name, (_, arguments) in shares.items()]
-    change = Command("One group's input changed", _program("one_change", project), prints_seconds=True)
+    change = Command("One group's input changed", python_program("one_change", project), prints_seconds=True)
     tenfold = Command("run, ten times the groups", [ALINEA, "run", larger], accepts=(0, 1))
-    measures = side_by_side([*commands, change, tenfold, _libreoffice(project, folder)], min(plan.repeats, 3), False)
+    measures = side_by_side([*commands, change, tenfold, _libreoffice(project, folder)], plan.repeats, False)
     *ours, changed, at_ten, office = measures
     ran = succeed(Command("run", [ALINEA, "run", project, "--json"], accepts=(0, 1)))
-    confirm_equal("LibreOffice", office.total, _headline(ran.printed))
+    confirm_equal("LibreOffice", office.total, headline(ran.printed))
     targets = [
         Target(f"`{name}`, time ÷ LibreOffice's", each.seconds / office.seconds, share)
         for (name, (share, _)), each in zip(shares.items(), ours, strict=True)
@@ -134,75 +85,6 @@ def _libreoffice(project: Path, folder: Path) -> Command:
     )
 
 
-def register(plan: Plan) -> Iterator[Outcome]:
-    small = plan.folder / "small.csv"
-    _confirm_same_checks(_on_register(small), small, _GOOD_STOVES, _BAD_STOVES)
-    rows = 10_000_000 // plan.shrink
-    for kind in ("CSV", "Parquet"):
-        path = _generate("register", rows, plan.folder / f"register.{kind.lower()}")
-        alinea, by_hand, openfisca = measures = side_by_side(_on_register(path), plan.repeats)
-        confirm_equal("Hand-written SQL", by_hand.total, alinea.total)
-        confirm_equal("OpenFisca", openfisca.total, alinea.total, SINGLE_PRECISION)
-        targets = [
-            Target("time ÷ hand-written SQL's", alinea.seconds / by_hand.seconds, 1.25),
-            Target("memory", alinea.megabytes, 1000, "MB"),
-            *_against_openfisca(alinea, openfisca),
-        ]
-        yield Outcome(f"{rows:,} stoves, {kind}", measures, targets)
-
-
-def _on_register(path: Path) -> list[Command]:
-    sections = [
-        f'[inputs.group.{name}]\nB_per_device = "{wood} t/device/year"\neta_new = {efficiency}'
-        for name, (wood, efficiency) in MODELS.items()
-    ]
-    project = _project("stoves.toml", path.parent, *sections, f'[tables.register]\nfile = "{path.name}"')
-    return [
-        Command("Alinea", [ALINEA, "run", project, "--json"], _headline),
-        Command("Hand-written SQL", _program("register_duckdb", path), float),
-        Command("OpenFisca", _program("register_openfisca", path), float),
-    ]
-
-
-def scenarios(plan: Plan) -> Iterator[Outcome]:
-    rows, path = 1_000_000 // plan.shrink, plan.folder / "scenarios.csv"
-    ours, theirs = plan.folder / "alinea.csv", plan.folder / "openfisca.csv"
-    commands = [
-        Command("Alinea", [ALINEA, "batch", _project("stoves.toml", plan.folder), path, "--out", ours]),
-        Command("OpenFisca", _program("scenarios_openfisca", path, theirs)),
-    ]
-    _confirm_same_checks(commands, path, _GOOD_SCENARIO, _BAD_SCENARIOS)
-    _generate("scenarios", rows, path)
-    measures = side_by_side(commands, plan.repeats)
-    with ours.open(newline="") as first, theirs.open(newline="") as second:
-        for one, other in zip(csv.DictReader(first), csv.DictReader(second), strict=True):
-            found, expected = float(other["ER (tCO2e)"]), float(one["ER (tCO2e)"])
-            confirm_equal(f"OpenFisca, in row {one['row']},", found, expected, SINGLE_PRECISION)
-    yield Outcome(f"{rows:,} scenarios", measures, _against_openfisca(*measures))
-
-
-def meters(plan: Plan) -> Iterator[Outcome]:
-    def logged(printed: str) -> float:
-        return next(each["value"] for each in json.loads(printed)["values"] if each["name"] == "meters_total")
-
-    commands, totals = [], []
-    for rows in (10_000_000 // plan.shrink, 100_000_000 // plan.shrink):
-        (folder := plan.folder / str(rows)).mkdir()
-        path = _generate("meters", rows, folder / "meters.parquet")
-        totals.append(float(succeed(Command("The sum of the rises", _program("meters_duckdb", path))).printed))
-        commands.append(
-            Command(f"{rows:,} readings", [ALINEA, "run", _project("meters.toml", folder), "--json"], logged)
-        )
-    small, large = measures = side_by_side(commands, min(plan.repeats, 3), warm_up=False)
-    for measure, total in zip(measures, totals, strict=True):
-        confirm_equal(measure.command.name, measure.total, total)
-    targets = [
-        Target("time for ten times the rows", large.seconds / small.seconds, 12),
-        Target("memory", large.megabytes, 2000, "MB"),
-    ]
-    yield Outcome("Meter logs, Parquet", measures, targets)
-
-
 def compiling(plan: Plan) -> Iterator[Outcome]:
     commands, first = [], _methodology(3, plan.folder)
     for count in (1000, 10_000) if plan.shrink == 1 else (100, 1000):
@@ -210,9 +92,9 @@ def compiling(plan: Plan) -> Iterator[Outcome]:
         (project := path.with_suffix(".toml")).write_text(
             f'methodology = "{path.name}"\n[inputs]\nwood = "2 t"\nshare = 0.5\n'
         )
-        found = _headline(succeed(Command("alinea run", [ALINEA, "run", project, "--json"])).printed)
+        found = headline(succeed(Command("alinea run", [ALINEA, "run", project, "--json"])).printed)
         confirm_equal(path.name, found, 2 + count.bit_length())
-        program = _program("compile_time", first, path)
+        program = python_program("compile_time", first, path)
         commands.append(Command(f"{count:,} equations", program, environment={"ALINEA_CACHE": ""}, prints_seconds=True))
     small, large = measures = side_by_side(commands, plan.repeats, warm_up=False)
     yield Outcome(
@@ -253,44 +135,12 @@ WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "project": one_project,
     "programme": programme,
     "register": register,
+    "periods": two_periods,
     "scenarios": scenarios,
     "meters": meters,
     "compiling": compiling,
     "outlining": outlining,
+    "long-log": long_log,
 }
-
-
-def _against_openfisca(alinea: Measure, openfisca: Measure) -> list[Target]:
-    return [
-        Target("time ÷ OpenFisca's", alinea.seconds / openfisca.seconds, 1),
-        Target("memory ÷ OpenFisca's", alinea.megabytes / openfisca.megabytes, 0.5),
-    ]
-
-
-def _confirm_same_checks(commands: list[Command], path: Path, good: str, bad: dict[str, str]) -> None:
-    if not (find_spec("openfisca_core") and find_spec("pyarrow")):
-        raise BenchmarkError("the peers are not installed: run pip install -e '.[bench]'")
-    path.write_text(good)
-    for command in commands:
-        succeed(command)
-    for fault, row in bad.items():
-        path.write_text(f"{good}{row}\n")
-        confirm_refusal(commands, fault)
-
-
-def _headline(printed: str) -> float:
-    return json.loads(printed)["results"]["ER"]["value"]
-
-
-def _program(name: str, *arguments: Path) -> list[str | Path]:
-    return [sys.executable, HERE / "programs" / f"{name}.py", *arguments]
-
-
-def _project(name: str, folder: Path, *sections: str) -> Path:
-    (folder / name).write_text("\n".join([(HERE / "projects" / name).read_text(), *sections, ""]))
-    return folder / name
-
-
-def _generate(kind: str, rows: int, path: Path) -> Path:
-    succeed(Command("data.py", [sys.executable, HERE / "data.py", kind, str(rows), path]))
-    return path
+ONLY_IF_NAMED = ("long-log",)
+"""It takes as long as several of the others."""

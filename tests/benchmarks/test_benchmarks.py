@@ -22,12 +22,14 @@ def python(measuring, code):
     return measuring.Command("The peer", [sys.executable, "-c", code], float)
 
 
-def test_a_quick_run_reports_each_program():
-    command = [sys.executable, BENCHMARKS / "run.py", "--quick", "meters", "compiling"]
+def test_a_quick_run_reports_each_program_and_keeps_its_data(tmp_path):
+    command = [sys.executable, BENCHMARKS / "run.py", "--quick", "periods", "compiling", "--keep", tmp_path]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0, done.stderr
-    for name in ("100,000 readings", "1,000,000 readings", "100 equations", "1,000 equations"):
+    for name in ("Alinea", "One query", "100 equations", "1,000 equations"):
         assert f"| {name} |" in done.stdout
+    (kept,) = tmp_path.iterdir()
+    assert len(kept.read_text().splitlines()) == 50_001
 
 
 def test_a_measure_has_the_total_and_the_peak_memory(measuring):
