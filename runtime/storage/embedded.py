@@ -6,20 +6,23 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import duckdb
 from sqlglot import exp
 
 from ...diagnostics import AlineaError, Diagnostic
-from ...files.tables.formats.connection import MEMORY_VARIABLE, connect, literal_path
+from ...files.tables.formats.connection import MEMORY_VARIABLE, connect, literal_path, memory_mb
 from ..sql import trees as sql
 from ..sql.trees import Sql
 from .direct import Scan, raw_name
 from .engine import Engine, UnreadableError
 from .progress import showing
+from .series import Series, from_arrays, sorted_arrays
 
-MAX_KEYS_SORTED_IN_MEMORY = 20_000_000
+ROWS_SORTED_AS_ARRAYS = range(100_001, 20_000_001)
+"""Fewer do not repay importing numpy, and more need too much memory."""
+LARGE_SERIES = 5_000_000
 
 
 class Embedded(Engine):
@@ -62,17 +65,45 @@ class Embedded(Engine):
     def keep(self, name: str, query: exp.Select) -> None:
         self.run(exp.Create(this=exp.table_(name, quoted=True), kind="TABLE", replace=True, expression=query))
 
-    def keep_large(self, name: str, query: exp.Select) -> None:
-        """In a file: rows that overflow from memory are written out again after every scan."""
+    def keep_series(self, name: str, series: Series) -> None:
+        if arrays := self._sorted_arrays(series):
+            self._connection.register(f"{name}_arrays", arrays)
+            self._define(name, from_arrays(series, f"{name}_arrays"))
+        elif series.count > LARGE_SERIES:
+            self._keep_in_file(name, series.by_window())
+        else:
+            self.keep(name, series.by_window())
+
+    def _sorted_arrays(self, series: Series) -> dict[str, Any] | None:
+        values = series.values
+        needed_bytes = series.count * 8 * (len(values) + 2)
+        if not (series.is_all_numbers and series.count in ROWS_SORTED_AS_ARRAYS and needed_bytes < memory_mb() * 1e6):
+            return None
+        names = list(series.names) or [sql.TRUE]
+        cells = dict.fromkeys(cell for name in names for cell in name.find_all(exp.Column))
+        spellings = sql.select(cells or names, series.rows.copy())  # quicker than going by the names at once
+        ((count,),) = self.run(sql.select([sql.count_rows()], sql.select(names, spellings.distinct()).distinct()))
+        hashes, *arrays = self._arrays([_hash(names), *values], series.rows)
+        by_value = {value: arrays.pop(0) for value in values}  # so that each is freed once it is sorted
+        return sorted_arrays(series, hashes, by_value, count)
+
+    def _arrays(self, values: Sequence[Sql], rows: exp.Select) -> list[Any]:
+        query = sql.select([sql.named(value, f"array{place}") for place, value in enumerate(values)], rows.copy())
+        with self._running():
+            return list(self._connection.execute(query.sql("duckdb")).fetchnumpy().values())
+
+    def _define(self, name: str, query: exp.Select) -> None:
+        self.run(exp.Create(this=exp.table_(name, quoted=True), kind="VIEW", expression=query))
+
+    def _keep_in_file(self, name: str, query: exp.Select) -> None:
+        """Rows that overflow from memory are written out again after every scan."""
         file = sql.literal(str(self._scratch / "large.duckdb")).sql("duckdb")
         with self._running():
             self._connection.execute(f"ATTACH IF NOT EXISTS {file} AS large (RECOVERY_MODE 'no_wal_writes')")
             self._connection.execute("SET force_compression = 'uncompressed'; PRAGMA disable_checkpoint_on_shutdown")
         table = exp.table_(name, db="large", quoted=True)
         self.run(exp.Create(this=table, kind="TABLE", expression=query))
-        self.run(
-            exp.Create(this=exp.table_(name, quoted=True), kind="VIEW", expression=sql.select([exp.Star()], table))
-        )
+        self._define(name, sql.select([exp.Star()], table))
 
     def append(self, name: str, query: exp.Select) -> None:
         try:
@@ -104,11 +135,9 @@ class Embedded(Engine):
 
     def may_repeat(self, keys: Sequence[Sql], rows: exp.Select, count: int) -> bool:
         """Sorting hashes takes a fraction of the time of grouping."""
-        if not 100_000 < count <= MAX_KEYS_SORTED_IN_MEMORY:
+        if count not in ROWS_SORTED_AS_ARRAYS:
             return True
-        query = sql.select([sql.named(exp.Anonymous(this="hash", expressions=list(keys)), "hash")], rows.copy())
-        with self._running():
-            hashes = cast(Any, self._connection.execute(query.sql("duckdb")).fetchnumpy()["hash"])
+        (hashes,) = self._arrays([_hash(keys)], rows)
         hashes.sort()
         return bool((hashes[1:] == hashes[:-1]).any())
 
@@ -125,6 +154,10 @@ class Embedded(Engine):
             if "interrupt" in str(error).lower():
                 raise KeyboardInterrupt from None
             raise
+
+
+def _hash(values: Sequence[Sql]) -> Sql:
+    return exp.Anonymous(this="hash", expressions=[value.copy() for value in values])
 
 
 def _close(connection: duckdb.DuckDBPyConnection, scratch: tempfile.TemporaryDirectory[str]) -> None:

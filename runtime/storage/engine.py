@@ -9,6 +9,7 @@ from sqlglot import exp
 
 from ..sql.trees import Sql
 from .direct import Scan
+from .series import Series
 
 
 class UnreadableError(Exception):
@@ -43,9 +44,9 @@ class Engine(ABC):
     def keep(self, name: str, query: exp.Select) -> None:
         """Makes a table, or replaces one."""
 
-    def keep_large(self, name: str, query: exp.Select) -> None:
-        """Makes a table of millions of rows that will not change."""
-        self.keep(name, query)
+    def keep_series(self, name: str, series: Series) -> None:
+        """Makes a table that will not change, with what each row keeps and recalls."""
+        self.keep(name, series.by_window())
 
     @abstractmethod
     def append(self, name: str, query: exp.Select) -> None: ...

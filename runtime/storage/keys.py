@@ -68,10 +68,7 @@ def _keep_first_rows(table: LoadedRows, places: Sequence[int]) -> None:
 
 def flag_padded_series(table: LoadedRows) -> None:
     texts = [place for place in table.shape.series if table.columns[place].kind == "text"]
-    # Comparing with a range lets the engine pass over blocks of rows in which no name starts with a zero.
-    zero, one = sql.literal("0"), sql.literal("1")
-    padded = [sql.all_of(sql.apply(exp.GTE, cell(at), zero), sql.apply(exp.LT, cell(at), one)) for at in texts]
-    if texts and table.engine.run(table.select([ID], sql.any_of(*padded)).limit(1)):
+    if texts and table.engine.run(table.select([ID], sql.any_of(*map(_starts_with_zero, texts))).limit(1)):
         names = [sql.named(table.identity(place), cell(place).name) for place in texts]
         firsts = table.select([*names, sql.named(sql.call(exp.Min, ID), ID.name)])
         _flag_padding(table, texts, firsts.group_by(*map(table.identity, texts)))
@@ -95,7 +92,15 @@ def _unpadded(table: LoadedRows, place: int) -> Sql:
     """Alike for 007 and 7, which are two names but seldom meant to be."""
     if table.columns[place].kind != "text":
         return table.identity(place)
-    return exp.Trim(this=table.identity(place), expression=sql.literal("0"), position="LEADING")
+    trimmed = exp.Trim(this=table.identity(place), expression=sql.literal("0"), position="LEADING")
+    return sql.choose(_starts_with_zero(place), trimmed, table.identity(place))  # trimming is slow
+
+
+def _starts_with_zero(place: int) -> Sql:
+    """Comparing with a range lets the engine pass over blocks of rows in which no name does."""
+    return sql.all_of(
+        sql.apply(exp.GTE, cell(place), sql.literal("0")), sql.apply(exp.LT, cell(place), sql.literal("1"))
+    )
 
 
 def _key(table: LoadedRows, row: StoredRow, places: Sequence[int]) -> str:

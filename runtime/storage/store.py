@@ -14,10 +14,10 @@ from .engine import Engine
 from .keys import check_keys, flag_padded_series
 from .loaded import ID, LoadedRows, Shape, StoredRow
 from .loading import cell
-
-LARGE_SERIES = 5_000_000
+from .series import Series, before
 
 IS_FIRST = sql.column("is_first")
+_ID_BEFORE = sql.column("id_before")
 
 
 def previous_cell(place: int) -> Sql:
@@ -34,45 +34,53 @@ class Store(LoadedRows):
         if shape.recalled:
             self._put_in_series()
 
-    def _before(self, value: Sql, empty: Collection[int] = ()) -> Sql:
-        """A value in the previous row. Empty cells come last, and rows that tie keep the order of the files."""
-        keys = [
-            *(self.instant(place) for place in self.shape.order if place not in empty),
-            *self.loading.file_order(ID),
-        ]
-        order = exp.Order(expressions=[exp.Ordered(this=each.copy(), nulls_first=False) for each in keys])
-        series = [self.identity(place) for place in self.shape.series]
-        return exp.Window(this=sql.call(exp.Lag, value), partition_by=series, order=order)
+    def _order(self, empty: Collection[int] = ()) -> list[Sql]:
+        """Rows that tie keep the order of the files."""
+        places = [place for place in self.shape.order if place not in empty]
+        return [*map(self.instant, places), *self.loading.file_order(ID)]
+
+    def _series_names(self) -> list[Sql]:
+        return [self.identity(place) for place in self.shape.series]
 
     def _put_in_series(self) -> None:
         """Sorting is most of the work on a log, so columns that are empty or that no equation names stay out of it."""
         places = range(len(self.columns))
         optional = [place for place in places if self.columns[place].optional]
         counts = [sql.call(exp.Count, cell(place)) for place in optional]
-        filled = self.engine.run(self.select(counts))[0] if optional else ()
-        empty = [place for place, count in zip(optional, filled, strict=True) if not count]
-        kept = [ID, *(cell(place) for place in places if place not in (*empty, *self.shape.unused))]
+        filled = dict(zip(optional, self.engine.run(self.select(counts))[0] if optional else (), strict=True))
+        empty = [place for place, count in filled.items() if not count]
+        used = [place for place in places if place not in (*empty, *self.shape.unused)]
         self.recalled = [place for place in self.shape.recalled if place not in empty]
-        for place in self.recalled:
-            before = self._before(self.instant(place), empty)
-            # On this row's clock, so that the difference of the two is the time that passed.
-            before = sql.apply(exp.Add, before, self.offset(place)) if place in self.offsets else before
-            kept.append(sql.named(before, previous_cell(place).name))
-        if self.shape.marks_first:
-            kept.append(sql.named(sql.is_null(self._before(ID, empty)), IS_FIRST.name))
-        keep = self.engine.keep_large if self.count > LARGE_SERIES else self.engine.keep
-        keep("series", self.select(kept))
+        offsets = [self.offsets[place] for place in self.recalled if place in self.offsets]
+        is_all_numbers = all(
+            self.columns[place].kind in ("number", "date") and filled.get(place, self.count) == self.count
+            for place in {*used, *self.recalled, *self.shape.order}.difference(empty)
+        )
+        kept = {each.name: each for each in (ID, *map(cell, used))}
+        kept |= {cell(place).name: sql.call(exp.Coalesce, cell(place), sql.literal(0)) for place in offsets}
+        recalled = {previous_cell(place).name: self.instant(place) for place in self.recalled}
+        recalled |= {_ID_BEFORE.name: ID} if self.shape.marks_first else {}
+        names, order = self._series_names(), self._order(empty)
+        self.engine.keep_series("series", Series(self.rows, self.count, names, order, kept, recalled, is_all_numbers))
         flag_padded_series(self)
-        nulls = [sql.named(sql.cast(exp.null(), SQL_TYPES[self.columns[at].kind]), cell(at).name) for at in empty]
-        self.rows = sql.select([exp.Star(), *nulls], "series")
+        values = [ID, *map(cell, used), *map(self._on_own_clock, self.recalled)]
+        values += [sql.named(sql.cast(exp.null(), SQL_TYPES[self.columns[at].kind]), cell(at).name) for at in empty]
+        values += [sql.named(sql.is_null(_ID_BEFORE), IS_FIRST.name)] if self.shape.marks_first else []
+        self.rows = sql.select(values, "series")
+
+    def _on_own_clock(self, place: int) -> Sql:
+        """The previous time at this row's offset, so that the difference of the two is the time that passed."""
+        held = previous_cell(place)
+        return sql.named(sql.apply(exp.Add, held, self.offset(place)), held.name) if place in self.offsets else held
 
     def row_before(self, row: StoredRow) -> StoredRow | None:
         in_series = self._alike(self.shape.series, [row.values[place] for place in self.shape.series])
-        pairs = sql.select([ID, sql.named(self._before(ID), "before")], self.whole_rows.copy(), in_series)
-        ((before,),) = self.engine.run(sql.select([sql.column("before")], pairs, sql.is_in(ID, [row.id])))
-        if before is None:
+        ids = [ID, sql.named(before(ID, self._series_names(), self._order()), _ID_BEFORE.name)]
+        pairs = sql.select(ids, self.whole_rows.copy(), in_series)
+        ((found,),) = self.engine.run(sql.select([_ID_BEFORE], pairs, sql.is_in(ID, [row.id])))
+        if found is None:
             return None
-        earlier = self.row(before)
+        earlier = self.row(found)
         values = list(earlier.values)
         for place, now, then in zip(self.offsets, row.offsets, earlier.offsets, strict=True):
             if isinstance(time := values[place], datetime):

@@ -20,7 +20,7 @@ _SLOW_OPTIMIZER = "projection_placement"
 
 def connect(spill: Path | None = None) -> duckdb.DuckDBPyConnection:
     """What does not fit in memory goes to the folder `spill`."""
-    memory = _memory_mb()
+    memory = memory_mb()
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -53,7 +53,7 @@ def literal_path(path: Path) -> str:
     return glob.escape(path.as_posix())
 
 
-def _memory_mb() -> int:
+def memory_mb() -> int:
     written = os.environ.get(MEMORY_VARIABLE, "").strip() or str(DEFAULT_MEMORY_MB)
     if not re.fullmatch("[0-9]{1,8}", written) or int(written) < LEAST_MEMORY_MB:
         message = f"{MEMORY_VARIABLE} is {written[:40]}, but must be a whole number of at least {LEAST_MEMORY_MB}"

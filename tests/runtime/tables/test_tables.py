@@ -184,7 +184,7 @@ def test_a_guessed_code_page_is_noted(ran, tmp_path):
 
 
 def test_a_large_log_is_kept_on_disk_and_hashed_aside(ran, write, monkeypatch):
-    monkeypatch.setattr("alinea.runtime.storage.store.LARGE_SERIES", 0)
+    monkeypatch.setattr("alinea.runtime.storage.embedded.LARGE_SERIES", 0)
     monkeypatch.setattr("alinea.files.tables.files.HASHED_ASIDE_FROM", 0)
     path = write("a.csv", "meter,time,counter (kWh)\nM1,2024-01-03,5.5\nM2,2024-01-01,100\nM1,2024-01-01,1.25\n")
     run = ran(LOG, '[tables.log]\nfile = "a.csv"')

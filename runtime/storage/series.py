@@ -1,0 +1,89 @@
+"""Each row beside the one before it in its series: by a window in SQL, or faster by sorting arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlglot import exp
+
+from ..sql import trees as sql
+from ..sql.trees import Sql
+
+_STARTS = "starts_series"
+
+
+@dataclass(frozen=True)
+class Series:
+    rows: exp.Select
+    count: int
+    names: Sequence[Sql]
+    """What the rows of one series share."""
+    order: Sequence[Sql]
+    """No two rows agree in all of these."""
+    kept: Mapping[str, Sql]
+    recalled: Mapping[str, Sql]
+    """The values to take from the row before. They are NULL in the first row of a series."""
+    is_all_numbers: bool
+    """Whether every value of `order`, `kept` and `recalled` is a number in every row."""
+
+    @property
+    def values(self) -> list[Sql]:
+        return list(dict.fromkeys([*self.kept.values(), *self.recalled.values(), *self.order]))
+
+    def by_window(self) -> exp.Select:
+        recalled = {name: before(value, self.names, self.order) for name, value in self.recalled.items()}
+        return sql.select(
+            [sql.named(value, name) for name, value in {**self.kept, **recalled}.items()], self.rows.copy()
+        )
+
+
+def before(value: Sql, names: Sequence[Sql], order: Sequence[Sql]) -> Sql:
+    """A value in the previous row. Empty cells come last."""
+    keys = exp.Order(expressions=[exp.Ordered(this=each.copy(), nulls_first=False) for each in order])
+    return exp.Window(this=sql.call(exp.Lag, value), partition_by=[each.copy() for each in names], order=keys)
+
+
+def sorted_arrays(series: Series, hashes: Any, values: dict[Sql, Any], series_count: int) -> dict[str, Any] | None:
+    """The columns for `from_arrays`, given a hash of each row's names. It overwrites the arrays that it is given.
+
+    None if two series share a hash. A log is mostly in order already, so only the series that are not get a full sort.
+    """
+    import numpy
+
+    # A hash with the row's place in its last bits sorts by series, and within a series keeps the file's order.
+    place_bits = numpy.uint64((1 << len(hashes).bit_length()) - 1)
+    hashes &= ~place_bits
+    hashes |= numpy.arange(len(hashes), dtype=numpy.uint32)
+    hashes.sort()
+    starts = numpy.concatenate([[True], (hashes[1:] ^ hashes[:-1]) > place_bits])
+    if numpy.count_nonzero(starts) != series_count:
+        return None
+    hashes &= place_bits
+    places = hashes.view(numpy.int64)
+    padded = {}  # with a spare first entry, so that one array holds both a column and its previous values
+    for value in list(values):
+        padded[value] = numpy.zeros(len(places) + 1, values[value].dtype)
+        numpy.take(values.pop(value), places, out=padded[value][1:], mode="clip")
+
+    is_early, is_tied = numpy.zeros_like(starts), ~starts
+    for key in series.order:
+        is_early |= is_tied & (padded[key][1:] < padded[key][:-1])
+        is_tied &= padded[key][1:] == padded[key][:-1]
+    if is_early.any():
+        numbers = numpy.cumsum(starts, dtype=numpy.int32)
+        (unsorted,) = numpy.nonzero(numpy.isin(numbers, numbers[is_early], kind="table"))
+        keys = [*(padded[key][1:][unsorted] for key in reversed(series.order)), numbers[unsorted]]
+        mended = unsorted[numpy.lexsort(keys)]
+        for array in padded.values():
+            array[1:][unsorted] = array[1:][mended]
+    return {
+        _STARTS: starts,
+        **{name: padded[value][1:] for name, value in series.kept.items()},
+        **{name: padded[value][:-1] for name, value in series.recalled.items()},
+    }
+
+
+def from_arrays(series: Series, table: str) -> exp.Select:
+    follows = sql.negated(sql.column(_STARTS))
+    recalled = [sql.named(sql.choose(follows, sql.column(name)), name) for name in series.recalled]
+    return sql.select([*map(sql.column, series.kept), *recalled], table)
