@@ -244,6 +244,8 @@ class Table:
     key: tuple[str, ...] = ()
     series: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
+    types: tuple[str, ...] = field(default=(), compare=False)
+    """Each column's, as written. For a column of members that is their index, where its node has only the family."""
 
 
 @dataclass(frozen=True, kw_only=True)

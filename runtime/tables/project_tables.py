@@ -107,13 +107,9 @@ class ProjectTables:
 
 def _add_members(table: Table, named: Sequence[dict[str, list[str]]]) -> Iterator[Finding]:
     """The members in a column hold for every period, so they join those under `[inputs]`."""
-    graph = table.graph
-    declaration = next(
-        each for each in graph.declarations if each.keyword == "table" and each.name.text == table.index.name
-    )
-    types = {clause.names[0].text: clause.type.text for clause in declaration.clauses if clause.type}
+    assert table.index.table
     for place, column in enumerate(table.store.columns):
-        index = graph.indexes.get(types[column.name])
+        index = table.graph.indexes.get(table.index.table.types[place])
         if column.kind != "member" or index is None or index.is_fixed:
             continue
         known = dict.fromkeys(member for layer in named for member in layer.get(index.name, ()))

@@ -48,8 +48,10 @@ def _index(declaration: Declaration, draft: Draft) -> Index:
         may_be_empty, is_numbered = (bool(declaration.first(word)) for word in ("may be empty", "numbered"))
         return replace(index, default=member, may_be_empty=may_be_empty, is_numbered=is_numbered)
     key, series = declaration.first("key"), declaration.first("series")
+    columns = list(declaration.all("column", "optional column"))
     table = Table(
-        columns=tuple(clause.names[0].text for clause in declaration.all("column", "optional column")),
+        columns=tuple(clause.names[0].text for clause in columns),
+        types=tuple(clause.type.text if clause.type else "" for clause in columns),
         key=_texts(key.names) if key else (),
         series=_texts(series.names) if series else (),
         order=_texts(series.qualifiers) if series else (),
