@@ -195,7 +195,10 @@ class Lowering:
             node, given = self._scenario.graph.nodes[cell.name], self.rows.given(cell)
             if given is None or given.unknown != sql.FALSE:
                 computed = self._in_range(self._branches(cell, node), node)
-                given = terms.either(given.unknown, computed, replace(given, unknown=sql.FALSE)) if given else computed
+                if given is None:
+                    given = computed
+                elif computed != terms.NOTHING:
+                    given = terms.either(given.unknown, computed, replace(given, unknown=sql.FALSE))
             self._cells[cell] = terms.named(given, self.steps)
         return self._cells[cell]
 

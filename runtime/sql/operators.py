@@ -18,7 +18,7 @@ from . import scaled
 from . import trees as sql
 from .scaled import Scaled
 from .subexpressions import Steps
-from .terms import FAULT, NOTHING, Term, branch, connective, either, named, plain, strict
+from .terms import FAULT, NOTHING, Term, branch, connective, either, named, plain, propagating, strict
 from .trees import COMPARISONS, Sql
 
 ZERO, ONE = Term(scaled.constant(Fraction(0))), Term(scaled.constant(Fraction(1)))
@@ -42,17 +42,17 @@ def apply(name: str, operands: Sequence[Term], steps: Steps) -> Term:
         case SqlTemplate():
             return _by_template(form, OPERATIONS[name].units, operands, steps)
         case "add":
-            return strict(operands, scaled.add)
+            return propagating(operands, scaled.add)
         case "subtract":
-            return strict(operands, lambda a, b: scaled.add(a, scaled.negative(b)))
+            return propagating(operands, lambda a, b: scaled.add(a, scaled.negative(b)))
         case "multiply":
-            return within_limits(strict(operands, scaled.multiply), steps)
+            return within_limits(propagating(operands, scaled.multiply), steps)
         case "divide":
             return within_limits(strict(operands, scaled.divide, _is(operands[1], "=")), steps)
         case "power":
             return _power(operands[0], operands[1], steps)
         case "negate":
-            return strict(operands, scaled.negative)
+            return propagating(operands, scaled.negative)
         case "compare":
             return compare(name, *operands)
         case "not":
@@ -80,7 +80,7 @@ def combine(operator: str, left: Term, right: Term, steps: Steps) -> Term:
 
 
 def compare(operator: str, left: Term, right: Term) -> Term:
-    return strict([left, right], lambda a, b: Scaled(scaled.compare(COMPARISONS[operator], a, b)))
+    return propagating([left, right], lambda a, b: Scaled(scaled.compare(COMPARISONS[operator], a, b)))
 
 
 def within(number: Term, bound: Bound) -> Term:
@@ -89,7 +89,7 @@ def within(number: Term, bound: Bound) -> Term:
 
 def same(left: Term, right: Term) -> Term:
     """For truths, members and text."""
-    return strict([left, right], lambda a, b: Scaled(sql.apply(exp.EQ, a.sql, b.sql)))
+    return propagating([left, right], lambda a, b: Scaled(sql.apply(exp.EQ, a.sql, b.sql)))
 
 
 def opposite(condition: Term) -> Term:

@@ -131,9 +131,9 @@ def to_multiple(function: str, number: Scaled, step: Scaled) -> Scaled:
     whole = _wide(number.sql)
     rest = sql.apply(exp.Mod, whole, step.sql)  # has the sign of the number
     if function == "round_down":
-        steps = sql.choose(sql.apply(exp.LT, rest, ZERO), sql.literal(-1), ZERO)
+        rounded = sql.apply(exp.Sub, whole, sql.apply(exp.Mod, sql.apply(exp.Add, rest, step.sql), step.sql))
     else:
         is_past_half = sql.apply(exp.GTE, sql.apply(exp.Mul, sql.call(exp.Abs, rest), sql.literal(2)), step.sql)
         steps = sql.choose(is_past_half, _wide(sql.call(exp.Sign, rest)), ZERO)
-    rounded = sql.apply(exp.Add, sql.apply(exp.Sub, whole, rest), _times(steps, step.sql))
+        rounded = sql.apply(exp.Add, sql.apply(exp.Sub, whole, rest), _times(steps, step.sql))
     return Scaled(rounded, number.scale, (number.bound or 0) + (step.bound or 0))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from . import trees as sql
+from .logic import is_impossible
 from .trees import Sql
 
 MAX_LAYERS, MAX_STEPS = 300, 3000
@@ -29,6 +30,7 @@ class _Lookup:
 class Steps:
     def __init__(self) -> None:
         self._names: dict[Sql, str] = {}
+        self._values: dict[str, Sql] = {}
         self._levels: dict[str, int] = {}
         self._layers: list[list[Sql | _Lookup]] = []
 
@@ -38,8 +40,14 @@ class Steps:
             return value
         if value not in self._names:
             name = self._names[value] = f"s{len(self._levels)}"
+            self._values[name] = value
             self._add(sql.named(value, name), value, [name])
         return sql.column(self._names[value])
+
+    def simplified(self, condition: Sql) -> Sql:
+        """FALSE for a condition that cannot hold. It must be one that is never NULL."""
+        is_simple = isinstance(condition, exp.Column | exp.Boolean)
+        return sql.FALSE if not is_simple and is_impossible(condition, self._values) else condition
 
     def look_up(self, key: Sql, rows: Mapping[str, Sequence[Sql]]) -> list[Sql]:
         """Columns that hold the entry of `rows` for each row's key, or NULL. A join, however many entries there are."""

@@ -66,7 +66,8 @@ def named(term: Term, steps: Steps) -> Term:
     if term.unknown == sql.TRUE:
         return replace(NOTHING, fault=steps.name(term.fault))
     value = replace(term.value, sql=steps.name(term.sql))
-    return replace(term, value=value, unknown=steps.name(term.unknown), fault=steps.name(term.fault))
+    unknown, fault = (steps.name(steps.simplified(each)) for each in (term.unknown, term.fault))
+    return replace(term, value=value, unknown=unknown, fault=fault)
 
 
 def strict(operands: Sequence[Term], operation: Callable[..., Scaled], undefined: Sql = sql.FALSE) -> Term:
@@ -81,6 +82,14 @@ def strict(operands: Sequence[Term], operation: Callable[..., Scaled], undefined
     return Term(replace(answer, sql=sql.choose(sql.negated(unknown), answer.sql)), unknown, fault)
 
 
+def propagating(operands: Sequence[Term], operation: Callable[..., Scaled]) -> Term:
+    """As `strict`, but with no CASE: for an operation that is always defined, and is NULL if an operand is."""
+    unknown, fault = sql.any_of(*(each.unknown for each in operands)), sql.any_of(*(each.fault for each in operands))
+    if unknown == sql.TRUE:
+        return replace(NOTHING, fault=fault)
+    return Term(operation(*(each.value for each in operands)), unknown, fault)
+
+
 def connective(decisive: bool, operands: Iterable[Term], steps: Steps) -> Term:
     """`or` if `decisive` is true, else `and`. Operands after one that is always decisive are never drawn."""
     settled, unknown, fault = sql.FALSE, sql.FALSE, sql.FALSE
@@ -92,7 +101,7 @@ def connective(decisive: bool, operands: Iterable[Term], steps: Steps) -> Term:
         unknown = steps.name(sql.any_of(unknown, operand.unknown))
         if sql.TRUE in (settled, fault):
             break
-    unknown = sql.all_of(sql.negated(settled), unknown)
+    unknown = steps.simplified(sql.all_of(sql.negated(settled), unknown))
     return Term(Scaled(sql.choose(sql.negated(unknown), settled if decisive else sql.negated(settled))), unknown, fault)
 
 

@@ -166,7 +166,7 @@ class Reduced:
         steps, store, summary = self._steps, self._table.store, self._table.summary
         is_kept = kept.equals(True)
         counted = steps.name(sql.all_of(is_kept, sql.negated(body.unknown)))
-        unknown = sql.any_of(kept.unknown, sql.all_of(is_kept, body.unknown))
+        unknown = steps.simplified(sql.any_of(kept.unknown, sql.all_of(is_kept, body.unknown)))
         fault = sql.any_of(kept.fault, sql.all_of(is_kept, body.fault))
         number = Scaled(steps.name(sql.choose(counted, body.sql)), body.value.scale, body.value.bound)
         limbs: summing.Limbs = []

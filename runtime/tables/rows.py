@@ -66,7 +66,7 @@ def _outcome(
     may_apply = sql.negated(applies.equals(False))
     broken = steps.name(sql.all_of(applies.equals(True), holds.equals(is_flag)))
     kept = sql.all_of(may_apply, holds.equals(not is_flag))
-    undecided = sql.all_of(may_apply, sql.negated(broken), sql.negated(kept))
+    undecided = steps.simplified(sql.all_of(may_apply, sql.negated(broken), sql.negated(kept)))
     fault = sql.all_of(undecided, sql.any_of(applies.fault, sql.all_of(applies.equals(True), holds.fault)))
     counts = [table.summary.count_where(each) for each in (broken, undecided, kept)]
     query = steps.select([*counts, first_where(fault), first_where(undecided)], table.summary.rows)
