@@ -93,19 +93,30 @@ def _columns(batch: Batch) -> list[Column]:
 
 def write_batch(batch: Batch, path: Path) -> None:
     columns, suffix = _columns(batch), path.suffix.lower()
-    if suffix == ".csv":
-        columns = [
-            ("'" * (name[0] in _FORMULA_STARTS) + name, _kept_as_text(value) if is_text else value, is_text)
-            for name, value, is_text in columns
-        ]
-    query = joined_rows(batch, [sql.named(value, name) for name, value, _ in columns], bool(batch.labels))
     if suffix == ".xlsx":
+        query = joined_rows(batch, [sql.named(value, name) for name, value, _ in columns], bool(batch.labels))
         with tempfile.TemporaryDirectory(prefix="alinea-", ignore_cleanup_errors=True) as scratch:
             _write_workbook(batch, query, columns, path, scratch)
         return
-    batch.engine.export(query.order_by(ROW, copy=False), path)
+    batch.engine.export(_in_order(batch, columns, is_csv=suffix == ".csv"), path)
     if suffix == ".csv":
         _mark_encoding(path)
+
+
+def _in_order(batch: Batch, columns: list[Column], is_csv: bool) -> exp.Select:
+    """Most columns of text are empty in every row. They are added after the sort, whose memory they would double."""
+    texts = [value for _, value, is_text in columns if is_text]
+    (counts,) = batch.engine.run(joined_rows(batch, [sql.call(exp.Count, each) for each in texts], bool(batch.labels)))
+    empty = {value for value, count in zip(texts, counts, strict=True) if not count}
+    filled, written = [], []
+    for place, (name, value, is_text) in enumerate(columns):
+        held = sql.cast(exp.null(), "VARCHAR")
+        if value not in empty:
+            held = sql.column(f"sorted{place}")
+            filled.append(sql.named(value, held.name))
+            held = _kept_as_text(held) if is_csv and is_text and value.name != "verdict" else held
+        written.append(sql.named(held, "'" * (is_csv and name[0] in _FORMULA_STARTS) + name))
+    return sql.select(written, joined_rows(batch, filled, bool(batch.labels)).order_by("sorted0", copy=False))
 
 
 def _kept_as_text(text: Sql) -> Sql:
