@@ -32,7 +32,7 @@ lint: .venv/installed-lint .venv/installed-spark
 	$(BIN)/alinea fmt --check methodologies
 
 bench: .venv/installed-bench
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/run.py $(BENCH)
 
 fuzz: .venv/installed-fuzz
 	$(BIN)/python tests/fuzz/run.py
