@@ -184,7 +184,9 @@ def _example(question: Question, trial: Trial) -> Counterexample | None:
     own = {c: s for c, s in new_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
     values = {c: dict.fromkeys(show_step(each[c]) for each in (shared, own) if c in each) for c in own | shared}
     named = tuple((str(c), " → ".join(shown)) for c, shown in values.items())
-    return Counterexample(str(cell), tuple(_stated(question, trial)), _shown(old, digits), _shown(new, digits), named)
+    used = {c.name for each in (old_evaluator, new_evaluator) for c in each.settled} | trial.space.optional
+    inputs = tuple(_stated(question, trial, not used.isdisjoint((PERIOD_DAYS, PERIOD_START, PERIOD_END))))
+    return Counterexample(str(cell), inputs, _shown(old, digits), _shown(new, digits), named)
 
 
 def _answer_with_inputs_supplied(
@@ -218,12 +220,12 @@ def stated(value: Value, unit: Unit) -> str:
     return show_value(value, unit)
 
 
-def _stated(question: Question, trial: Trial) -> Iterator[tuple[str, str]]:
+def _stated(question: Question, trial: Trial, uses_period: bool) -> Iterator[tuple[str, str]]:
     graph, behind = question.pair.new, question.upstream
     for name, index in graph.indexes.items():
         if name in behind and name != index.family:
             yield name, ", ".join(trial.members(name, graph)) or "none"
     for cell, entry in trial.entries.items():
         for name, given in entry.items():
-            if name != PERIOD_DAYS and (cell.name != PERIOD or PERIOD in behind):
+            if name != PERIOD_DAYS and (cell.name != PERIOD or (uses_period and PERIOD in behind)):
                 yield str(Cell(name, cell.key)), stated(given.value, given.unit)
