@@ -36,7 +36,7 @@ def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
 
 
 def programme(plan: Plan) -> Iterator[Outcome]:
-    folder, groups = plan.folder, 200 // plan.shrink
+    folder, groups = plan.folder, max(200 // plan.shrink, 5)
     project, larger = (write_programme(folder / f"programme-{size}.toml", size) for size in (groups, 10 * groups))
     shares = {
         "run": (0.25, ["run", project]),

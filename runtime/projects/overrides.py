@@ -74,6 +74,8 @@ def _members(cell: Cell, reader: InputReader, below: list[Layer]) -> list[tuple[
         known = [member for layer in below for member in layer.members.get(name, ())] or [index.default]
         member = reader.member(written, index)
         if member not in known and not index.is_fixed:
-            raise BadValue("not-listed", f"the project has no {name} {written}", f"it has {listed(known) or 'none'}")
+            raise BadValue(
+                "not-listed", f"the project has no {name} {written}", f"it has {listed(dict.fromkeys(known)) or 'none'}"
+            )
         found.append((name, member))
     return found
