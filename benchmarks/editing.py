@@ -26,7 +26,7 @@ CASES = (
         "f_NRB",
         [f"{30 + each}.5%" for each in range(EDITS)],
     ),
-    ("CLEAR, another option", "clear/kitchen-tests.toml", "region", []),
+    ("CLEAR, another option", "clear/kitchen-tests.toml", "pathway", []),
 )
 _EDIT = """(field, value) => new Promise((done) => {
   const start = performance.now();
