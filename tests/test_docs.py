@@ -11,7 +11,7 @@ from alinea.runtime.examples import run_example
 from alinea.units import parse_unit
 from alinea.units.definitions import DEFINITIONS
 from error_codes import codes_in
-from manual import PAGES, ROOT, blocks, text_of
+from manual import PAGES, ROOT, blocks, leads_somewhere, links_of, section, text_of
 
 PACKAGES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
 
@@ -29,12 +29,23 @@ def test_fragments_parse(block):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert [link for link in links_of(page) if not leads_somewhere(page, link)] == []
+
+
+def test_a_link_needs_its_heading(write):
+    page = write("page.md", "## The `run` command, in short\n\n```sh\n# A comment\n```\n")
+    links = ["#the-run-command-in-short", "page.md", "page.md#a-comment", "#run", "other.md"]
+    assert [link for link in links if leads_somewhere(page, link)] == links[:2]
+
+
+def test_the_index_leads_to_every_page():
+    indexes = [ROOT / "README.md", ROOT / "docs/README.md"]
+    listed = {(page.parent / link.partition("#")[0]).resolve() for page in indexes for link in links_of(page)}
+    assert [page.name for page in PAGES if page.resolve() not in listed] == []
 
 
 def test_every_unit_is_listed():
-    listed = text_of("units.md").partition("| Refused")[0]
+    listed = section("reference/data.md", "Units").partition("| Refused")[0]
     written = re.findall(r"`([^`]+)`", "".join(line for line in listed.splitlines() if line.startswith("|")))
     symbols = {
         symbol
@@ -64,7 +75,7 @@ def test_python_runs(block, monkeypatch):
 
 def test_every_error_code_is_explained_and_exists():
     sources = [path for package in PACKAGES for path in ROOT.joinpath(*package.split(".")[1:]).glob("*.py")]
-    first_cells = re.findall(r"^\| (`.*?) \|", text_of("errors.md"), re.MULTILINE)
+    first_cells = re.findall(r"^\| (`.*?) \|", text_of("reference/errors.md").partition("## Limits")[0], re.MULTILINE)
     explained = set(re.findall(r"`([^`]+)`", " ".join(first_cells)))
     assert {code for path in sources for code in codes_in(path)} - explained == set()
     text = "".join(path.read_text(encoding="utf-8") for path in sources)

@@ -13,7 +13,7 @@ from manual import PAGES, ROOT, fenced
 
 # test_tutorial.py follows these word for word.
 FOLLOWED = ("README.md", "tutorial.md", "auditors.md")
-MUTATION = ROOT / "docs/mutation.md"
+AUTHORING = ROOT / "docs/reference/authoring.md"
 COMMAND = re.compile(r"^(?:\$ )?alinea (.*)\n((?:(?!(?:\$ )?alinea ).*\n)*)", re.MULTILINE)
 TOML = [(page.stem, text) for page in PAGES for text in fenced(page, "toml")]
 PROJECTS = [(name, text) for name, text in TOML if text.startswith("methodology")]
@@ -144,7 +144,7 @@ def test_commands_run_and_print_what_is_shown(page, cli, folder, write):
     write("2023.toml", project_of("ams-ii-g"))
     write("2024.toml", project_of("ams-ii-g").replace("83%", "81%"))
     write("draft.alinea", 'methodology "AMS-II.G" version "06"\n  revises "AMS-II.G@05"\n')
-    write("saving.alinea" if page.stem == "mutation" else "stoves.alinea", fenced(MUTATION, "alinea")[0])
+    write("saving.alinea", next(text for text in fenced(AUTHORING, "alinea") if '"Saving"' in text))
     records.save_key(folder / "my-key")
     for command, printed in commands_of(page):
         done = cli(*shlex.split(command.partition(" > ")[0], comments=True))

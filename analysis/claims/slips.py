@@ -35,7 +35,7 @@ class Edit:
 @dataclass(frozen=True, eq=False)
 class Slip:
     kind: str
-    """One of those that docs/verify.md lists."""
+    """One of those that docs/reference/verify.md lists."""
     name: str
     told: str
     rarity: Rarity
