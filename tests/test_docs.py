@@ -4,6 +4,8 @@ import re
 import tomllib
 
 import pytest
+import typer
+from alinea.cli.main import build_app
 from alinea.compiler.operations.table import FUNCTIONS, REDUCTIONS
 from alinea.diagnostics import Source
 from alinea.grammar.parser import parse
@@ -58,6 +60,17 @@ def test_every_unit_is_listed():
 
 def test_every_function_and_reduction_is_listed():
     assert [name for name in (*FUNCTIONS, *REDUCTIONS) if not re.search(f"`{name}[`(]", text_of("language.md"))] == []
+
+
+def test_every_command_is_listed_with_its_options():
+    rows = text_of("reference/commands.md").partition("| Shared option")[0]
+    listed = {name: set(re.findall(r"--[a-z-]+", row)) for name, row in re.findall(r"(?m)^\| `([a-z]+)(.*)", rows)}
+    assert listed == {
+        name: {
+            flag for each in command.params if not getattr(each, "hidden", False) for flag in each.opts if "--" in flag
+        }
+        for name, command in typer.main.get_command(build_app()).commands.items()
+    }
 
 
 def test_every_folder_of_source_is_packaged():
