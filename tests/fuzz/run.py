@@ -12,7 +12,7 @@ import traceback
 from pathlib import Path
 from random import Random
 
-NAMES = ("syntax", "language", "units", "quantities", "dates")
+NAMES = ("syntax", "language", "units", "quantities", "dates", "cells", "documents", "tables", "sheets", "signatures")
 
 
 def fuzz(name, seconds, folder):

@@ -1,18 +1,34 @@
 """What the fuzzer calls with each text, the seeds that it starts from, and how it rewords them."""
 
 import re
-from contextlib import suppress
+import shutil
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from alinea.analysis.record.signing import SigningKey, signed_by
+from alinea.analysis.sources.checking.printed import Wording
+from alinea.analysis.sources.outline.building import open_document
 from alinea.compiler.pipeline import analyse
 from alinea.diagnostics import AlineaError, Source
+from alinea.files.tables.addresses import read_area
+from alinea.files.tables.formats.number_formats import read_format
+from alinea.files.tables.layout.columns import Column
+from alinea.files.tables.layout.headings import bracketed_scale, heading_of, loose_scale
 from alinea.files.tables.parsing import dates
+from alinea.files.tables.records import lay_out, open_sheets, read_records
 from alinea.files.tables.settings import FileSettings
 from alinea.files.text import decode
 from alinea.grammar.format.layout import format_source
+from alinea.grammar.parser import parse
+from alinea.reports.starter.outline import outline_file
 from alinea.runtime.examples import run_example
 from alinea.runtime.project_file.document import Document, parse_toml, read_sections
+from alinea.runtime.project_file.sheet.keys import cell_reference
+from alinea.runtime.projects.project import open_project
+from alinea.runtime.run import run_project
 from alinea.units import UnitError, format_number, parse_amount, parse_number, parse_unit
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from pydantic import ValidationError
 
 SEEDS = Path(__file__).resolve().parent / "seeds"
@@ -81,7 +97,71 @@ def days(text):
             read_sections(Document({"methodology": "", "periods": {"first": {"start": start}}}, "project"))
 
 
-TARGETS = {"syntax": syntax, "language": language, "units": units, "quantities": quantities, "dates": days}
+def cells(text):
+    """A workbook's number format, a column's heading, and an address."""
+    if number_format := read_format(text):
+        assert all(number_format.applied(number) == number for number in (0.0, -7.0, 1234.5))
+    heading = heading_of(text)
+    loose_scale(heading.name, [parse_unit("kg/day")], DECLARED)
+    with suppress(UnitError):
+        bracketed_scale(heading, DECLARED)
+    cell_reference(text)
+    with suppress(ValueError):
+        read_area(text)
+
+
+@contextmanager
+def saved(name, text):
+    with TemporaryDirectory() as folder:
+        (Path(folder) / name).write_text(text, encoding="utf-8")
+        yield Path(folder) / name
+
+
+def documents(text):
+    """A source document as text. Its outline must parse as it is printed."""
+    assert all(each.text for each in Wording(text).numbers)
+    with saved("method.txt", text) as path:
+        assert parse(Source("outline", outline_file(open_document(path))))[1] == []
+
+
+def tables(text):
+    """A data file, as the one reader takes it for samples, members and lookups."""
+    columns = [
+        Column("id", "text", "id"),
+        Column("when", "date", "when"),
+        Column("mass", "number", "mass", unit=parse_unit("kg")),
+    ]
+    with saved("rows.csv", text) as path:
+        settings = FileSettings(file=path.name)
+        found = open_sheets(settings, path.parent, [column.heading for column in columns])
+        read_records(lay_out(found, columns, settings))
+
+
+def sheets(text):
+    """The rows of a project sheet, and the run that they give."""
+    head = "Name,Value,Unit,Index,Member,Period,Source\nproject.methodology,project.alinea\nproject.format,1\n"
+    with saved("project.csv", head + text) as path:
+        shutil.copy(SEEDS / "project.alinea", path.parent)
+        path.with_name("their.csv").write_text("3,4\n", encoding="utf-8")
+        run_project(open_project(path))
+
+
+def signatures(text):
+    assert signed_by(b"another message", text.encode()) is None
+
+
+TARGETS = {
+    "syntax": syntax,
+    "language": language,
+    "units": units,
+    "quantities": quantities,
+    "dates": days,
+    "cells": cells,
+    "documents": documents,
+    "tables": tables,
+    "sheets": sheets,
+    "signatures": signatures,
+}
 
 
 def attempt(name, text):
@@ -91,8 +171,10 @@ def attempt(name, text):
 
 def seeds(name):
     """Small, since an execution takes time in proportion: a few declarations, or for the syntax just one."""
-    if name == "language":
-        return (SEEDS / "language.txt").read_text(encoding="utf-8").split("\n\n")
+    if name == "signatures":
+        return [SigningKey(Ed25519PrivateKey.generate()).sign(b"a message").decode()]
+    if name in ("language", "documents", "tables", "sheets"):
+        return (SEEDS / f"{name}.txt").read_text(encoding="utf-8").split("\n\n")
     if name == "syntax":
         parts = (part for seed in seeds("language") for part in re.split(r"\n(?=\S)", seed))
         return [*dict.fromkeys(parts), '# A\nmethodology "M" version "1"  # B\n  # C\n  title "T"']

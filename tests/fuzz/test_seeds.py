@@ -16,3 +16,8 @@ def test_a_seed_compiles_and_its_examples_hold(seed):
     assert not problems
     assert graph.examples
     assert not [problem for example in graph.examples for problem in run_example(example, graph).failures]
+
+
+@pytest.mark.parametrize("name", ["cells", "documents", "tables", "sheets", "signatures"])
+def test_no_other_seed_is_refused(name):
+    assert [targets.TARGETS[name](seed) for seed in targets.seeds(name)]
