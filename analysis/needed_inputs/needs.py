@@ -52,7 +52,21 @@ def needs_of(scenario: Scenario) -> Needs:
         for cell, need in further.cells.items()
         if cell.name not in graph.nodes or rows.keys().isdisjoint(graph.nodes[cell.name].indexes)
     }
-    return replace(further, cells=outside_rows | tables)
+    return replace(further, cells=_with_defaults_that_follow(outside_rows | tables, graph))
+
+
+def _with_defaults_that_follow(cells: Mapping[Cell, Need], graph: Graph) -> dict[Cell, Need]:
+    """An input is optional if its default needs only figures that the rows of a table require anyway."""
+    required = {cell.name for cell, need in cells.items() if need.level is Level.REQUIRED and not need.is_fact}
+    optional = {
+        name
+        for name, node in graph.inputs.items()
+        if name in required and node.default and not node.indexes
+        if (sources := {ref.name for ref in references([node.default.value])}) and sources <= required
+    }
+    return {
+        cell: replace(need, level=Level.OPTIONAL) if cell.name in optional else need for cell, need in cells.items()
+    }
 
 
 def _needs_of(scenario: Scenario) -> Needs:

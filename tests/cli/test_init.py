@@ -185,3 +185,9 @@ def test_a_list_that_is_summed_within_another_is_asked_for(init):
         result each[year_number]: t = W / count(true over waste)  @ para 2
     """
     assert tomllib.loads(init(declarations).out)["inputs"].keys() == {"year_number", "waste"}
+
+
+def test_a_default_that_follows_from_what_rows_need_is_not_asked_for(cli):
+    inputs = tomllib.loads(cli("init", "TOOL07@07", "--set", "om_method=simple").out)["inputs"]
+    assert {"data_year", "as_of"} <= inputs.keys()
+    assert not {"bm_year", "bm_as_of"} & inputs.keys()

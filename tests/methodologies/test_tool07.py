@@ -157,3 +157,12 @@ def test_the_example_passes_without_a_flag():
     build = (390 * 0.39 + 360 * 0.42 + 820 * 0.96) / (140 + 390 + 360 + 190 + 820)
     assert float(result["EF_grid_CM"].magnitude) == pytest.approx(0.75 * operating + 0.25 * build)
     assert (result.verdict, [each for each in result.findings if each.kind == "flag"]) == ("pass", [])
+
+
+def test_the_reports_results_cite_only_the_method_used(cli, tmp_path):
+    cli("report", str(EXAMPLE), "--html", str(tmp_path / "report.html"))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    results = page.partition('<table class="results">')[2].partition("</table>")[0]
+    assert "para 42(a)" in results
+    assert "para 93" not in results
+    assert "Where the tonnes come from" not in page
