@@ -17,6 +17,9 @@ def prepare(command: str) -> None:
     atexit.register(gc.freeze)
     # numpy would start a thread for each core as it is imported, and nothing here multiplies matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if "lark" not in sys.modules:
+        # If Lark finds this, it spends two seconds on looking for clashes in the grammar, which the tests have done.
+        sys.modules.setdefault("interegular", None)  # pyright: ignore[reportArgumentType]
     if command in _COMMANDS_THAT_EVALUATE and not any(name in sys.modules for name in ("pint", *_ARRAY_LIBRARIES)):
         # pint imports these if it finds them, which takes longer than a whole run. Fractions need neither.
         sys.modules.update(dict.fromkeys(_ARRAY_LIBRARIES))  # pyright: ignore[reportArgumentType, reportCallIssue]
