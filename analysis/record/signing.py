@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import wrap
-
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
-from cryptography.hazmat.primitives.serialization import load_ssh_private_key
+from typing import TYPE_CHECKING
 
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.text import decode, read_bytes
+
+if TYPE_CHECKING:  # a record without a signature, and the workbench, do without loading it
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 NAMESPACE = "alinea-record"
 """Signed with the message, so that a signature made for another purpose cannot pass for one on a record."""
@@ -37,7 +37,7 @@ class Signer:
 
 @dataclass(frozen=True)
 class SigningKey:
-    _key: Ed25519PrivateKey
+    _key: "Ed25519PrivateKey"
 
     @property
     def fingerprint(self) -> str:
@@ -59,6 +59,10 @@ def read_private_key(path: Path, passphrase: Callable[[], str]) -> SigningKey:
 
 def private_key_in(text: str, path: str, passphrase: Callable[[], str]) -> SigningKey:
     """`path` is what messages call it."""
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+    from cryptography.hazmat.primitives.serialization import load_ssh_private_key
+
     try:
         try:
             key = load_ssh_private_key(text.encode(), None)
@@ -75,6 +79,8 @@ def private_key_in(text: str, path: str, passphrase: Callable[[], str]) -> Signi
 
 
 def _unlocked(text: str, passphrase: str, path: str) -> object:
+    from cryptography.hazmat.primitives.serialization import load_ssh_private_key
+
     try:
         return load_ssh_private_key(text.encode(), passphrase.encode())
     except (TypeError, ValueError):
@@ -98,6 +104,9 @@ def read_signers(given: str) -> list[Signer]:
 
 def signed_by(message: bytes, armoured: bytes) -> str | None:
     """The fingerprint of the key, as `ssh-keygen -l` shows it. None unless it is a sound signature of `message`."""
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
     try:
         body = armoured.decode().strip().removeprefix(_BEGIN).removesuffix(_END)
         blob = base64.b64decode("".join(body.split()), validate=True)
