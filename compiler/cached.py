@@ -1,7 +1,7 @@
 """Bundled methodologies, compiled once and then read back from the cache."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from fractions import Fraction
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import diagnostics
-from ..diagnostics import NOWHERE, Source, Span
+from ..diagnostics import NOWHERE, Span
 from ..files.cache import key_of, recall, remember
 from ..grammar import citations, expressions
 from ..methodologies import BUNDLED
@@ -46,16 +46,14 @@ def load_cached(methodology: str | os.PathLike[str], folder: Path = Path(), bund
     path = find_bundled(methodology)
     name, key = f"{path.parent.name}-{path.stem}", _KEY_OF_COMPILER + _key_of_files("methodologies/*/**/*")
     if (saved := recall(name, key)) is None:
-        shared: dict[object, int] = {}
-        encoded = _encoded(replace(compiled(), examples=(), declarations=(), bases=()), shared)
-        remember(name, key, encoded)
+        remember(name, key, _encoded(replace(compiled(), examples=(), declarations=(), bases=())))
         return compiled()
     deferred = {
         "examples": _Deferred(lambda: compiled().examples),
         "declarations": _Deferred(lambda: compiled().declarations),
         "bases": _Deferred(lambda: compiled().bases),
     }
-    return replace(_decoded(saved, []), **deferred)
+    return replace(_decoded(saved), **deferred)
 
 
 def _key_of_files(*patterns: str) -> str:
@@ -85,37 +83,41 @@ class _Deferred(Sequence[Any]):
         return len(self._items)
 
 
-def _encoded(value: Any, shared: dict[object, int]) -> Any:
-    """Plain values stand for themselves. Anything else is a list that starts with its kind.
+def _encoded(graph: Graph) -> list[Any]:
+    """A table with each distinct value once, after its parts, and so with the graph last.
 
-    What many nodes have in common is written once, and after that by its number.
+    A plain value stands for itself. Any other is its kind, followed by the places of its parts in the table.
     """
-    if isinstance(value, Source | Type | Unit):
-        if value in shared:
-            return ["again", shared[value]]
-        encoded = _parts_encoded(value, shared)
-        shared[value] = len(shared)
-        return ["shared", encoded]
-    return _parts_encoded(value, shared)
+    places: dict[tuple[type, Any], int] = {}
+    met: dict[int, tuple[int, Any]] = {}  # holds on to each value, so that no other can get its id
+
+    def place_of(value: Any) -> int:
+        if id(value) not in met:
+            entry = value
+            if value is not None and not isinstance(value, (int, str)):
+                kind, parts = _kind_and_parts(value)
+                entry = (kind, *map(place_of, parts))
+            met[id(value)] = places.setdefault((type(entry), entry), len(places)), value
+        return met[id(value)][0]
+
+    place_of(graph)
+    return [entry for _, entry in places]
 
 
-def _parts_encoded(value: Any, shared: dict[object, int]) -> Any:
+def _kind_and_parts(value: Any) -> tuple[str, Iterable[Any]]:
     match value:
-        case None | bool() | int() | str():
-            return value
-        case Span(source, start, end):
-            return ["span", _encoded(source, shared), start, end] if value != NOWHERE else ["nowhere"]
+        case Span() if value == NOWHERE:
+            return "nowhere", ()
         case Fraction():
-            return ["fraction", hex(value.numerator), hex(value.denominator)]
+            return "fraction", (hex(value.numerator), hex(value.denominator))
         case Path() | datetime():
-            return ["path" if isinstance(value, Path) else "date", str(value)]
+            return "path" if isinstance(value, Path) else "date", (str(value),)
         case dict():
-            parts = ("dict", *value.items())
+            return "dict", value.items()
         case citations.Place() | frozenset() | tuple():
-            parts = (type(value).__name__, *value)
+            return type(value).__name__, value
         case _:
-            parts = (type(value).__name__, *(getattr(value, name) for name in _field_names(type(value))))
-    return [_encoded(part, shared) for part in parts]
+            return type(value).__name__, [getattr(value, name) for name in _field_names(type(value))]
 
 
 @cache
@@ -135,16 +137,18 @@ _PLAIN: dict[str, Callable[[list[Any]], Any]] = {
 }
 
 
-def _decoded(data: list[Any], shared: list[Any]) -> Any:
-    kind = data[0]
-    if kind == "again":
-        return shared[data[1]]
-    if kind == "span":
-        return Span(_decoded(data[1], shared), data[2], data[3])
-    parts = [_decoded(part, shared) if type(part) is list else part for part in data[1:]]
-    if kind == "shared":
-        shared += parts
-        return parts[0]
+@cache
+def _maker(kind: str) -> Callable[[list[Any]], Any]:
     if kind in _PLAIN:
-        return _PLAIN[kind](parts)
-    return _CLASSES[kind](**dict(zip(_field_names(_CLASSES[kind]), parts, strict=True)))
+        return _PLAIN[kind]
+    made, names = _CLASSES[kind], _field_names(_CLASSES[kind])
+    if any(each.kw_only for each in fields(made)):
+        return lambda parts: made(**dict(zip(names, parts, strict=True)))
+    return lambda parts: made(*parts)
+
+
+def _decoded(table: list[Any]) -> Graph:
+    values: list[Any] = []
+    for entry in table:
+        values.append(_maker(entry[0])([values[place] for place in entry[1:]]) if type(entry) is list else entry)
+    return values[-1]
