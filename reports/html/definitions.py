@@ -35,20 +35,25 @@ class TypesetDefinition:
 def definitions(graph: Graph) -> dict[str, TypesetDefinition]:
     """Of everything that has a name. Those of inputs have no branches, but name what their clauses use."""
     functions = {each.name.text for each in graph.declarations if each.keyword == "function"}
-    known = {*graph.nodes, *graph.indexes, *functions}
+    # What stands for a tool's value where the tool is not called is no part of any document.
+    absent = {each.name.text for each in graph.declarations if each.keyword == "no value"}
+    known = {*graph.nodes, *graph.indexes, *functions} - absent
     return {
-        each.name.text: TypesetDefinition(each, _branches(each), tuple(dict.fromkeys(_named(each, graph, known))))
+        each.name.text: TypesetDefinition(
+            each, _branches(each, absent), tuple(dict.fromkeys(_named(each, graph, known)))
+        )
         for each in graph.declarations
         if each.name.text in known
         and each.keyword not in ("example", "methodology", "provision", "dimension", "substance", "unit", "lookup")
     }
 
 
-def _branches(declaration: Declaration) -> tuple[Branch[x.Syntax], ...]:
+def _branches(declaration: Declaration, absent: set[str]) -> tuple[Branch[x.Syntax], ...]:
     cited = declaration.citation or _OF_THE_CALLER
     branches = tuple(
         Branch(each.values[0] if each.keyword == "when" else None, each.values[-1], each.citation or cited)
         for each in declaration.all("=", "when", "otherwise")
+        if not (isinstance(value := each.values[-1], x.Ref) and value.name in absent)
     )
     if not (limit := declaration.first(*_LIMITS)):
         return branches

@@ -60,4 +60,4 @@ def test_everything_declared_in_a_bundled_methodology_is_there(bundled, methodol
     graph = bundled(methodology)
     shown = {each.get("data-name") for each in parsed(document_page(graph)).iter()}
     declared = {name for name, node in graph.nodes.items() if not node.owner and not name.startswith("period.")}
-    assert declared | set(graph.indexes) <= shown
+    assert {name for name in declared if not name.endswith("_not_called")} | set(graph.indexes) <= shown
