@@ -104,17 +104,21 @@ def write_batch(batch: Batch, path: Path) -> None:
 
 
 def _in_order(batch: Batch, columns: list[Column], is_csv: bool) -> exp.Select:
-    """Most columns of text are empty in every row. They are added after the sort, whose memory they would double."""
+    """Most columns of text are the same in every row. They are added after the sort, whose memory they would double."""
     texts = [value for _, value, is_text in columns if is_text]
-    (counts,) = batch.engine.run(joined_rows(batch, [sql.call(exp.Count, each) for each in texts], bool(batch.labels)))
-    empty = {value for value, count in zip(texts, counts, strict=True) if not count}
+    measures = [sql.call(measure, each) for each in texts for measure in (exp.Count, exp.Min, exp.Max)]
+    ((rows, *found),) = batch.engine.run(joined_rows(batch, [sql.count_rows(), *measures], bool(batch.labels)))
+    constants = {
+        value: sql.cast(sql.literal(least), "VARCHAR")
+        for value, count, least, most in zip(texts, found[::3], found[1::3], found[2::3], strict=True)
+        if count in (0, rows) and least == most
+    }
     filled, written = [], []
     for place, (name, value, is_text) in enumerate(columns):
-        held = sql.cast(exp.null(), "VARCHAR")
-        if value not in empty:
+        if (held := constants.get(value)) is None:
             held = sql.column(f"sorted{place}")
             filled.append(sql.named(value, held.name))
-            held = _kept_as_text(held) if is_csv and is_text and value.name != "verdict" else held
+        held = _kept_as_text(held) if is_csv and is_text else held
         written.append(sql.named(held, "'" * (is_csv and name[0] in _FORMULA_STARTS) + name))
     return sql.select(written, joined_rows(batch, filled, bool(batch.labels)).order_by("sorted0", copy=False))
 

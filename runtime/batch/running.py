@@ -15,7 +15,7 @@ from ..engines import new_engine
 from ..projects.project import Project
 from ..sql import trees as sql
 from ..storage.engine import Engine
-from ..storage.loading import ROW
+from ..storage.loading import LOADED, ROW
 from .answers import Answers, answer_rows
 from .headings import Headings, Wording, likely_headings, read_headings
 from .scenarios import Scenarios
@@ -71,6 +71,7 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
     read = _headings(sheet, sides, kept)
     _refuse_second_sheet(sheet, read[0])
     engine, answers, empty = new_engine(f"running {sheet.file.name}"), [], {}
+    engine.spare_memory()
     carried = exp.Select()
     for at, (side, headings) in enumerate(zip(sides, read, strict=True)):
         table = Scenarios(engine, sheet, settings, headings, side.project, side.wording)
@@ -80,6 +81,8 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
                 empty.setdefault(sheet.header[target.position].text, count)
         labels = [sql.named(label, label_column(place).name) for place, label in enumerate(table.labels)]
         carried = sql.select([ROW, *labels], table.everything.copy())
+    if not read[-1].labels:
+        engine.discard(LOADED)
     passed_over = [[sheet.header[position].text for position in headings.unknown] for headings in read]
     return Batch(engine, sheet, [sheet.header[at].text for at in read[-1].labels], carried, answers, empty, passed_over)
 

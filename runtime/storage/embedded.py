@@ -5,6 +5,7 @@ import tempfile
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..sql.trees import Sql
 from .direct import Scan, raw_name
 from .engine import Engine, UnreadableError
 from .progress import showing
-from .series import Series, from_arrays, sorted_arrays
+from .series import Series, from_arrays, hash_of, sorted_arrays
 
 ROWS_SORTED_AS_ARRAYS = range(100_001, 20_000_001)
 """Fewer do not repay importing numpy, and more need too much memory."""
@@ -34,6 +35,7 @@ class Embedded(Engine):
         self._scratch = Path(scratch.name)
         self._connection = connect(self._scratch / "spill")
         self._connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+        self._csv_options: dict[str, int] = {}
         weakref.finalize(self, _close, self._connection, scratch)
 
     def source(self, paths: Sequence[Path], scan: Scan) -> Sql:
@@ -41,7 +43,7 @@ class Embedded(Engine):
         options: dict[str, Any] = {"hive_partitioning": False}
         if scan.separator is not None:
             options |= {"auto_detect": False, "header": False, "skip": scan.skip, "compression": "none", "comment": ""}
-            options |= {"delim": scan.separator, "quote": '"', "escape": '"', "strict_mode": True}
+            options |= {"delim": scan.separator, "quote": '"', "escape": '"', "strict_mode": True, **self._csv_options}
             options["columns"] = exp.Struct(
                 expressions=[
                     exp.PropertyEQ(this=exp.to_identifier(name), expression=sql.literal(kind))
@@ -75,22 +77,19 @@ class Embedded(Engine):
             self.keep(name, series.by_window())
 
     def _sorted_arrays(self, series: Series) -> dict[str, Any] | None:
-        values = series.values
-        needed_bytes = series.count * 8 * (len(values) + 2)
+        needed_bytes = series.count * 8 * (len(series.values) + 2)
         if not (series.is_all_numbers and series.count in ROWS_SORTED_AS_ARRAYS and needed_bytes < memory_mb() * 1e6):
             return None
         names = list(series.names) or [sql.TRUE]
         cells = dict.fromkeys(cell for name in names for cell in name.find_all(exp.Column))
         spellings = sql.select(cells or names, series.rows.copy())  # quicker than going by the names at once
         ((count,),) = self.run(sql.select([sql.count_rows()], sql.select(names, spellings.distinct()).distinct()))
-        hashes, *arrays = self._arrays([_hash(names), *values], series.rows)
-        by_value = {value: arrays.pop(0) for value in values}  # so that each is freed once it is sorted
-        return sorted_arrays(series, hashes, by_value, count)
+        return sorted_arrays(series, partial(self._array, series.rows), count)
 
-    def _arrays(self, values: Sequence[Sql], rows: exp.Select) -> list[Any]:
-        query = sql.select([sql.named(value, f"array{place}") for place, value in enumerate(values)], rows.copy())
+    def _array(self, rows: exp.Select, value: Sql) -> Any:
+        query = sql.select([sql.named(value, "value")], rows.copy())
         with self._running():
-            return list(self._connection.execute(query.sql("duckdb")).fetchnumpy().values())
+            return self._connection.execute(query.sql("duckdb")).fetchnumpy()["value"]
 
     def _define(self, name: str, query: exp.Select) -> None:
         self.run(exp.Create(this=exp.table_(name, quoted=True), kind="VIEW", expression=query))
@@ -104,6 +103,11 @@ class Embedded(Engine):
         table = exp.table_(name, db="large", quoted=True)
         self.run(exp.Create(this=table, kind="TABLE", expression=query))
         self._define(name, sql.select([exp.Star()], table))
+
+    def spare_memory(self) -> None:
+        self._csv_options = {"buffer_size": 4_000_000}
+        for setting in ("allocator_flush_threshold", "allocator_bulk_deallocation_flush_threshold"):
+            self._connection.execute(f"SET {setting} = '4MB'")  # or DuckDB holds on to what it has freed
 
     def append(self, name: str, query: exp.Select) -> None:
         try:
@@ -137,7 +141,7 @@ class Embedded(Engine):
         """Sorting hashes takes a fraction of the time of grouping."""
         if count not in ROWS_SORTED_AS_ARRAYS:
             return True
-        (hashes,) = self._arrays([_hash(keys)], rows)
+        hashes = self._array(rows, hash_of(keys))
         hashes.sort()
         return bool((hashes[1:] == hashes[:-1]).any())
 
@@ -154,10 +158,6 @@ class Embedded(Engine):
             if "interrupt" in str(error).lower():
                 raise KeyboardInterrupt from None
             raise
-
-
-def _hash(values: Sequence[Sql]) -> Sql:
-    return exp.Anonymous(this="hash", expressions=[value.copy() for value in values])
 
 
 def _close(connection: duckdb.DuckDBPyConnection, scratch: tempfile.TemporaryDirectory[str]) -> None:

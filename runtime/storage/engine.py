@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlglot import exp
 
+from ..sql import trees as sql
 from ..sql.trees import Sql
 from .direct import Scan
 from .series import Series
@@ -47,6 +48,13 @@ class Engine(ABC):
     def keep_series(self, name: str, series: Series) -> None:
         """Makes a table that will not change, with what each row keeps and recalls."""
         self.keep(name, series.by_window())
+
+    def spare_memory(self) -> None:  # noqa: B027 (not every engine can)
+        """From now on, works in small pieces and gives memory back at once."""
+
+    def discard(self, name: str) -> None:
+        """Frees the memory of a table that will not be asked again."""
+        self.keep(name, sql.select([exp.Star()], name).limit(0))
 
     @abstractmethod
     def append(self, name: str, query: exp.Select) -> None: ...

@@ -1,6 +1,7 @@
 """Each row beside the one before it in its series: by a window in SQL, or faster by sorting arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ _STARTS = "starts_series"
 @dataclass(frozen=True)
 class Series:
     rows: exp.Select
+    """If `is_all_numbers`, it has no join, and so gives its rows in the same order each time."""
     count: int
     names: Sequence[Sql]
     """What the rows of one series share."""
@@ -43,28 +45,20 @@ def before(value: Sql, names: Sequence[Sql], order: Sequence[Sql]) -> Sql:
     return exp.Window(this=sql.call(exp.Lag, value), partition_by=[each.copy() for each in names], order=keys)
 
 
-def sorted_arrays(series: Series, hashes: Any, values: dict[Sql, Any], series_count: int) -> dict[str, Any] | None:
-    """The columns for `from_arrays`, given a hash of each row's names. It overwrites the arrays that it is given.
+def sorted_arrays(series: Series, fetch: Callable[[Sql], Any], series_count: int) -> dict[str, Any] | None:
+    """The columns for `from_arrays`. None if two series share a hash.
 
-    None if two series share a hash. A log is mostly in order already, so only the series that are not get a full sort.
+    `fetch` gives a value as an array, always with the rows in one order. A log is mostly in order already, so the
+    rows are only grouped, and just the series that are then out of order get a full sort.
     """
     import numpy
 
-    # A hash with the row's place in its last bits sorts by series, and within a series keeps the file's order.
-    place_bits = numpy.uint64((1 << len(hashes).bit_length()) - 1)
-    hashes &= ~place_bits
-    hashes |= numpy.arange(len(hashes), dtype=numpy.uint32)
-    hashes.sort()
-    starts = numpy.concatenate([[True], (hashes[1:] ^ hashes[:-1]) > place_bits])
+    with ThreadPoolExecutor(2) as pool:  # numpy uses one core, and can work while the next array is fetched
+        grouping = pool.submit(_grouped, fetch(hash_of(series.names)))
+        moving = {value: pool.submit(_moved, fetch(value), grouping) for value in series.values}
+    padded, (_, starts) = {value: each.result() for value, each in moving.items()}, grouping.result()
     if numpy.count_nonzero(starts) != series_count:
         return None
-    hashes &= place_bits
-    places = hashes.view(numpy.int64)
-    padded = {}  # with a spare first entry, so that one array holds both a column and its previous values
-    for value in list(values):
-        padded[value] = numpy.zeros(len(places) + 1, values[value].dtype)
-        numpy.take(values.pop(value), places, out=padded[value][1:], mode="clip")
-
     is_early, is_tied = numpy.zeros_like(starts), ~starts
     for key in series.order:
         is_early |= is_tied & (padded[key][1:] < padded[key][:-1])
@@ -81,6 +75,33 @@ def sorted_arrays(series: Series, hashes: Any, values: dict[Sql, Any], series_co
         **{name: padded[value][1:] for name, value in series.kept.items()},
         **{name: padded[value][:-1] for name, value in series.recalled.items()},
     }
+
+
+def hash_of(values: Sequence[Sql]) -> Sql:
+    return exp.Anonymous(this="hash", expressions=[value.copy() for value in values or [sql.TRUE]])
+
+
+def _grouped(hashes: Any) -> tuple[Any, Any]:
+    """The rows' places, by series and within each as they came; and which of them start a series."""
+    import numpy
+
+    # With the place in the last bits of the hash, one plain sort does both.
+    place_bits = numpy.uint64((1 << len(hashes).bit_length()) - 1)
+    hashes &= ~place_bits
+    hashes |= numpy.arange(len(hashes), dtype=numpy.uint32)
+    hashes.sort()
+    starts = numpy.concatenate([[True], hashes[1:] > (hashes[:-1] | place_bits)])
+    hashes &= place_bits
+    return hashes.view(numpy.int64), starts
+
+
+def _moved(values: Any, grouping: Future[tuple[Any, Any]]) -> Any:
+    """With a spare first entry, so that one array holds both a column and its previous values."""
+    import numpy
+
+    padded = numpy.zeros(len(values) + 1, values.dtype)
+    numpy.take(values, grouping.result()[0], out=padded[1:], mode="clip")  # the default mode makes a copy
+    return padded
 
 
 def from_arrays(series: Series, table: str) -> exp.Select:

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import pytest
 from alinea.runtime.scenario import Cell
-from alinea.runtime.sql import trees as sql
-from alinea.runtime.storage import embedded
+from alinea.runtime.storage import embedded, series
 
 LOG = """
 table log  @ para 1
@@ -79,7 +78,7 @@ def test_ties_keep_the_order_of_the_file_in_any_log(ran, write, sorts, order, sp
 
 
 def test_meters_that_share_a_hash_stay_apart(ran, write, sorts, monkeypatch):
-    hash_of = embedded._hash
-    monkeypatch.setattr(embedded, "_hash", lambda _: hash_of([sql.TRUE]))
+    same = series.hash_of([])
+    monkeypatch.setattr(series, "hash_of", lambda _: same)
     confirm(ran, write, readings("in order"), plainly)
     assert sorts == [False]
