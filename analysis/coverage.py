@@ -55,7 +55,7 @@ def _cover_document(document: str, graph: Graph) -> list[Covered]:
         is_computed = any(each.startswith(f"{name}.") for each in behind_results)
         for citation in (tool.citation, *tool.cited_elsewhere):
             cite(citation, name, "computed" if is_computed else "checked")
-    for node in graph.nodes.values():
+    for node in (each for each in graph.nodes.values() if not graph.is_not_called(each.name)):
         status = _status(node, graph, node.name in behind_results)
         for citation in _citations(node, graph):
             cite(citation, node.owner or node.name, status)

@@ -318,6 +318,10 @@ class Graph:
     """The headers of what it revises or extends, the nearest first."""
     inherited_files: frozenset[Path] = frozenset()
 
+    def is_not_called(self, name: str) -> bool:
+        """Whether the node only stands for a tool's value where the tool is not called."""
+        return name.endswith(NOT_CALLED) and self.is_of_tool(name)
+
     def is_of_tool(self, name: str) -> bool:
         return "." in name and name.partition(".")[0] in self.tools
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from ...analysis.coverage import STATUSES, counts_by_document, cover_provisions
-from ...compiler.graph import NOT_CALLED, Constant, Equation, Graph, Input, Key, Node, references
+from ...compiler.graph import Constant, Equation, Graph, Input, Key, Node, references
 from ...grammar import expressions as x
 from ...grammar.citations import KINDS, Citation
 from ...grammar.printer import show
@@ -125,5 +125,5 @@ def _operands(node: Node, graph: Graph) -> list[str]:
         is_of_sample = isinstance(owner := graph.nodes.get(node.owner), Input) and owner.sampling
         branches = node.branches if isinstance(node, Equation) and not is_of_sample else []
     named = references(branch.value for branch in branches)
-    names = (ref.name for ref in named if not (ref.name.endswith(NOT_CALLED) and graph.is_of_tool(ref.name)))
+    names = (ref.name for ref in named if not graph.is_not_called(ref.name))
     return [name for name in names if graph.nodes[name].type.kind == "quantity"]

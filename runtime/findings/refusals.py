@@ -36,7 +36,7 @@ def missing_inputs(
             yield Diagnostic("missing-input", message, None, hint, document.name, str(index.citation), notes=notes)
             continue
         node = graph.nodes[name]
-        if name.endswith(NOT_CALLED) and graph.is_of_tool(name):
+        if graph.is_not_called(name):
             message = f"{name.removesuffix(NOT_CALLED)} is needed{when}, but its tool is not called"
             hint = "the methodology must use it only where the call's `only when` holds"
             yield Diagnostic("uncovered-case", message, node.span, hint, citation=str(node.citation))
