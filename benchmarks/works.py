@@ -26,10 +26,11 @@ def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
     cold = Command("Alinea, with no cache", ours.arguments, headline, {"ALINEA_CACHE": ""})
     imports = Command("Importing the five", [sys.executable, "-c", "import lark, pint, pydantic, rich, typer"])
     measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 2 * plan.repeats)
-    alinea, _, importing, office = measures
+    alinea, first, importing, office = measures
     confirm_equal("LibreOffice", office.total, alinea.total)
     targets = [
-        Target("time ÷ importing lark, pint, pydantic, rich and typer", alinea.seconds / importing.seconds, 1.5),
+        Target("time ÷ importing lark, pint, pydantic, rich and typer", alinea.seconds / importing.seconds, 1.25),
+        Target("the first run, with no cache, time ÷ the same", first.seconds / importing.seconds, 2),
         Target("time ÷ LibreOffice's", alinea.seconds / office.seconds, 0.5),
     ]
     return Outcome(work, measures, targets)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..equivalence.counterexamples import PLAIN_TRIES, find_counterexample
+from ..equivalence.proof import prove
 from ..equivalence.question import Question
 from ..equivalence.structure import SIDES, are_alike
 from .changes import Detail
@@ -38,8 +39,6 @@ def _decide(question: Question) -> Detail:
     changed = Detail(question.aspect, "changed", differs)
     if example := find_counterexample(question, range(QUICK_TRIES)):
         return replace(changed, example=example)
-
-    from ..equivalence.proof import prove  # sympy takes longer to import than most comparisons take
 
     proof = prove(question)
     if proof.holds and not (proof.assumptions and question.one_sided):
