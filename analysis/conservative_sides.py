@@ -41,7 +41,7 @@ def _try_example(example: Example, graph: Graph, unreported: set[str], tried: se
     if project.problems or not isinstance(before := evaluator.headline(), Fraction):
         return
     base = evaluator.periods[0]
-    steps = upstream(base.settled, base.scenario.cells(graph.headline))
+    steps = upstream(base.evaluated, base.scenario.cells(graph.headline))
     for cell, step in steps.items():
         if cell.name not in unreported or not (side := _side(step, base)) or not (bound := _bound(step, side)):
             continue
@@ -75,7 +75,7 @@ def _side(step: Step, base: PeriodEvaluator) -> str:
     if not isinstance(takes_lower, bool):
         return ""
     side = "lower" if takes_lower else "upper"
-    has_reading = any(isinstance(each.node, Reading) for each in upstream(base.settled, uses).values())
+    has_reading = any(isinstance(each.node, Reading) for each in upstream(base.evaluated, uses).values())
     return "" if side != node.sampling.side and has_reading else side
 
 

@@ -99,7 +99,7 @@ def _fixes(
     """Those that mend the most examples."""
     graph, failing = evaluator.graph, [each.example for each in results if each.failures]
     behind = graph.upstream(cell.name for _, cell in miss.places)
-    used = {cell.name for period in evaluator.periods for cell in period.settled} | {c.name for _, c in miss.places}
+    used = {cell.name for period in evaluator.periods for cell in period.evaluated} | {c.name for _, c in miss.places}
     mutants = [each for each in mutants_of(graph, True, behind & used) if not each.is_range][:MAX_EDITS_TRIED]
     numbers = [each for each in mutants if each.number]
     edits = [each for each in mutants if not each.number] + (_retyped(claim, numbers, evaluator) if claim else [])

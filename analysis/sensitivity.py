@@ -64,7 +64,7 @@ class _Trial:
 
     def steps(self, names: Container[str]) -> Iterator[tuple[Step, Step]]:
         """Before and after, for the cells of these nodes that the move reached."""
-        reached, settled = self.evaluator.reached, self.evaluator.settled
+        reached, settled = self.evaluator.reached, self.evaluator.evaluated
         for cell, before in self.trace.steps.items():
             if cell.name in names and cell in reached and isinstance(after := settled.get(cell), Step):
                 yield before, after
@@ -80,7 +80,7 @@ class _Trial:
 
     @cached_property
     def behind_headline(self) -> Mapping[Cell, Step]:
-        return upstream(self.evaluator.settled, _headline_cells(self))
+        return upstream(self.evaluator.evaluated, _headline_cells(self))
 
     def outcomes(self) -> list[RuleOutcome]:
         """Of the rules that the move can have reached."""
@@ -88,7 +88,7 @@ class _Trial:
         return [outcome for rule in rules for outcome in self.evaluator.outcomes(rule)]
 
     def has_moved(self, cell: Cell) -> bool:
-        before, after = self.trace.steps.get(cell), self.evaluator.settled.get(cell)
+        before, after = self.trace.steps.get(cell), self.evaluator.evaluated.get(cell)
         if not (before and isinstance(after, Step)):
             return False
         if isinstance(before.value, Fraction) and isinstance(after.value, Fraction) and not before.is_exact:
@@ -224,7 +224,7 @@ def _limits_met_at(before: Step, after: Step, trial: _Trial) -> Iterator[str]:
         yield f"the cap {after.node.name} {'starts to bind' if after.is_binding_cap else 'no longer binds'}"
     elif after.is_binding_cap and not trial.has_moved(after.cell) and any(map(trial.has_moved, after.uses)):
         yield f"the cap {after.node.name} holds part of the effect back"
-    was, now = value_taken(before, trial.trace.steps), value_taken(after, trial.evaluator.settled)
+    was, now = value_taken(before, trial.trace.steps), value_taken(after, trial.evaluator.evaluated)
     if was and now and was != now:
         yield f"the {now} of {after.node.name} counts in place of its {was}"
 

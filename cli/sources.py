@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from .console import report
 
 if TYPE_CHECKING:
-    from ..analysis.sources.matching import Source
+    from ..analysis.sources.matching import SourceDocument
     from ..compiler.graph import Graph
 
 
-def sources_to_quote(graph: "Graph", paths: list[Path] | None) -> "list[Source]":
+def sources_to_quote(graph: "Graph", paths: list[Path] | None) -> "list[SourceDocument]":
     """Warns of a file that may be another document, whose paragraphs would be quoted for the wrong ones."""
     if not paths:
         return []

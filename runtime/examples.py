@@ -76,7 +76,7 @@ def run_example(example: Example, graph: Graph) -> ExampleResult:
         misses = examiner.misses(example)
     except AlineaError as error:
         return _refused(example, error, project)
-    behind = upstream_in_periods([period.settled for period in evaluator.periods], examiner.roots)
+    behind = upstream_in_periods([period.evaluated for period in evaluator.periods], examiner.roots)
     steps = tuple(step for in_period in behind for step in in_period.values())
     failures = tuple(each.problem for each in misses)
     return ExampleResult(example, failures, steps, tuple(examiner.rules), misses, evaluator if misses else None)

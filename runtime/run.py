@@ -98,7 +98,7 @@ def totals_of(evaluator: Evaluator) -> dict[Cell, Amount]:
 def traces_of(evaluator: Evaluator) -> tuple[Trace, ...]:
     """A result that could not be computed is among `results`, but has no step."""
     results = [tuple(period.results) for period in evaluator.periods]
-    rules, settled = zip(*((period.all_outcomes, period.settled) for period in evaluator.periods), strict=True)
+    rules, settled = zip(*((period.all_outcomes, period.evaluated) for period in evaluator.periods), strict=True)
     behind_results = upstream_in_periods(settled, ((at, cell) for at, own in enumerate(results) for cell in own))
     for_rules = ((at, cell) for at, own in enumerate(rules) for outcome in own for cell in outcome.uses)
     steps = upstream_in_periods(settled, for_rules, behind_results)
@@ -126,7 +126,7 @@ def problems_in(project: Project, evaluator: Evaluator) -> Iterator[Diagnostic]:
         ]
         failed = [each for each in period.all_outcomes if each.status == "failed" and each.rule.kind == "check"]
         for outcome in failed:
-            problem = failed_check(outcome, period.settled, scenario, project.document)
+            problem = failed_check(outcome, period.evaluated, scenario, project.document)
             if (outcome.cell, problem.notes) not in told:  # the same values fail in every period
                 told.add((outcome.cell, problem.notes))
                 yield problem

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.sources.matching import Source, open_sources
+from ..analysis.sources.matching import SourceDocument, open_sources
 from ..analysis.sources.quoting import Quote, quotes, with_margin
 from ..compiler.graph import Graph
 from ..grammar.citations import Citation
@@ -21,12 +21,12 @@ class Window:
     view: str
 
 
-def sources_in(session: Session, graph: Graph, paths: Sequence[Path]) -> list[Source]:
+def sources_in(session: Session, graph: Graph, paths: Sequence[Path]) -> list[SourceDocument]:
     return session.remember(("sources", graph, *paths), paths, lambda: open_sources(graph, paths)) if paths else []
 
 
 def passages_for(
-    session: Session, sources: Sequence[Source], citations: Sequence[Citation]
+    session: Session, sources: Sequence[SourceDocument], citations: Sequence[Citation]
 ) -> list[tuple[Quote, list[Window]]]:
     """Each picture is drawn only when the browser asks for it, so that the page does not wait."""
     found = []

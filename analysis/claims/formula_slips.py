@@ -84,6 +84,6 @@ def _named(operand: x.Checked, evaluator: Evaluator) -> str:
     text = show(operand, typeset=True)
     if not isinstance(operand, x.Ref):
         return f"({text})" if isinstance(operand, x.Arithmetic) else text
-    steps = (evaluator.periods[at].settled.get(cell) for at, cell in evaluator.places(operand.name))
+    steps = (evaluator.periods[at].evaluated.get(cell) for at, cell in evaluator.places(operand.name))
     distinct = {(step.value, step.unit): step for step in steps if isinstance(step, Step)}
     return f"{text} = {show_step(distinct.popitem()[1])}" if len(distinct) == 1 else text

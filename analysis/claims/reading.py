@@ -265,7 +265,7 @@ def _places(asked: Cell, node: Node, period: str | None, evaluators: Sequence[Pe
         known = dict.fromkeys(str(cell) for _, cell in every)
         hint = did_you_mean(str(asked), known) or f"it has {listed(known) or 'no members for it'}"
         raise BadValue("not-listed", "the project has no such member" + (f" in {period}" if period else ""), hint)
-    return tuple([(at, cell) for at, cell in places if isinstance(evaluators[at].settled.get(cell), Step)] or places)
+    return tuple([(at, cell) for at, cell in places if isinstance(evaluators[at].evaluated.get(cell), Step)] or places)
 
 
 def _folded(key: Sequence[str]) -> str:

@@ -35,13 +35,13 @@ class Search:
     def count(self, trial: Evaluator) -> None:
         """Adds the work that a trial has taken."""
         for period in trial.periods:
-            self.work += len(period.settled) / _VALUES_KEPT
-            for step in (step for cell in period.computed if isinstance(step := period.settled[cell], Step)):
+            self.work += len(period.evaluated) / _VALUES_KEPT
+            for step in (step for cell in period.computed if isinstance(step := period.evaluated[cell], Step)):
                 files = {each for _, answer in step.aggregates for each in answer.evidence}
                 self.work += 1 + len(step.uses) / _OPERANDS + sum(each.rows_read for each in files) / _ROWS
 
 
 def steps_behind(places: Iterable[Place], evaluator: Evaluator) -> dict[Place, Step]:
     """These values and all that they are computed from, in their own periods and in earlier ones."""
-    behind = upstream_in_periods([each.settled for each in evaluator.periods], places)
+    behind = upstream_in_periods([each.evaluated for each in evaluator.periods], places)
     return {(at, cell): step for at, steps in enumerate(behind) for cell, step in steps.items()}

@@ -110,7 +110,7 @@ def _estimates(name: str, steps: Steps, evaluator: Evaluator) -> Iterator[Slip]:
     estimates = {
         (at, cell): estimate.value
         for (at, cell), step in steps.items()
-        if isinstance(estimate := evaluator.periods[at].settled.get(Cell(f"{name}.estimate", cell.key)), Step)
+        if isinstance(estimate := evaluator.periods[at].evaluated.get(Cell(f"{name}.estimate", cell.key)), Step)
         and estimate.value != step.value
     }
     if estimates:

@@ -45,7 +45,7 @@ def _depths(evaluator: Evaluator) -> dict[Place, int]:
     """The longest way from a given value to each."""
     depths: dict[Place, int] = {}
     for at, period in enumerate(evaluator.periods):
-        for cell, step in upstream(period.settled, period.settled).items():
+        for cell, step in upstream(period.evaluated, period.evaluated).items():
             before = depths[at - 1, step.carried] + 1 if step.carried else 0
             depths[at, cell] = max((depths[at, used] + 1 for used in step.uses), default=before)
     return depths

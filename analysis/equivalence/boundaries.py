@@ -55,7 +55,7 @@ def on_boundary(trial: Trial, side: Side, boundary: x.Checked, here: Cell) -> It
         return getattr(found, "magnitude", None), evaluator
 
     first, evaluator = gap(trial)
-    steps = [step for step in evaluator.settled.values() if isinstance(step, Step) and _is_free(step, trial)]
+    steps = [step for step in evaluator.evaluated.values() if isinstance(step, Step) and _is_free(step, trial)]
     for step in Random(trial.seed).sample(steps, min(len(steps), MAX_INPUTS_SOLVED_FOR)) if first is not None else ():
         start = trial.entry(Cell(given_with(step.node), step.cell.key), graph)[step.cell.name].value
         stride = -(start or Fraction(1)) / 100 if isinstance(start, Fraction) else Fraction(1)

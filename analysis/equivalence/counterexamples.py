@@ -170,7 +170,7 @@ def _example(question: Question, trial: Trial) -> Counterexample | None:
         return None
     # The difference must be this definition's own, not one that it inherits from the values that it is written in.
     terms = question.terms("new", question.expanded) - {question.name}
-    shared = {c: s for c, s in old_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
+    shared = {c: s for c, s in old_evaluator.evaluated.items() if c.name in terms and isinstance(s, Step)}
     isolated = evaluator_of(new_evaluator.scenario, pinned=shared)
     alone = _answer(question, "new", replace(trial, is_closed=True), isolated)
     trial = replace(trial, entries=dict(trial.entries), is_closed=True)
@@ -181,10 +181,10 @@ def _example(question: Question, trial: Trial) -> Counterexample | None:
         return None
     digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
     cell = _cell(question, new_evaluator, trial.seed)
-    own = {c: s for c, s in new_evaluator.settled.items() if c.name in terms and isinstance(s, Step)}
+    own = {c: s for c, s in new_evaluator.evaluated.items() if c.name in terms and isinstance(s, Step)}
     values = {c: dict.fromkeys(show_step(each[c]) for each in (shared, own) if c in each) for c in own | shared}
     named = tuple((str(c), " → ".join(shown)) for c, shown in values.items())
-    used = {c.name for each in (old_evaluator, new_evaluator) for c in each.settled} | trial.space.optional
+    used = {c.name for each in (old_evaluator, new_evaluator) for c in each.evaluated} | trial.space.optional
     inputs = tuple(_stated(question, trial, not used.isdisjoint((PERIOD_DAYS, PERIOD_START, PERIOD_END))))
     return Counterexample(str(cell), inputs, _shown(old, digits), _shown(new, digits), named)
 

@@ -56,7 +56,7 @@ def _baseline(example: Example, graph: Graph) -> _Baseline:
                 period.step(cell)
     except AlineaError:
         return _Baseline(example, None, {})
-    settled = ((at, cell) for at, period in enumerate(evaluator.periods) for cell in period.settled)
+    settled = ((at, cell) for at, period in enumerate(evaluator.periods) for cell in period.evaluated)
     places: dict[str, list[Place]] = {}
     for place in dict.fromkeys([*settled, *judged]):
         places.setdefault(place[1].name, []).append(place)

@@ -21,7 +21,7 @@ from .reading.lines import form_lines, joined
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceDocument:
     """A user's file, as one of the documents that a methodology cites."""
 
     name: str
@@ -61,17 +61,17 @@ class Source:
             yield Diagnostic("different-document", message, hint=hint, severity="warning")
 
 
-def open_sources(graph: Graph, paths: Sequence[Path]) -> list[Source]:
+def open_sources(graph: Graph, paths: Sequence[Path]) -> list[SourceDocument]:
     """Each file as the cited document that it fits best: by its hash, its first page, and its passages."""
     documents = list({each.layout.sha256: each for each in map(open_document, dict.fromkeys(paths))}.values())
     names = list(dict.fromkeys(["", *(cited.document for each in graph.declarations for cited in citations_in(each))]))
     headers = _headers(graph) if names[1:] else {"": graph.declarations[0]}
     candidates = [
-        Source(name, headers.get(name), Locator(document, pointers(graph, name)))
+        SourceDocument(name, headers.get(name), Locator(document, pointers(graph, name)))
         for document in documents
         for name in names
     ]
-    matched: dict[Document, Source] = {}
+    matched: dict[Document, SourceDocument] = {}
     for source in sorted(candidates, key=lambda each: -_fit(each, graph)):
         if source.document not in matched and all(source.name != each.name for each in matched.values()):
             matched[source.document] = source
@@ -91,7 +91,7 @@ def _headers(graph: Graph) -> dict[str, Declaration]:
     return found | {"": graph.declarations[0]}
 
 
-def _fit(source: Source, graph: Graph) -> float:
+def _fit(source: SourceDocument, graph: Graph) -> float:
     if source.is_confirmed:
         return 100
     document, header = source.document, source.header

@@ -8,7 +8,7 @@ from itertools import groupby
 from ...compiler.assembly.documents import citations_in
 from ...compiler.graph import Equation, Graph, Rule
 from ...grammar.citations import Citation, Place
-from .matching import Source
+from .matching import SourceDocument
 from .outline.passages import Passage
 from .reading.lines import Box, Line, Page, joined
 from .reading.pdf import draw_strips
@@ -28,7 +28,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Quote:
-    source: Source
+    source: SourceDocument
     place: Place
     """As it is cited, which may be a part of the passage."""
     passage: Passage
@@ -107,7 +107,7 @@ def with_margin(region: Region) -> tuple[float, float]:
     return max(0, region.box.top - MARGIN), min(region.page.height, region.box.bottom + MARGIN)
 
 
-def quotes(sources: Sequence[Source], citation: Citation) -> list[Quote]:
+def quotes(sources: Sequence[SourceDocument], citation: Citation) -> list[Quote]:
     """One for each part of the citation that is found, but for one that lies within another. None without its file."""
     found = [
         Quote(source, place, passage)

@@ -17,10 +17,10 @@ from .maths.symbols import typeset_unit
 from .rules import HEADINGS
 
 if TYPE_CHECKING:
-    from ...analysis.sources.matching import Source
+    from ...analysis.sources.matching import SourceDocument
 
 
-def document_page(graph: Graph, sources: "Sequence[Source]" = ()) -> str:
+def document_page(graph: Graph, sources: "Sequence[SourceDocument]" = ()) -> str:
     """Citations to `sources` open their passages."""
     defined = definitions(graph)
     chapters = in_reading_order(graph, defined)

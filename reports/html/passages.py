@@ -4,7 +4,7 @@ import base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ...analysis.sources.matching import Source
+from ...analysis.sources.matching import SourceDocument
 from ...analysis.sources.outline.passages import Passage
 from ...analysis.sources.quoting import Quote, Region, citations_by_text, quotes, with_margin
 from ...analysis.sources.reading.pdf import draw_strips
@@ -27,11 +27,11 @@ class Picture:
 
 @dataclass
 class Passages:
-    sources: Sequence[Source]
+    sources: Sequence[SourceDocument]
     quotes: list[Quote] = field(default_factory=list)
     by_citation: dict[str, list[int]] = field(default_factory=dict)
     """Positions in `quotes`, for each citation as the page shows it."""
-    pictures: dict[tuple[Source, int], Picture] = field(default_factory=dict)
+    pictures: dict[tuple[SourceDocument, int], Picture] = field(default_factory=dict)
 
     def windows(self, quote: Quote) -> list[tuple[Picture, Region, float, float]]:
         """For each of its regions: the picture, and the top and bottom to show of it."""
@@ -40,7 +40,7 @@ class Passages:
         return drawn if len(drawn) == len(found) else []
 
 
-def cited_passages(graph: Graph, sources: Sequence[Source], with_provisions: bool = False) -> Passages:
+def cited_passages(graph: Graph, sources: Sequence[SourceDocument], with_provisions: bool = False) -> Passages:
     passages = Passages(sources)
     positions: dict[Passage, int] = {}
     for text, citation in citations_by_text(graph, with_provisions).items():
@@ -54,7 +54,7 @@ def cited_passages(graph: Graph, sources: Sequence[Source], with_provisions: boo
     return passages
 
 
-def _draw(source: Source, passages: Passages) -> None:
+def _draw(source: SourceDocument, passages: Passages) -> None:
     extents: dict[int, tuple[float, float]] = {}
     for region in (region for quote in passages.quotes if quote.source is source for region in quote.regions):
         top, bottom = with_margin(region)

@@ -25,12 +25,15 @@ from .members import member_tables, ranked_members
 from .values import Values
 
 if TYPE_CHECKING:
-    from ...analysis.sources.matching import Source
+    from ...analysis.sources.matching import SourceDocument
     from ...analysis.uncertainty.simulation import Uncertainty
 
 
 def report_page(
-    run: Run, record_digest: str = "", uncertainty: "Uncertainty | None" = None, sources: "Sequence[Source]" = ()
+    run: Run,
+    record_digest: str = "",
+    uncertainty: "Uncertainty | None" = None,
+    sources: "Sequence[SourceDocument]" = (),
 ) -> str:
     """`record_digest` is that of a record made with the page, for it to quote. Citations open in `sources`."""
     graph = run.project.graph

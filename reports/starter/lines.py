@@ -169,7 +169,7 @@ def _default(node: Input, evaluator: PeriodEvaluator | None, cell: Cell) -> str:
             is_derived = evaluator.scenario.graph.nodes[node.default.value.name].owner
             written = f"follows from {sources or 'other inputs'}" if sources or is_derived else written
         elif all(
-            each is step or not isinstance(each.node, Input) for each in upstream(evaluator.settled, [cell]).values()
+            each is step or not isinstance(each.node, Input) for each in upstream(evaluator.evaluated, [cell]).values()
         ):
             written = show_step(step, 12)
     return f"{written} ({node.default.citation}). {node.default.description}".strip()

@@ -123,7 +123,7 @@ def find_cells(asked: Cell, trace: Trace, period: PeriodEvaluator) -> tuple[Trac
         raise AlineaError(
             *unknown.faults or [Diagnostic("missing-input", f"{asked} has no value in this project", hint=hint)]
         )
-    return replace(trace, scenario=scenario, steps=upstream(evaluator.settled, cells)), cells
+    return replace(trace, scenario=scenario, steps=upstream(evaluator.evaluated, cells)), cells
 
 
 def _open_rule(cell: Cell, trace: Trace) -> Explanation:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from textwrap import shorten, wrap
 
-from ...analysis.sources.matching import Source
+from ...analysis.sources.matching import SourceDocument
 from ...analysis.sources.quoting import Quote, citations_by_text, outermost, quotes
 from ...compiler.graph import Graph
 from ...diagnostics import listed, printable
@@ -14,7 +14,7 @@ LONGEST_FIRST, LONGEST_OTHER = 4000, 900
 """Characters quoted for the value that was asked about, and for each that it rests on."""
 
 
-def quotations(explanation: Explanation, graph: Graph, sources: Sequence[Source]) -> str:
+def quotations(explanation: Explanation, graph: Graph, sources: Sequence[SourceDocument]) -> str:
     known = citations_by_text(graph)
     cited = [known[text] for text in dict.fromkeys(text for _, _, text in explanation.lines()) if text in known]
     firsts = {quote.passage for citation in cited[:1] for quote in quotes(sources, citation)}

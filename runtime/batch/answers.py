@@ -20,7 +20,7 @@ from ..storage.loading import ROW, cell
 from ..storage.progress import showing
 from .exact import Answer, ExactRows
 from .plan import ALONE, REFERRAL, TEXTS, plan_batch, result_column, results_of
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 PAGE = 20_000
 
@@ -50,7 +50,7 @@ def extent(engine: Engine, query: exp.Select) -> tuple[int, tuple[int, int]]:
     return count, (first, last) if count else (1, 0)
 
 
-def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
+def answer_rows(project: Project, table: ScenarioTable, name: str) -> Answers:
     """The answers are kept in the engine under `name`."""
     engine, results = table.engine, results_of(project)
     evaluator = Evaluator.of(project.scenarios)
@@ -74,7 +74,7 @@ def answer_rows(project: Project, table: Scenarios, name: str) -> Answers:
 
 
 def _exactly(
-    rows: Iterator[tuple[Any, ...]], count: int, exact: ExactRows, table: Scenarios, results: Sequence[Cell]
+    rows: Iterator[tuple[Any, ...]], count: int, exact: ExactRows, table: ScenarioTable, results: Sequence[Cell]
 ) -> Iterator[list[Any]]:
     known: dict[object, Answer] = {}
     done = 0
@@ -90,7 +90,7 @@ def _exactly(
             yield [row, *numbers, *map({**answer.texts, "empty": empty}.get, TEXTS), None]
 
 
-def _values(held: Sequence[Any], table: Scenarios) -> list[Value]:
+def _values(held: Sequence[Any], table: ScenarioTable) -> list[Value]:
     *values, digits = held
     for place, (value, column) in enumerate(zip(values, table.columns, strict=False)):
         if value is not None and column.kind in ("number", "date"):

@@ -10,7 +10,7 @@ from ...compiler.operations.forms import Operation, Signature, SqlTemplate
 from ...units import DAY
 from ..sql import scaled
 from ..sql import trees as sql
-from ..sql.subexpressions import LimitedSteps
+from ..sql.subexpressions import LimitedSubexpressions
 from ..sql.terms import Term
 from ..sql.trees import Sql
 
@@ -22,7 +22,7 @@ ROUNDING = 1e-10
 _TIE, _NOUGHT = sql.literal(TIE), sql.literal(0.0)
 
 
-class WatchedSteps(LimitedSteps):
+class WatchedSteps(LimitedSubexpressions):
     """Steps that note each sum and comparison of doubles. Those of whole numbers are exact."""
 
     def __init__(self) -> None:

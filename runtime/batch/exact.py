@@ -17,7 +17,7 @@ from ..run import problems_in, totals_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
 from .layers import REPLACED_BY, Layer, layers_of, parts_of
 from .plan import LISTS, SEPARATOR, label_of
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Answer:
 
 
 class ExactRows:
-    def __init__(self, project: Project, table: Scenarios, evaluator: Evaluator) -> None:
+    def __init__(self, project: Project, table: ScenarioTable, evaluator: Evaluator) -> None:
         self._project, self._table = project, table
         self._origin = Origin("project", table.sheet.file.name)
         self._layers = [layers_of(table.targets, scenario) for scenario in project.scenarios]

@@ -20,13 +20,13 @@ from ..sql.trees import Sql
 from ..storage.loading import cell as cell_at
 from .edges import WatchedSteps
 from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 _COUNTS = ("n", "yes", "population")
 
 
 class Givens:
-    def __init__(self, table: Scenarios, scenario: Scenario, steps: WatchedSteps) -> None:
+    def __init__(self, table: ScenarioTable, scenario: Scenario, steps: WatchedSteps) -> None:
         self._table, self._scenario, self._steps = table, scenario, steps
         self._reached = names_reached(table.targets, scenario.graph)
         self._columns = [table.term(place) for place in range(len(table.targets))]

@@ -23,14 +23,14 @@ from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
 from .edges import WatchedSteps
 from .givens import Givens
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 MAX_PRECOMPUTED = 20_000
 
 
 class PeriodLowering(Lowering):
     def __init__(
-        self, evaluator: PeriodEvaluator, table: Scenarios, steps: WatchedSteps, earlier: "PeriodLowering | None"
+        self, evaluator: PeriodEvaluator, table: ScenarioTable, steps: WatchedSteps, earlier: "PeriodLowering | None"
     ) -> None:
         self._earlier = earlier
         self.givens = Givens(table, evaluator.scenario, steps)

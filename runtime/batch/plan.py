@@ -17,12 +17,12 @@ from ..scenario import Cell
 from ..sql import operators, scaled, terms
 from ..sql import trees as sql
 from ..sql.operators import NotInSql
-from ..sql.subexpressions import TooManySteps
+from ..sql.subexpressions import QueryTooLarge
 from ..sql.trees import Sql
 from ..storage.loading import ROW, cell
 from .edges import WatchedSteps
 from .lowering import PeriodLowering, joined
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 LISTS = {("require", "failed"): "failed", ("require", "open"): "open", ("flag", "raised"): "flags"}
 """The column that names the rules of each kind and status."""
@@ -60,10 +60,10 @@ class _Outcome:
     turns: dict[Sql, None] = field(default_factory=dict)
 
 
-def plan_batch(project: Project, table: Scenarios, evaluator: Evaluator) -> exp.Select:
+def plan_batch(project: Project, table: ScenarioTable, evaluator: Evaluator) -> exp.Select:
     """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
     steps, outcome = WatchedSteps(), _Outcome()
-    with suppress(NotInSql, TooManySteps, RecursionError):  # too wide or too deep for one query
+    with suppress(NotInSql, QueryTooLarge, RecursionError):  # too wide or too deep for one query
         lowering = None
         for period in evaluator.periods:
             _add_period(lowering := PeriodLowering(period, table, steps, lowering), steps, outcome)
@@ -72,7 +72,7 @@ def plan_batch(project: Project, table: Scenarios, evaluator: Evaluator) -> exp.
     return _query(project, table, WatchedSteps(), _Outcome(refusals=[sql.TRUE]))
 
 
-def _query(project: Project, table: Scenarios, steps: WatchedSteps, outcome: _Outcome) -> exp.Select:
+def _query(project: Project, table: ScenarioTable, steps: WatchedSteps, outcome: _Outcome) -> exp.Select:
     results = []
     for place, result in enumerate(results_of(project)):
         total, unit = outcome.totals.get(result, terms.NOTHING).value, project.graph.nodes[result.name].type.unit

@@ -18,7 +18,7 @@ from ..storage.engine import Engine
 from ..storage.loading import LOADED, ROW
 from .answers import Answers, answer_rows
 from .headings import Headings, Wording, likely_headings, read_headings
-from .scenarios import Scenarios
+from .scenarios import ScenarioTable
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _run(sides: Sequence[Side], settings: FileSettings, kept: Sequence[str]) -> 
     engine.spare_memory()
     carried = exp.Select()
     for at, (side, headings) in enumerate(zip(sides, read, strict=True)):
-        table = Scenarios(engine, sheet, settings, headings, side.project, side.wording)
+        table = ScenarioTable(engine, sheet, settings, headings, side.project, side.wording)
         answers.append(answer_rows(side.project, table, f"answers{at}"))
         for place, target in enumerate(table.targets):
             if count := table.empty_cells(place):

@@ -28,7 +28,7 @@ from .columns import bare_numbers, locate_target, unless_bare
 from .headings import Headings, Target, Wording
 
 
-class Scenarios(Store):
+class ScenarioTable(Store):
     """`everything` is a query with `row`, a `cell` for each target and then each label, `problem` and `digits`.
 
     `rows` has those without a problem. `digits` holds, as JSON, the numbers that a double does not give back.

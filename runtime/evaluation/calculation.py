@@ -13,7 +13,7 @@ from ..trace import Aggregated, Step, Unknown
 
 
 class TooDeep(Exception):
-    """Python's stack is not to grow further. `cells` must be settled first, the last of them before the others."""
+    """Python's stack is not to grow further. `cells` must be evaluated first, the last of them before the others."""
 
     def __init__(self, cells: list[tuple["Cells", Cell]]) -> None:
         self.cells = cells
@@ -24,18 +24,29 @@ class Cells(Protocol):
 
     scenario: Scenario
 
-    def settle(self, cell: Cell, depth: int) -> Step | Unknown: ...
+    def evaluate(self, cell: Cell, depth: int) -> Step | Unknown: ...
 
     def aggregate(self, aggregate: x.Aggregate) -> Aggregated | Unknown: ...
 
 
 class Calculation:
-    __slots__ = ("aggregates", "binding", "cell", "depth", "is_exact", "kept", "looked_at", "period", "settled", "uses")
+    __slots__ = (
+        "aggregates",
+        "binding",
+        "cell",
+        "depth",
+        "evaluated",
+        "is_exact",
+        "kept",
+        "looked_at",
+        "period",
+        "uses",
+    )
 
     def __init__(
-        self, period: Cells, settled: Mapping[Cell, Step | Unknown], cell: Cell, binding: Binding, depth: int
+        self, period: Cells, evaluated: Mapping[Cell, Step | Unknown], cell: Cell, binding: Binding, depth: int
     ) -> None:
-        self.period, self.settled, self.cell, self.binding, self.depth = period, settled, cell, binding, depth
+        self.period, self.evaluated, self.cell, self.binding, self.depth = period, evaluated, cell, binding, depth
         self.is_exact = True
         self.uses: list[Cell] = []
         """The cells whose values it took."""
@@ -53,7 +64,7 @@ class Calculation:
             hint = "take a larger sample, or give a plain value that is known to be conservative"
             return Unknown(faults=(Diagnostic(fault.code, message, origin.span, hint, origin.place, citation),))
         grounded = ground(expr, self.binding, scenario)
-        symbols, numbers = show_symbols(grounded, cell), show_numbers(grounded, self.settled)
+        symbols, numbers = show_symbols(grounded, cell), show_numbers(grounded, self.evaluated)
         note = symbols if numbers == symbols else f"{symbols} is {numbers}"
         message, hint = f"{cell} cannot be computed: {fault.reason}", "check the inputs that go into these values"
         problem = Diagnostic(fault.code, message, expr.span, hint, citation=citation, notes=(note[:400],))

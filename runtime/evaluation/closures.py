@@ -103,7 +103,7 @@ def _reference(ref: x.Ref[x.Runnable], graph: Graph) -> Closure:
         if is_picked and (fault := _not_listed(indexes, key, at)):
             return at.fault(fault, ref)
         cell: Any = (name, key)  # equal to the Cell, and quicker to make
-        step: Any = at.settled.get(cell) or at.period.settle(Cell(name, key), at.depth)
+        step: Any = at.evaluated.get(cell) or at.period.evaluate(Cell(name, key), at.depth)
         if type(step) is Unknown:
             at.looked_at.append(Cell(name, key))
             return step

@@ -51,18 +51,18 @@ class PeriodEvaluator:
         self.computed: list[Cell] = []
         """The cells that it has worked out itself, and not taken over."""
         self._dependents, self._formulas = dependents, formulas_for(scenario.graph)
-        self._settled: dict[Cell, Step | Unknown] = {**dict.fromkeys(scenario.refused, Unknown()), **self.pinned}
+        self._evaluated: dict[Cell, Step | Unknown] = {**dict.fromkeys(scenario.refused, Unknown()), **self.pinned}
         self._outcomes: dict[Cell, list[RuleOutcome]] = {}
         self._aggregates: dict[x.Aggregate, Aggregated | Unknown] = {}
         self._may_share, self._fresh_before = earlier is not None, 0
 
     @property
-    def settled(self) -> Mapping[Cell, Step | Unknown]:
+    def evaluated(self) -> Mapping[Cell, Step | Unknown]:
         """What is known so far."""
-        return self._settled
+        return self._evaluated
 
     def step(self, cell: Cell) -> Step | Unknown:
-        return self._settled.get(cell) or self._finish(lambda: self.settle(cell, 0))
+        return self._evaluated.get(cell) or self._finish(lambda: self.evaluate(cell, 0))
 
     def expression(self, expr: x.Runnable, cell: Cell) -> tuple[Any, tuple[Cell, ...]]:
         """An expression at one of a node's cells: a pint quantity, other value or `Unknown`, and the cells it used."""
@@ -124,30 +124,30 @@ class PeriodEvaluator:
         if self._may_share and (earlier := self.earlier):
             self._may_share = False
             fresh = len(earlier.computed) + earlier._fresh_before
-            if fresh > _WORTH_SHARING * len(earlier._settled):
+            if fresh > _WORTH_SHARING * len(earlier._evaluated):
                 self._take_over(earlier, [PERIOD_BEFORE])
                 self._fresh_before = fresh
 
     def _take_over(self, other: "PeriodEvaluator", also_changed: Iterable[Dependency]) -> set[Cell]:
         changed = differences(other.scenario, self.scenario).union(also_changed)
-        changed.update(cell for cell, step in self.pinned.items() if other._settled.get(cell) is not step)
+        changed.update(cell for cell, step in self.pinned.items() if other._evaluated.get(cell) is not step)
         changed.update(other.pinned.keys() - self.pinned.keys())
         if names := changed_nodes(other.scenario, self.scenario):
-            known = (*other._settled, *other._outcomes)
+            known = (*other._evaluated, *other._outcomes)
             changed.update(names, self._dependents.cells_named(names), (c for c in known if c.name in names))
         reached = self._dependents.reached(changed, self.pinned)
-        for own, others in ((self._settled, other._settled.copy()), (self._outcomes, other._outcomes.copy())):
+        for own, others in ((self._evaluated, other._evaluated.copy()), (self._outcomes, other._outcomes.copy())):
             for cell in reached:
                 others.pop(cell, None)
             others.update(own)  # pyright: ignore[reportCallIssue, reportArgumentType]
             own.update(others)  # pyright: ignore[reportCallIssue, reportArgumentType]
         return reached
 
-    def settle(self, cell: Cell, depth: int) -> Step | Unknown:
+    def evaluate(self, cell: Cell, depth: int) -> Step | Unknown:
         """For calculations. Raises `TooDeep`; `step` does not."""
         if self._may_share:
             self._share()
-        if found := self._settled.get(cell):
+        if found := self._evaluated.get(cell):
             return found
         node, source = self.scenario.graph.nodes[cell.name], source_of(cell, self.scenario)
         if isinstance(source, Given):
@@ -162,7 +162,7 @@ class PeriodEvaluator:
             except TooDeep as deep:
                 deep.cells.insert(0, (self, cell))
                 raise
-        self._settled[cell] = found
+        self._evaluated[cell] = found
         self.computed.append(cell)
         return found
 
@@ -173,7 +173,7 @@ class PeriodEvaluator:
             origin = scenario.givens[Cell(f"{cell.name}.n", cell.key)].origin
         elif way == "default":
             origin = Origin("default", source=formula.branches[0].description)
-        calculation = Calculation(self, self._settled, cell, node.binding(cell.key), depth + formula.frames)
+        calculation = Calculation(self, self._evaluated, cell, node.binding(cell.key), depth + formula.frames)
         found = formula.step(calculation, origin)
         self._dependents.add(cell, calculation.uses + calculation.looked_at)
         if way == "default" and isinstance(found, Unknown) and found.lacks and not found.faults:
@@ -188,7 +188,7 @@ class PeriodEvaluator:
         self._dependents.add(cell, [PERIOD_BEFORE])
         if not (self.earlier and self.scenario.listed_before(cell)):
             return Unknown((MissingInput(cell),))
-        before, name = self.earlier.settle(Cell(node.carries, cell.key), depth + 2), self.earlier.scenario.period.name
+        before, name = self.earlier.evaluate(Cell(node.carries, cell.key), depth + 2), self.earlier.scenario.period.name
         if isinstance(before, Unknown):
             return replace(before, lacks=tuple(replace(lack, period=lack.period or name) for lack in before.lacks))
         origin = Origin("previous", f"period {name}")
@@ -234,7 +234,7 @@ class PeriodEvaluator:
         closure = self._formulas.closure(expr, node, self.scenario.graph)
 
         def attempt() -> tuple[Any, Calculation]:
-            calculation = Calculation(self, self._settled, cell, node.binding(cell.key), 0)
+            calculation = Calculation(self, self._evaluated, cell, node.binding(cell.key), 0)
             return closure(calculation), calculation
 
         return self._finish(attempt)
@@ -246,7 +246,7 @@ class PeriodEvaluator:
             try:
                 while waiting:
                     period, cell = waiting.pop()
-                    period.settle(cell, 0)
+                    period.evaluate(cell, 0)
                 return attempt()
             except TooDeep as deep:
                 waiting += deep.cells

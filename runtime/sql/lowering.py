@@ -14,7 +14,7 @@ from . import operators, terms
 from . import trees as sql
 from .operators import NotInSql
 from .scaled import Scaled
-from .subexpressions import Steps
+from .subexpressions import Subexpressions
 from .terms import Term
 from .trees import Sql
 
@@ -46,13 +46,13 @@ class Rows(Protocol):
         """What tells one row from another, for `other is plants`."""
         ...
 
-    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Steps) -> tuple[Term, Sequence[Cell]]:
+    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Subexpressions) -> tuple[Term, Sequence[Cell]]:
         """A reduction over a table that differs with the row at which `variable` stands, and the cells that it uses."""
         ...
 
 
 class Lowering:
-    def __init__(self, evaluator: PeriodEvaluator, rows: Rows, steps: Steps) -> None:
+    def __init__(self, evaluator: PeriodEvaluator, rows: Rows, steps: Subexpressions) -> None:
         self.evaluator, self.rows, self.steps = evaluator, rows, steps
         self.uses: dict[tuple[Cell, tuple[tuple[Sql, str], ...]], None] = {}
         """Each value that was put in, and the members that a row has if it uses that value."""

@@ -17,7 +17,7 @@ from ...units import DAY
 from . import scaled
 from . import trees as sql
 from .scaled import Scaled
-from .subexpressions import Steps
+from .subexpressions import Subexpressions
 from .terms import FAULT, NOTHING, Term, branch, connective, either, named, plain, propagating, strict
 from .trees import COMPARISONS, Sql
 
@@ -34,7 +34,7 @@ class NotInSql(Exception):
     """What only the exact evaluator can do. The text says what it is."""
 
 
-def apply(name: str, operands: Sequence[Term], steps: Steps) -> Term:
+def apply(name: str, operands: Sequence[Term], steps: Subexpressions) -> Term:
     """An entry of the table of operations."""
     match form := OPERATIONS[name].sql:
         case None:
@@ -75,7 +75,7 @@ def apply(name: str, operands: Sequence[Term], steps: Steps) -> Term:
             assert_never(form)
 
 
-def combine(operator: str, left: Term, right: Term, steps: Steps) -> Term:
+def combine(operator: str, left: Term, right: Term, steps: Subexpressions) -> Term:
     return apply(operator, (left, right), steps)
 
 
@@ -103,14 +103,14 @@ def _is(number: Term, operator: str) -> Sql:
     return sql.apply(COMPARISONS[operator], number.sql, scaled.ZERO)
 
 
-def within_limits(number: Term, steps: Steps) -> Term:
+def within_limits(number: Term, steps: Subexpressions) -> Term:
     if number.value.bound is not None:
         return number
     number = named(number, steps)
     return strict([number], lambda a: a, sql.apply(exp.GT, sql.call(exp.Abs, number.sql), sql.literal(float(LARGEST))))
 
 
-def _power(base: Term, exponent: Term, steps: Steps) -> Term:
+def _power(base: Term, exponent: Term, steps: Subexpressions) -> Term:
     times = exponent.value.scale
     if exponent == Term(scaled.constant(times)) and times.denominator == 1 and times <= _MOST_MULTIPLIED:
         product = base
@@ -123,7 +123,7 @@ def _power(base: Term, exponent: Term, steps: Steps) -> Term:
     return strict([base, exponent], lambda *_: Scaled(_filled("POWER({0}, {1})", doubles)), _filled(undefined, doubles))
 
 
-def _named_alike(operands: Sequence[Term], steps: Steps) -> list[Scaled]:
+def _named_alike(operands: Sequence[Term], steps: Subexpressions) -> list[Scaled]:
     return [replace(each, sql=steps.name(each.sql)) for each in scaled.aligned([each.value for each in operands])]
 
 
@@ -133,13 +133,13 @@ def _rounded(function: str, number: Scaled, step: Scaled) -> Scaled:
     return Scaled(_filled(_ROUNDED[function].format("ROUND({0} / {1}, 9)") + " * {1}", [number.sql, step.sql]))
 
 
-def _day_of(moment: Scaled, steps: Steps) -> Scaled:
+def _day_of(moment: Scaled, steps: Subexpressions) -> Scaled:
     if moment.bound is not None and not moment.scale % DAY.scale:
         return moment
     return _rounded("round_down", *_named_alike([Term(moment), Term(scaled.constant(DAY.scale))], steps))
 
 
-def _by_template(form: SqlTemplate, rule: UnitRule, operands: Sequence[Term], steps: Steps) -> Term:
+def _by_template(form: SqlTemplate, rule: UnitRule, operands: Sequence[Term], steps: Subexpressions) -> Term:
     """Without a signature, numbers go in and come out in base units."""
     in_base = Type("quantity")
     takes, gives = (rule.takes, rule.gives) if isinstance(rule, Signature) else ([in_base] * len(operands), in_base)
@@ -156,7 +156,7 @@ def _by_template(form: SqlTemplate, rule: UnitRule, operands: Sequence[Term], st
     return strict(operands, lambda *_: answer, sql.any_of(*past_calendar, sql.negated(_filled(form.defined, parts))))
 
 
-def _argument(value: Scaled, kind: Type, steps: Steps) -> Sql:
+def _argument(value: Scaled, kind: Type, steps: Subexpressions) -> Sql:
     if kind.kind != "date":
         return scaled.as_double(replace(value, scale=value.scale / kind.unit.scale))
     day = _day_of(value, steps)
@@ -179,7 +179,9 @@ def _filled(text: str, arguments: Sequence[Sql]) -> Sql:
     return tree if isinstance(tree, exp.Boolean) else exp.Paren(this=tree)
 
 
-def fold(function: str, members: Sequence[str], terms: Sequence[Term], kept: Sequence[Term], steps: Steps) -> Term:
+def fold(
+    function: str, members: Sequence[str], terms: Sequence[Term], kept: Sequence[Term], steps: Subexpressions
+) -> Term:
     """A reduction over the members of an index, for each row."""
     form = REDUCTIONS[function].form
     neutral = plain(sql.literal(form == "all")) if REDUCTIONS[function].takes == "truths" else ZERO
@@ -216,7 +218,9 @@ def _over_list(form: Statistic, values: list[Sql]) -> Sql:
     return exp.Subquery(this=sql.select([aggregate(form, sql.column("term"))], terms))
 
 
-def _best(function: str, members: Sequence[str], counted: Sequence[Term], kept: Sequence[Term], steps: Steps) -> Term:
+def _best(
+    function: str, members: Sequence[str], counted: Sequence[Term], kept: Sequence[Term], steps: Subexpressions
+) -> Term:
     best, winner, is_none = ZERO, NOTHING, sql.TRUE
     for member, term, keep in zip(members, counted, kept, strict=True):
         is_better = compare("<" if function == "min" else ">", term, best).equals(True)
@@ -228,7 +232,7 @@ def _best(function: str, members: Sequence[str], counted: Sequence[Term], kept: 
     return replace(answer, options=tuple(members))
 
 
-def _total(terms: Sequence[Term], steps: Steps) -> Term:
+def _total(terms: Sequence[Term], steps: Subexpressions) -> Term:
     """In halves, so that a long list makes a shallow query."""
     if len(terms) < 2:
         return named(terms[0], steps) if terms else ZERO

@@ -14,7 +14,7 @@ MAX_LAYERS, MAX_STEPS = 300, 3000
 MAX_INLINE = 200
 
 
-class TooManySteps(Exception):
+class QueryTooLarge(Exception):
     """The text says how many."""
 
 
@@ -27,7 +27,7 @@ class _Lookup:
     width: int
 
 
-class Steps:
+class Subexpressions:
     def __init__(self) -> None:
         self._names: dict[Sql, str] = {}
         self._values: dict[str, Sql] = {}
@@ -84,25 +84,25 @@ class Steps:
         self._levels |= dict.fromkeys(names, level)
 
 
-class LimitedSteps(Steps):
+class LimitedSubexpressions(Subexpressions):
     def _add(self, step: Sql | _Lookup, needs: Sql, names: Sequence[str]) -> None:
         super()._add(step, needs, names)
         if len(self._layers) > MAX_LAYERS:
-            raise TooManySteps(f"{MAX_LAYERS:,} operations one after another")
+            raise QueryTooLarge(f"{MAX_LAYERS:,} operations one after another")
         if len(self._levels) > MAX_STEPS:
-            raise TooManySteps(f"{MAX_STEPS:,} operations in all")
+            raise QueryTooLarge(f"{MAX_STEPS:,} operations in all")
 
 
-class InlineSteps(Steps):
+class InlineSubexpressions(Subexpressions):
     """Names nothing, for a short expression that must stand by itself, as in the condition of a join."""
 
     def name(self, value: Sql) -> Sql:
         if sum(1 for _ in value.walk()) > MAX_INLINE:
-            raise TooManySteps(f"{MAX_INLINE} terms")
+            raise QueryTooLarge(f"{MAX_INLINE} terms")
         return value
 
     def join(self, key: Sql, rows: Mapping[str, Sequence[Sql]] | str, width: int) -> list[Sql]:
-        raise TooManySteps("one lookup")
+        raise QueryTooLarge("one lookup")
 
 
 def _joined(query: exp.Select, lookup: _Lookup) -> exp.Select:

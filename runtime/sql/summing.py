@@ -8,7 +8,7 @@ from sqlglot import exp
 
 from . import trees as sql
 from .scaled import Scaled
-from .subexpressions import Steps
+from .subexpressions import Subexpressions
 from .trees import Sql
 
 _BITS = 61
@@ -17,7 +17,7 @@ Limbs = list[tuple[Sql, Fraction]]
 """Whole numbers, each with its weight. Adding whole numbers is exact, and so does not depend on the order."""
 
 
-def limbs_of(number: Scaled, largest: float, steps: Steps) -> Limbs:
+def limbs_of(number: Scaled, largest: float, steps: Subexpressions) -> Limbs:
     """`largest` matters only for a double, which is kept to 122 binary places below that."""
     if number.bound is not None:
         return [(number.sql, number.scale)]

@@ -14,7 +14,7 @@ from ..trace import Unknown
 from . import scaled
 from . import trees as sql
 from .scaled import Scaled
-from .subexpressions import Steps
+from .subexpressions import Subexpressions
 from .trees import Sql, stored
 
 MICROSECOND = DAY.scale / 86_400_000_000
@@ -62,7 +62,7 @@ def constant(value: Any) -> Term:
     return Term(scaled.constant(value.magnitude * unit_of(value).scale))
 
 
-def named(term: Term, steps: Steps) -> Term:
+def named(term: Term, steps: Subexpressions) -> Term:
     if term.unknown == sql.TRUE:
         return replace(NOTHING, fault=steps.name(term.fault))
     value = replace(term.value, sql=steps.name(term.sql))
@@ -90,7 +90,7 @@ def propagating(operands: Sequence[Term], operation: Callable[..., Scaled]) -> T
     return Term(operation(*(each.value for each in operands)), unknown, fault)
 
 
-def connective(decisive: bool, operands: Iterable[Term], steps: Steps) -> Term:
+def connective(decisive: bool, operands: Iterable[Term], steps: Subexpressions) -> Term:
     """`or` if `decisive` is true, else `and`. Operands after one that is always decisive are never drawn."""
     settled, unknown, fault = sql.FALSE, sql.FALSE, sql.FALSE
     for operand in operands:
@@ -128,7 +128,7 @@ def branch(condition: Term, then: Term, otherwise: Term) -> Term:
     return either(condition.equals(True), then, either(condition.unknown, undecided, otherwise))
 
 
-def looked_up(key: Term, entries: dict[str, Term], steps: Steps) -> Term:
+def looked_up(key: Term, entries: dict[str, Term], steps: Subexpressions) -> Term:
     """The entry for each row's member, which is one of `entries` wherever it is known."""
     found = replace(NOTHING, fault=key.fault)
     if len(entries) < 3 or any(part.find(exp.Column) for t in entries.values() for part in (t.sql, t.unknown, t.fault)):

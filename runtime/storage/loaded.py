@@ -13,7 +13,7 @@ from ...files.tables.layout.columns import Value
 from ...files.tables.records import Layout, find_summaries, identifying, records_of
 from ...files.tables.tally import Tally
 from ..sql import trees as sql
-from ..sql.subexpressions import Steps
+from ..sql.subexpressions import Subexpressions
 from ..sql.trees import EPOCH, Sql, stored
 from .engine import Engine
 from .loading import FILE, LOADED, MARKED, PLAIN, ROW, ROWS_INSPECTED, Loading, cell
@@ -83,7 +83,7 @@ class LoadedRows:
 
     def _records(self) -> exp.Select:
         kept = sql.apply(exp.NEQ, ROW, sql.literal(MARKED))
-        steps = Steps()
+        steps = Subexpressions()
         cells = [cell(place) for place in range(len(self.columns) + len(self.offsets))]
         loaded = sql.select([sql.named(self.engine.row_id, ID.name), FILE, ROW, *cells], LOADED, kept)
         for place, members in self.loading.respelled.items():

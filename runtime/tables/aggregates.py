@@ -32,7 +32,7 @@ from ..trace import Aggregated, MissingInput, Step, Unknown
 from .evidence import evidence_of
 from .reductions import Part, Reduced, earliest, groupings, row_variable
 from .rows import attempt_row, unknown_in_row
-from .table import Table
+from .table import LoadedTable
 from .table_rows import RowAnswers
 
 Gap = Literal["first_fault", "first_unknown", "too few"]
@@ -43,7 +43,7 @@ Gap = Literal["first_fault", "first_unknown", "too few"]
 class Aggregator:
     """Answers for one period's evaluator."""
 
-    tables: Mapping[str, Table]
+    tables: Mapping[str, LoadedTable]
     queries: dict[tuple[x.Expr, frozenset[tuple[str, str]]], Reduced] = field(default_factory=dict)
     for_rows: dict[tuple[x.Expr, frozenset[tuple[str, str]]], RowAnswers] = field(default_factory=dict)
 
@@ -62,7 +62,9 @@ class Aggregator:
             caps[cell.name] = caps.get(cell.name, 0) + count
         return Aggregated(*found, is_exact, uses, evidence_of(table.store.tallies), tuple(caps.items()))
 
-    def for_each(self, evaluator: PeriodEvaluator, aggregate: x.Aggregate, variable: str, outer: Table) -> RowAnswers:
+    def for_each(
+        self, evaluator: PeriodEvaluator, aggregate: x.Aggregate, variable: str, outer: LoadedTable
+    ) -> RowAnswers:
         reduction, scenario = aggregate.reduction, evaluator.scenario
         free = free_variables(reduction, scenario.graph.nodes)
         binding = {name: member for name, member in aggregate.binding if name in free} | {variable: OUTER_ROW}
@@ -77,14 +79,18 @@ class Aggregator:
             self.for_rows[key] = _as_rows(answers, reduction, is_exact, uses)
         return self.for_rows[key]
 
-    def _table_of(self, reduction: x.Reduce[x.Checked]) -> Table:
+    def _table_of(self, reduction: x.Reduce[x.Checked]) -> LoadedTable:
         table, *others = (self.tables[name] for name in reduction.indexes if name in self.tables)
         if others:
             raise NotInSql(f"a reduction over both {' and '.join(reduction.indexes)}")
         return table
 
     def _queries(
-        self, reduction: x.Reduce[x.Checked], at: dict[str, str], evaluator: PeriodEvaluator, outer: Table | None = None
+        self,
+        reduction: x.Reduce[x.Checked],
+        at: dict[str, str],
+        evaluator: PeriodEvaluator,
+        outer: LoadedTable | None = None,
     ) -> list[tuple[dict[str, str], Reduced]]:
         """One for each member of the other indexes that it reduces over."""
         table, found = self._table_of(reduction), []
@@ -172,7 +178,7 @@ def _explained(
     reduction: x.Reduce[x.Checked],
     parts: Sequence[tuple[Mapping[str, str], Part]],
     used: Sequence[Step],
-    table: Table,
+    table: LoadedTable,
     evaluator: PeriodEvaluator,
 ) -> tuple[Value, Unit] | Unknown:
     def exactly(which: str) -> Any:

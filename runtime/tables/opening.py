@@ -15,7 +15,7 @@ from ..engines import new_engine
 from ..project_file.document import Document
 from ..storage.store import Shape, Store
 from .declared import Spellings, column_for, stated_unit
-from .table import Table
+from .table import LoadedTable
 
 MAX_CHAIN = 50
 """Equations are lowered to SQL by recursion."""
@@ -23,7 +23,7 @@ MAX_CHAIN = 50
 
 def open_table(
     index: Index, graph: Graph, settings: TableSettings, document: Document, spellings: Callable[[str], Spellings]
-) -> Table:
+) -> LoadedTable:
     assert index.table
     _refuse_long_chain(index, graph)
     names, path = index.table.columns, ("tables", index.name)
@@ -44,7 +44,7 @@ def open_table(
     columns = [_column(index, name, graph, settings, document, spellings) for name in names]
     sheets = open_sheets(settings, document.folder, [column.heading for column in columns if column.is_in_file])
     layouts = _in_first_units(lay_out(sheets, columns, settings))
-    return Table(index, graph, Store(new_engine(f"working on {index.name}"), layouts, _shape(index, graph)))
+    return LoadedTable(index, graph, Store(new_engine(f"working on {index.name}"), layouts, _shape(index, graph)))
 
 
 def _refuse_long_chain(index: Index, graph: Graph) -> None:

@@ -19,7 +19,7 @@ from ..finding import Finding
 from ..project_file.document import Document
 from ..scenario import Cell, Scenario
 from ..sql.operators import NotInSql
-from ..sql.subexpressions import TooManySteps
+from ..sql.subexpressions import QueryTooLarge
 from ..trace import Aggregated, RuleOutcome, Trace, Unknown
 from .aggregates import Aggregator
 from .declared import Spellings
@@ -27,7 +27,7 @@ from .evidence import absent_columns, digests_of, findings_of, likely_copies
 from .opening import open_table
 from .plausibility import doubts_about
 from .rows import outcomes
-from .table import Table
+from .table import LoadedTable
 
 
 class ProjectTables:
@@ -105,7 +105,7 @@ class ProjectTables:
         return digests_of([tally for table in self._tables.values() for tally in table.store.tallies])
 
 
-def _add_members(table: Table, named: Sequence[dict[str, list[str]]]) -> Iterator[Finding]:
+def _add_members(table: LoadedTable, named: Sequence[dict[str, list[str]]]) -> Iterator[Finding]:
     """The members in a column hold for every period, so they join those under `[inputs]`."""
     assert table.index.table
     for place, column in enumerate(table.store.columns):
@@ -130,7 +130,7 @@ def _within_sql(span: Span) -> Iterator[None]:
         raise AlineaError(
             Diagnostic("not-over-a-table", f"{what} cannot be computed over a file", span, hint)
         ) from None
-    except TooManySteps as many:
+    except QueryTooLarge as many:
         message = f"the equations for each row are past the limit of {many}"
         raise AlineaError(Diagnostic("limit", message, span, "write them in fewer steps")) from None
     except RecursionError:

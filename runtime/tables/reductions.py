@@ -19,11 +19,11 @@ from ..sql import operators, scaled, summing, terms
 from ..sql import trees as sql
 from ..sql.lowering import Lowering
 from ..sql.scaled import Scaled
-from ..sql.subexpressions import InlineSteps, LimitedSteps, TooManySteps
+from ..sql.subexpressions import InlineSubexpressions, LimitedSubexpressions, QueryTooLarge
 from ..sql.terms import Term
 from ..sql.trees import Sql
 from ..storage.store import ID
-from .table import Table
+from .table import LoadedTable
 from .table_rows import OUTER_ID, ForEach, TableRows
 
 
@@ -41,7 +41,7 @@ class Part:
     """In how many rows each cap binds."""
 
 
-def groupings(reduction: x.Reduce[x.Checked], table: Table) -> dict[str, x.Checked]:
+def groupings(reduction: x.Reduce[x.Checked], table: LoadedTable) -> dict[str, x.Checked]:
     """For each index that the condition picks rows by, as in `register.group is group`: what it is compared with."""
     nodes, found, row = table.graph.nodes, {}, row_variable(reduction, table)
     for conjunct in _conjuncts(reduction):
@@ -57,7 +57,7 @@ def groupings(reduction: x.Reduce[x.Checked], table: Table) -> dict[str, x.Check
     return found
 
 
-def row_variable(reduction: x.Reduce[x.Checked], table: Table) -> str:
+def row_variable(reduction: x.Reduce[x.Checked], table: LoadedTable) -> str:
     return reduction.variables[reduction.indexes.index(table.index.name)]
 
 
@@ -83,7 +83,7 @@ def _equalities(reduction: x.Reduce[x.Checked], bound: Mapping[str, str], loweri
             break
         try:
             first, second = (lowering.term(ground(side, bound, scenario)) for side in sides)
-        except TooManySteps:
+        except QueryTooLarge:
             break
         if first.unknown != sql.FALSE or second.unknown != sql.FALSE:
             break
@@ -104,12 +104,12 @@ class Reduced:
         self,
         reduction: x.Reduce[x.Checked],
         binding: Mapping[str, str],
-        table: Table,
+        table: LoadedTable,
         evaluator: PeriodEvaluator,
         for_each: ForEach,
-        outer: Table | None = None,
+        outer: LoadedTable | None = None,
     ) -> None:
-        self._table, self._steps = table, LimitedSteps()
+        self._table, self._steps = table, LimitedSubexpressions()
         self._rows = TableRows(table, evaluator.scenario, for_each, outer)
         lowering = Lowering(evaluator, self._rows, self._steps)
 
@@ -121,7 +121,7 @@ class Reduced:
         self._keys = {index: lowered(subject) for index, subject in grouped.items()}
         bound |= {index: lowering.stand_in(key) for index, key in self._keys.items()}
         if outer:
-            self._rows.pair_on(_equalities(reduction, bound, Lowering(evaluator, self._rows, InlineSteps())))
+            self._rows.pair_on(_equalities(reduction, bound, Lowering(evaluator, self._rows, InlineSubexpressions())))
         kept = lowered(reduction.condition or x.Boolean(True))
         body = terms.NOTHING if kept.sql == sql.FALSE else lowered(reduction.body)
         entry = REDUCTIONS[reduction.function]

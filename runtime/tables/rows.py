@@ -17,21 +17,21 @@ from ..scenario import Cell
 from ..sql import terms
 from ..sql import trees as sql
 from ..sql.lowering import ANY_CELL, Lowering
-from ..sql.subexpressions import LimitedSteps
+from ..sql.subexpressions import LimitedSubexpressions
 from ..storage.store import ID, StoredRow
 from ..trace import RuleOutcome, Status, Unknown, upstream
 from .reductions import first_where
-from .table import Table
+from .table import LoadedTable
 from .table_rows import ForEach, TableRows
 
 ROWS_NAMED = 3
 
 
-def attempt_row(table: Table, row: StoredRow, evaluator: PeriodEvaluator) -> PeriodEvaluator:
+def attempt_row(table: LoadedTable, row: StoredRow, evaluator: PeriodEvaluator) -> PeriodEvaluator:
     return evaluator.in_scenario(table.with_row(evaluator.scenario, row))
 
 
-def unknown_in_row(answer: Any, table: Table, row: StoredRow) -> Unknown:
+def unknown_in_row(answer: Any, table: LoadedTable, row: StoredRow) -> Unknown:
     """The exact evaluator's account of a row that has no value in SQL, told with the row's place."""
     if not isinstance(answer, Unknown):
         message = "a value in this row is too large, or too near a limit, to be computed over a table"
@@ -44,7 +44,7 @@ def unknown_in_row(answer: Any, table: Table, row: StoredRow) -> Unknown:
     return Unknown(answer.lacks, tuple(faults))
 
 
-def outcomes(rule: Rule, table: Table, evaluator: PeriodEvaluator, for_each: ForEach) -> Iterator[RuleOutcome]:
+def outcomes(rule: Rule, table: LoadedTable, evaluator: PeriodEvaluator, for_each: ForEach) -> Iterator[RuleOutcome]:
     """One for all the rows, or one for each member if the rule has other indexes."""
     others = tuple(index for index in rule.indexes if index != table.index.name)
     for key in evaluator.scenario.keys(others):
@@ -52,12 +52,12 @@ def outcomes(rule: Rule, table: Table, evaluator: PeriodEvaluator, for_each: For
 
 
 def _outcome(
-    rule: Rule, binding: dict[str, str], table: Table, evaluator: PeriodEvaluator, for_each: ForEach
+    rule: Rule, binding: dict[str, str], table: LoadedTable, evaluator: PeriodEvaluator, for_each: ForEach
 ) -> RuleOutcome:
     def cell_for(row: str) -> Cell:
         return Cell(rule.name, tuple(binding.get(index, row) for index in rule.indexes))
 
-    steps, store, is_flag = LimitedSteps(), table.store, rule.kind == "flag"
+    steps, store, is_flag = LimitedSubexpressions(), table.store, rule.kind == "flag"
     lowering = Lowering(evaluator, TableRows(table, evaluator.scenario, for_each), steps)
     applies = lowering.term(
         ground(rule.applies or x.Boolean(True), {**binding, table.index.name: THIS_ROW}, evaluator.scenario)
@@ -92,12 +92,12 @@ def _outcome(
     return RuleOutcome(rule, Cell(rule.name, tuple(binding.values())), status, uses, unknown, told)
 
 
-def _with_values(rule: Rule, cell: Cell, row: StoredRow, table: Table, evaluator: PeriodEvaluator) -> str:
+def _with_values(rule: Rule, cell: Cell, row: StoredRow, table: LoadedTable, evaluator: PeriodEvaluator) -> str:
     exact = attempt_row(table, row, evaluator)
     uses = exact.rule(rule, cell).uses
     values = [
         f"{'' if each.key == (table.label(row),) else 'previous '}{each.name.partition('.')[2]} {show_step(step, 15)}"
-        for each, step in upstream(exact.settled, uses).items()
+        for each, step in upstream(exact.evaluated, uses).items()
         if each.name in table.names
     ]
     return table.describe(row) + f" has {', '.join(values[:6])}" * bool(values)

@@ -24,7 +24,7 @@ from ..storage.store import Store, StoredRow, previous_cell
 from ..storage.summary import Summary
 
 
-class Table:
+class LoadedTable:
     def __init__(self, index: Index, graph: Graph, store: Store) -> None:
         self.index, self.graph, self.store = index, graph, store
         self.summary = Summary(store)

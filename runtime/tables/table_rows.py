@@ -12,11 +12,11 @@ from ..scenario import Cell, Scenario
 from ..sql import trees as sql
 from ..sql.operators import NotInSql
 from ..sql.scaled import Scaled
-from ..sql.subexpressions import Steps
+from ..sql.subexpressions import Subexpressions
 from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
 from ..storage.store import ID, IS_FIRST
-from .table import Table
+from .table import LoadedTable
 
 OUTER_ID = sql.column("outer_id")
 MAX_OUTER_ROWS, MAX_PAIRS = 500_000, 250_000_000
@@ -36,12 +36,14 @@ class RowAnswers:
     uses: Sequence[Cell]
 
 
-ForEach = Callable[[x.Aggregate, str, Table], RowAnswers]
+ForEach = Callable[[x.Aggregate, str, LoadedTable], RowAnswers]
 """Takes the variable that stands at each row of the outer table, and that table."""
 
 
 class TableRows:
-    def __init__(self, table: Table, scenario: Scenario, for_each: ForEach, outer: Table | None = None) -> None:
+    def __init__(
+        self, table: LoadedTable, scenario: Scenario, for_each: ForEach, outer: LoadedTable | None = None
+    ) -> None:
         self._table, self._scenario, self._for_each, self._outer = table, scenario, for_each, outer
         self._outer_columns: dict[str, tuple[Term, Term, str]] = {}
         """Each as the outer table has it, as the pairs have it, and its type."""
@@ -98,7 +100,7 @@ class TableRows:
         known: Mapping[str, Sql] = {THIS_ROW: ID, OUTER_ROW: OUTER_ID}
         return Term(Scaled(known.get(member) or sql.literal(self._table.find([member]).id)))
 
-    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Steps) -> tuple[Term, Sequence[Cell]]:
+    def for_each(self, aggregate: x.Aggregate, variable: str, steps: Subexpressions) -> tuple[Term, Sequence[Cell]]:
         is_outer = dict(aggregate.binding)[variable] == OUTER_ROW
         answers = self._for_each(aggregate, variable, self._outer if is_outer and self._outer else self._table)
         name = self._table.hold(answers, ("BIGINT", answers.sql_type, "BOOLEAN"), answers.rows)

@@ -6,7 +6,7 @@ from ....compiler.graph import Graph
 from ....diagnostics import Diagnostic, did_you_mean
 from ....grammar.citations import Citation, Place
 from ..encoding import cited_by, unprinted
-from ..matching import Source
+from ..matching import SourceDocument
 from ..outline.passages import Passage
 from ..reading.lines import Line
 from .standing import ValueCheck
@@ -15,7 +15,7 @@ from .values import Value
 
 @dataclass
 class Agreement:
-    source: Source
+    source: SourceDocument
     problems: list[Diagnostic] = field(default_factory=list)
     citations: int = 0
     numbered: int = 0
@@ -32,7 +32,7 @@ class Agreement:
         return not any(problem.severity == "error" for problem in self.problems)
 
 
-def check_against(graph: Graph, source: Source) -> Agreement:
+def check_against(graph: Graph, source: SourceDocument) -> Agreement:
     agreement = Agreement(source, [*source.mismatches("error")])
     _check_citations(graph, agreement)
     _check_provisions(graph, agreement)
@@ -60,7 +60,7 @@ def _check_citations(graph: Graph, agreement: Agreement) -> None:
     agreement.citations = len(leads)
 
 
-def _no_passage(place: Place, citation: Citation, source: Source) -> Diagnostic:
+def _no_passage(place: Place, citation: Citation, source: SourceDocument) -> Diagnostic:
     if pointer := source.locator.pointers.get(place):
         words = " … ".join(f'"{each}"' for each in (pointer.starts, pointer.ends) if each) or "text"
         where = (f"page {pointer.page} of " if pointer.page else "") + source.document.name

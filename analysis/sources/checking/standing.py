@@ -12,7 +12,7 @@ from ....diagnostics import Diagnostic, listed
 from ....grammar.citations import Citation, Place
 from ....units import Amount
 from ..locating import Locator
-from ..matching import Source
+from ..matching import SourceDocument
 from ..outline.passages import Passage
 from ..reading.layout import Layout
 from ..reading.lines import LOWERED, RAISED_DIGITS, Line, joined
@@ -26,7 +26,7 @@ ROWS_CONFIRMED = 0.6
 @dataclass
 class ValueCheck:
     graph: Graph
-    source: Source
+    source: SourceDocument
     absent: Mapping[Place, str]
     """Cited places that the document lacks, each with the author's reason."""
     found: int = 0
