@@ -24,7 +24,7 @@ _BAD_STOVES = {
     "an unknown model": "K-9,Kiln,2022-06-01,",
     "no date": "K-9,Home,,",
     "a day that does not exist": "K-9,Home,2022-02-30,",
-    "a date out of range": "K-9,Home,1922-06-01,",
+    "a date out of range": "K-9,Home,1822-06-01,",
     "removal before installation": "K-9,Home,2022-06-01,2022-05-31",
 }
 _GOOD_SCENARIO = "f_NRB,N_installed,operating,eta_new,B_per_device (t/device/year)\n0.8,100,0.9,0.3,3.5\n"

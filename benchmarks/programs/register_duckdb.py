@@ -9,7 +9,7 @@ QUERY = """
     SELECT sum(greatest(least(coalesce(removed, stop), stop) - greatest(installed, start), 0) / 365
                * 0.9 * wood * 0.95 * (1 - 0.1 / efficiency)) * 0.83 * 0.015 * 81.6,
            count_if(nullif(trim(device_id), '') IS NULL OR installed IS NULL OR wood IS NULL),
-           count_if(year(installed) NOT BETWEEN 1950 AND 2199 OR year(removed) NOT BETWEEN 1950 AND 2199),
+           count_if(year(installed) NOT BETWEEN 1900 AND 2199 OR year(removed) NOT BETWEEN 1900 AND 2199),
            count_if(removed < installed),
            count(*) - count(DISTINCT lower(trim(device_id)))
     FROM (SELECT *, DATE '2023-01-01' AS start, DATE '2024-01-01' AS stop FROM {source})

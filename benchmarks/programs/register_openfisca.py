@@ -31,7 +31,7 @@ def read(path):
     if compute.count_distinct(ids).as_py() < len(table):
         sys.exit("a stove is listed twice")
     installed, removed = table["installed"].to_numpy(), table["removed"].fill_null(date(2199, 12, 31)).to_numpy()
-    if installed.min() < numpy.datetime64("1950") or removed.max() >= numpy.datetime64("2200"):
+    if installed.min() < numpy.datetime64("1900") or removed.max() >= numpy.datetime64("2200"):
         sys.exit("a date is out of range")
     if (removed < installed).any():
         sys.exit("a stove is removed before it is installed")

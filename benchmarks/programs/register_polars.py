@@ -16,7 +16,7 @@ serial, installed, removed = col("device_id").str.strip_chars(), col("installed"
 savings = {name: wood * 0.95 * (1 - 0.1 / efficiency) for name, (wood, efficiency) in MODELS.items()}
 saving = col("group").replace_strict(savings, default=None, return_dtype=polars.Float64)
 days = (removed.fill_null(STOP).clip(upper_bound=STOP) - installed.clip(lower_bound=START)).dt.total_days()
-in_range = date(1950, 1, 1), date(2199, 12, 31)
+in_range = date(1900, 1, 1), date(2199, 12, 31)
 query = stoves.select(
     total=(days.clip(lower_bound=0) / 365 * 0.9 * saving).sum() * 0.83 * 0.015 * 81.6,
     empty=(serial.is_null() | (serial == "") | installed.is_null() | saving.is_null()).sum(),
