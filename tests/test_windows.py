@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from alinea.analysis.sources.reading import pdf
 from alinea.cli import main
 from alinea.cli.startup import with_wildcards_expanded
 from alinea.diagnostics import AlineaError
@@ -105,3 +106,12 @@ def test_a_drive_whose_files_all_have_the_number_0(write, monkeypatch):
     assert old.read_text() == "new"
     with pytest.raises(AlineaError, match="one of the inputs"):
         write_text(given.parent / ".." / given.parent.name / given.name, "new", [given])
+
+
+def test_the_reader_of_pdfs_gets_no_pipe_that_another_program_could_hold_open(write, monkeypatch):
+    program = """
+        import marshal, os, stat, sys
+        marshal.dump({"images": [stat.S_ISFIFO(os.fstat(2).st_mode)]}, sys.stdout.buffer)
+    """
+    monkeypatch.setattr(pdf, "_PROGRAM", write("reader.py", program))
+    assert pdf._ask({}, b"", "x.pdf") == {"images": [False]}

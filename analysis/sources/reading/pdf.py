@@ -58,12 +58,21 @@ def draw_strips(data: bytes, name: str, strips: Sequence[tuple[Page, float, floa
 def _ask(request: dict[str, Any], data: bytes, name: str) -> dict[str, Any]:
     message = marshal.dumps((request, data))
     try:
-        done = subprocess.run([sys.executable, "-P", _PROGRAM], input=message, capture_output=True, timeout=MAX_SECONDS)
+        # Standard error is no pipe: under Wine, the desktop that PDFium starts would hold it open for ever.
+        done = subprocess.run(
+            [sys.executable, "-P", _PROGRAM],
+            input=message,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            timeout=MAX_SECONDS,
+        )
         if done.returncode == 1:
-            raise RuntimeError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+            raise RuntimeError("the reader of PDFs did not start; see whether pypdfium2 can be imported")
         answer = {"refused": "crash"} if done.returncode else marshal.loads(done.stdout)
     except subprocess.TimeoutExpired:
         answer = {"refused": "time"}
+    if "failed" in answer:
+        raise RuntimeError(answer["failed"])
     if "refused" in answer:
         code, problem, hint = _REFUSALS[answer["refused"]]
         raise AlineaError(Diagnostic(code, f"{name} {problem}", hint=hint))

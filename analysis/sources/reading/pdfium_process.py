@@ -251,6 +251,8 @@ def _answer(request: dict[str, Any], data: bytes) -> dict[str, Any]:
         return {"refused": "password" if is_locked else "damaged"}
     except MemoryError:
         return {"refused": "crash"}
+    except Exception as error:
+        return {"failed": repr(error)}
 
 
 if __name__ == "__main__":
