@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := .venv-oldest
-PYTEST := pytest -q -rs -n auto --maxprocesses 4 --dist loadfile
+PYTEST := pytest -q -rs -n auto --maxprocesses 4 --dist loadfile $(if $(ALINEA_TEST_EVERYTHING),,-m 'not slow')
 DEMO := examples/published/rwanda-gs1060-mp9.toml
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 

@@ -18,6 +18,7 @@ from manual import PAGES, ROOT, blocks, leads_somewhere, links_of, section, text
 PACKAGES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", blocks("alinea"))
 def test_methodologies_compile_and_pass(block, compiled):
     graph = compiled(block)
@@ -79,6 +80,7 @@ def test_every_folder_of_source_is_packaged():
     assert {".".join(["alinea", *path.relative_to(ROOT).parts]) for path in found} | {"alinea"} == set(PACKAGES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", blocks("python"))
 def test_python_runs(block, monkeypatch):
     monkeypatch.chdir(ROOT)

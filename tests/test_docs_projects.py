@@ -37,6 +37,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [pytest.param(text, id=name) for name, text in PROJECTS])
 def test_projects_run(text, write):
     result = alinea.run(write("project.toml", text))
@@ -134,6 +135,7 @@ def words(text):
     return " ".join(text.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if page.name not in FOLLOWED and commands_of(page)], ids=lambda page: page.stem
 )

@@ -85,6 +85,7 @@ PROJECTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODOLOGIES)
 def test_methodologies_past_a_limit(name, project, cli):
     assert_refused(cli("run", project(METHODOLOGIES[name])), "limit")
@@ -127,6 +128,7 @@ def test_a_methodology_reads_only_its_own_folder(named, write, cli):
     assert_refused(cli("check", path), "outside-folder")
 
 
+@pytest.mark.slow
 def test_a_chain_of_5000_equations(project, cli):
     ended = cli("explain", project(chain(5000, "{} + 1")), "--depth", 9999)
     assert (ended.code, ended.out.split()[:3]) == (0, ["R", "=", "5,003"])
@@ -179,6 +181,7 @@ def test_a_limit_of_the_machine(error, cli, monkeypatch):
     assert_refused(cli("list"), "limit")
 
 
+@pytest.mark.slow
 @posix_only
 def test_ctrl_c(project):
     path = project(chain(2000, "{} + 1"))
@@ -194,6 +197,7 @@ def test_ctrl_c(project):
     assert (process.returncode, err.strip()) == (130, b"")
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("arguments", [["run"], ["run", "--json"], ["explain"]], ids=" ".join)
 def test_a_closed_pipe(arguments, project):

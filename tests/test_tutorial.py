@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import alinea
+import pytest
 
 ROOT = Path(alinea.__file__).parent
 STEP = re.compile(
@@ -43,6 +44,7 @@ def test_the_tutorial_in_an_empty_folder(cli, tmp_path, monkeypatch):
     assert cli("fmt", "--check", ".").code == 0
 
 
+@pytest.mark.slow
 def test_the_auditors_guide_and_the_readme(cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -50,6 +50,7 @@ def test_the_language_server_leaves_nothing_waiting_on_standard_input():
     assert done.stdout == b"b'' b'message'"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", ["a.html", "a.xlsx", "a.zip"])
 @pytest.mark.parametrize("others_exist", [True, False])
 def test_a_file_held_open_leaves_the_whole_report_as_it_was(cli, ran, write, tmp_path, monkeypatch, held, others_exist):

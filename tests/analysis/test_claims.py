@@ -199,6 +199,7 @@ def test_a_search_that_reaches_its_limit_says_so(cli, monkeypatch):
     assert "No single slip" not in answer.out
 
 
+@pytest.mark.slow
 def test_arbitrary_gaps_get_no_cause():
     project = open_project(PUBLISHED / "bangladesh-gs10974-mp2.toml")
     explained = 0
@@ -215,6 +216,7 @@ def test_china_applied_its_leakage_factor_twice(cli):
     assert "leakage_factor = 0.95 is applied twice" in answer.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("project", "direction"),
     [("bangladesh-gs10974-mp2", "under"), ("bangladesh-gs10974-mp3", "over"), ("mexico-vcs1216-2017", "over")],

@@ -84,6 +84,7 @@ REPEATED, NO_LEAKAGE = ("rows", {"stoves": STOVES + REPEATS}), ("left-out", {"le
 SHORT_YEAR, ALL_IN_USE = ("days", {"years": 1}), ("left-out", {"in_use": 1})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "mistakes",
     [
@@ -108,6 +109,7 @@ def test_a_claimed_count_is_compared_with_the_registers(project):
     assert split(project(N_installed=STOVES + REPEATS, ER=round(their(**made), 1))) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "holds"), [(STOVES, True), (STOVES + 1, False)])
 def test_a_count_must_be_exact(project, cli, count, holds):
     (claim,) = json.loads(cli("verify", project(N_installed=count), "--json").out)["claims"]
@@ -131,11 +133,13 @@ def test_a_slip_counts_once_however_many_claims_show_it(project):
     assert split(project(B_old=3.2, B_savings=2.133, ER=their(**made), credits=int(their(**made)))) == expected
 
 
+@pytest.mark.slow
 def test_what_no_slip_explains_is_said_to_be_unexplained(project):
     made, expected = steps(REPEATED, ("unexplained", {"wood": 3.2917}))
     assert split(project(N_installed=STOVES + REPEATS, ER=their(**made))) == expected
 
 
+@pytest.mark.slow
 def test_a_figure_that_is_only_misprinted_has_no_tonnes(project):
     made, expected = steps(NO_LEAKAGE)
     assert split(project(f_NRB=0.68, ER=their(**made))) == expected
@@ -150,6 +154,7 @@ def test_without_a_claimed_result_the_claimed_values_are_priced(project):
     assert split(project(N_installed=STOVES + REPEATS, B_old=3.2)) == steps(REPEATED, NO_LEAKAGE)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("end", "years", "told"),
     [

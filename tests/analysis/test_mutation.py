@@ -1,4 +1,3 @@
-import os
 import re
 
 import pytest
@@ -185,9 +184,11 @@ def test_nothing_is_changed_while_an_example_fails(cli, compiled, tmp_path):
     assert "noticed" not in answer.out
 
 
-@pytest.mark.skipif(not os.environ.get("ALINEA_TEST_EVERYTHING"), reason="takes a minute; set ALINEA_TEST_EVERYTHING")
+@pytest.mark.slow
 @pytest.mark.parametrize("methodology", catalogue())
-def test_the_bundled_examples_notice_95_percent(bundled, methodology):
+def test_the_bundled_examples_notice_95_percent(bundled, methodology, record_property):
     graph = bundled(methodology)
     everything = not graph.tools  # a revision answers for what it inherits, and a tool for itself
-    assert len(survivors(graph, everything)) <= 0.05 * len(mutants_of(graph, everything))
+    unnoticed, changes = len(survivors(graph, everything)), len(mutants_of(graph, everything))
+    record_property("mutation", f"{len(graph.examples)} examples, {changes} changes, {unnoticed} unnoticed")
+    assert unnoticed <= 0.05 * changes

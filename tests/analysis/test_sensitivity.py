@@ -155,6 +155,7 @@ def test_a_total_from_a_table_moves_like_an_input(ran, write):
     assert {each.name: float(each.up.change) for each in found} == pytest.approx({"burnt": 1.5, "share": 1.5})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("project", ["published/mexico-vcs1216-2017.toml", "clear/cooking-tests.toml"])
 def test_each_effect_is_that_of_a_whole_new_run(project):
     run = run_project(open_project(EXAMPLES / project))

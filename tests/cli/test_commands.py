@@ -89,6 +89,7 @@ def test_an_empty_project_says_what_it_needs(cli, write):
     assert "methodology is missing" in cli("run", write("empty.toml", "")).err
 
 
+@pytest.mark.slow
 def test_list_check_and_test(cli, write):
     assert "AMS-II.G@05" in cli("list").out
     assert "does not check" in cli("check", "ams-ii.g@05").out
@@ -109,6 +110,7 @@ def test_a_console_without_utf8():
     assert b"= B_old * (1 - eta_old / eta_new)" in shown.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["run", "--json"], ["run"], ["explain"]])
 def test_a_closed_pipe_is_quiet(arguments):
     reader, writer = os.pipe()

@@ -77,6 +77,7 @@ def test_bad_usage(cli, files):
         assert done.err.startswith("error[")
 
 
+@pytest.mark.slow
 def test_the_same_bytes_in_every_process():
     command = [sys.executable, "-m", "alinea", "diff", "AMS-II.G@02", "AMS-II.G@05", "--json"]
     environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")

@@ -137,6 +137,7 @@ def test_it_survives_redirection_on_windows(cli, bundled, tmp_path, encoding):
     assert cli("run", tmp_path / "project.toml").code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methodology", FILLABLE)
 def test_every_pathway_is_refused_unfilled_and_runs_filled_in(methodology, bundled, write):
     graph = bundled(methodology)

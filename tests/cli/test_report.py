@@ -62,6 +62,7 @@ def test_doc_writes_a_page_but_never_over_the_methodology(cli, project, tmp_path
     assert "output-is-input" in cli("doc", source, "--html", source).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [("report", "project.toml"), ("doc", "test.alinea")])
 def test_the_same_inputs_give_the_same_bytes(project, tmp_path, arguments):
     for seed in "12":

@@ -1,6 +1,7 @@
 WOOD = "input wood: t  @ para 1\nresult burnt: t  @ para 2\n  = wood\n"
 
 
+@pytest.mark.slow
 def test_check_tells_of_a_misprint_once(cli):
     lines = [line for line in cli("check", "AMS-II.G@05").out.splitlines() if "as printed" in line]
     assert lines

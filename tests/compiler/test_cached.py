@@ -5,6 +5,7 @@ from alinea.compiler.pipeline import load
 from alinea.methodologies import catalogue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalogue())
 def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
     monkeypatch.setenv("ALINEA_CACHE", str(tmp_path))

@@ -97,6 +97,7 @@ def test_an_amendment_adds_to_a_condition(ran, clause, given, verdict):
     assert ran(f"{OVERLAY}amend small  @ para 3\n  {clause}", f'inputs.B = "{given} t"').verdict == verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", ["remove f_NRB", "replace input f_NRB: t  @ para 1"])
 def test_an_error_in_a_bundled_file_points_at_its_cause(compiled, statement):
     with pytest.raises(alinea.AlineaError) as error:

@@ -95,6 +95,7 @@ def test_its_record_holds_the_files_that_it_ran_on(revised, tmp_path):
     assert (replay.holds, replay.results.results["R"].value) == (True, 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", ["AMS-II.G@05", "AMS-I.E@wb-2007", "CLEAR@2024-draft"])
 def test_every_name_added_since_the_first_release_is_free_for_a_revision(base, bundled, compiled):
     def names(graph):

@@ -55,6 +55,7 @@ async def test_names_units_and_keywords(editor, typed, among, not_among):
     assert among <= labels and not labels & not_among
 
 
+@pytest.mark.slow
 async def test_an_offer_replaces_the_word_begun_and_describes_itself(editor):
     offer = (await offers_after(editor, 'flag f "🔥" = bu'))["burnt"]
     assert edited(editor.text("v2.alinea"), [offer.text_edit]).endswith('"🔥" = burnt')

@@ -96,6 +96,7 @@ async def test_outline(editor):
     assert (found[4].detail, editor.covered(PART, found[4].selection_range)) == ("input: t/meal", "burnt")
 
 
+@pytest.mark.slow
 async def test_formatting_keeps_the_editors_line_ends_and_leaves_a_broken_file(editor):
     async def edits(text):
         editor.type("m.alinea", text)

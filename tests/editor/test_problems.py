@@ -1,3 +1,4 @@
+import pytest
 from editing import STOVES, in_session
 from lsprotocol import types as lsp
 
@@ -90,6 +91,7 @@ async def test_a_part_that_nothing_uses_has_its_syntax_checked(editor):
     assert [(each.code, each.severity.name) for each in found] == [("syntax", "Error"), ("header", "Information")]
 
 
+@pytest.mark.slow
 async def test_an_error_caused_in_a_bundled_file_is_shown_at_the_header(editor):
     editor.type("m.alinea", f'# Mine.\n{HEADER}use "crediting.alinea"')
     (problem,) = await editor.problems("m.alinea")

@@ -50,6 +50,7 @@ def at(line, character):
     return {**DOCUMENT, "position": {"line": line, "character": character}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("is_shut_down", "code"), [(True, 0), (False, 1)])
 def test_the_exit_code_tells_whether_shutdown_came_first(is_shut_down, code):
     with session({}) as wire:
@@ -74,6 +75,7 @@ def test_a_client_that_claims_nothing_gets_plain_text_and_a_flat_outline():
         assert "client/registerCapability" not in [each["method"] for each in wire.unasked]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("encoding", "start", "end"), [("utf-8", 16, 18), ("utf-32", 13, 14)])
 def test_positions_are_in_the_encoding_agreed(encoding, start, end):
     with session({"general": {"positionEncodings": [encoding]}}) as wire:

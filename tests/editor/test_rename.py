@@ -80,6 +80,7 @@ async def test_a_syntax_error_anywhere_refuses_before_a_name_is_asked_for(editor
         await editor.client.text_document_prepare_rename_async(params)
 
 
+@pytest.mark.slow
 async def test_names_that_a_lookups_file_holds_are_refused(editor):
     text = 'methodology "M" version "1"\nindex fuel @ para 1\n member wood\n'
     text += 'lookup l[fuel] from "l.csv" @ para 1\n column NCV: t'

@@ -1,5 +1,6 @@
 """Calls of tools, and `over x in y`, in the editor."""
 
+import pytest
 from editing import in_session
 from tool_files import FILES, HOST
 
@@ -35,6 +36,7 @@ async def test_a_tools_names_are_offered(editor):
     assert {"EF", "plants"} <= set(await editor.offers("host.alinea", "f = power.margin.|"))
 
 
+@pytest.mark.slow
 async def test_a_column_is_renamed_behind_an_alias_too(editor):
     editor.save({"m.alinea": RANKING})
     text = editor.text("m.alinea")

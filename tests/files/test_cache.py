@@ -22,6 +22,7 @@ def test_a_cache_that_cannot_be_written_is_passed_over(tmp_path, monkeypatch):
     assert cache.recall("name", "key") is None
 
 
+@pytest.mark.slow
 def test_the_parser_is_the_same_built_loaded_or_built_because_loading_failed(tmp_path, monkeypatch):
     def fresh_parser():
         made = tables.parser.__wrapped__()

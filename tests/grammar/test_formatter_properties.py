@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from alinea.diagnostics import Source
 from alinea.grammar.format.layout import format_source
 from alinea.grammar.parser import parse
@@ -106,6 +107,7 @@ def tree_and_comments(text):
     return file.declarations, sorted(comment.text.strip() for comment in file.comments)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(FILE, st.randoms(use_true_random=True))
 def test_formatting_keeps_meaning_and_comments_and_is_idempotent(tokens, random):

@@ -142,6 +142,7 @@ def test_a_file_written_for_02_runs_under_later_versions(version):
     assert tonnes(methodology(version).run(inputs)) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", VERSIONS[1:])
 def test_a_register_counts_each_day_once(write, version):
     write("stoves.csv", "device_id,group,installed,removed\nA,all,2022-03-15,\nB,all,2023-09-04,2024-05-20\n")

@@ -42,6 +42,7 @@ REDLINES = {
 OUR_OWN = {"reading", "check", "flag"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new"), REDLINES)
 def test_the_diff_lists_what_the_redline_changes_and_nothing_else(old, new):
     changes = json.loads(alinea.diff(f"AMS-II.G@{old}", f"AMS-II.G@{new}").to_json())["changes"]

@@ -38,6 +38,7 @@ def total(run, name):
     return float(run.results[Cell(name)].magnitude)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("project", "name", "expected"),
     [
@@ -89,6 +90,7 @@ def paths_in(section, above=()):
             yield from paths_in(value, (*above, key))
 
 
+@pytest.mark.slow
 def test_leaving_anything_out_never_earns_more(project, running):
     whole, ran = total(running(project), "ER"), 0
     for *above, key in paths_in(project["inputs"]):

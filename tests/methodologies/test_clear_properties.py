@@ -75,6 +75,7 @@ def earned(project, **sections):
     return max(reduction(project, **sections), 0)
 
 
+@pytest.mark.slow
 @few_projects
 @given(projects())
 def test_the_order_of_the_fuels_changes_nothing(project):
@@ -89,6 +90,7 @@ def test_splitting_the_households_changes_nothing(project, part):
     assert sum(parts) == pytest.approx(reduction(project), rel=1e-12)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(project=projects(), pathway=st.sampled_from(["metered_kpt", "metered_backcalc"]), rows=st.permutations(LOG))
 def test_the_order_of_meter_readings_changes_nothing(project, pathway, rows, tmp_path):
@@ -118,6 +120,7 @@ def test_a_tighter_cap_never_earns_more(project, looser):
     assert earned(project) <= earned(project | looser) + SLACK
 
 
+@pytest.mark.slow
 @few_projects
 @given(projects(), st.data())
 def test_a_noisier_sample_never_earns_more(project, data):

@@ -93,12 +93,14 @@ def gains_from_leaving_out(path, *keys):
     return silent_gain(without(stated(path), *keys), path, about)
 
 
+@pytest.mark.slow
 @every_project
 def test_leaving_out_any_one_thing(path):
     gains = {".".join(key): gains_from_leaving_out(path, key) for key in keys_of(stated(path))}
     assert {key: gain for key, gain in gains.items() if gain} == {}
 
 
+@pytest.mark.slow
 @every_project
 @settings(max_examples=4)
 @given(data=st.data())
@@ -115,6 +117,7 @@ def halves(name, period, share):
     return {f"{name}-1": period | {"end": last}, f"{name}-2": period | {"start": last + timedelta(days=1)}}
 
 
+@pytest.mark.slow
 @every_project
 @settings(max_examples=2)
 @given(share=st.floats(0.1, 0.9))

@@ -90,6 +90,7 @@ def with_north(project, **changes):
     return project | {"group": project["group"] | {"north": project["group"]["north"] | changes}}
 
 
+@pytest.mark.slow
 @every_version
 @few_projects
 @given(data=st.data(), percent=st.integers(1, 99))
@@ -106,6 +107,7 @@ def test_splitting_or_reordering_groups_changes_nothing(version, data, percent):
     assert reduction(f"AMS-II.G@{version}", project | {"group": backwards(project["group"])}) == whole
 
 
+@pytest.mark.slow
 @every_version
 @settings(max_examples=4)
 @given(data=st.data())
@@ -124,6 +126,7 @@ def test_the_order_of_a_register_changes_nothing(version, data, tmp_path):
     assert with_rows(data.draw(st.permutations(rows))) == with_rows(rows) > 0
 
 
+@pytest.mark.slow
 @every_version
 @few_projects
 @given(data=st.data())
@@ -134,6 +137,7 @@ def test_a_deduction_from_the_baseline_never_earns_more(version, data):
     assert never_rises([reduction(f"AMS-II.G@{version}", each) for each in (no_deduction, no_leakage, project)])
 
 
+@pytest.mark.slow
 @every_version
 @few_projects
 @given(data=st.data())

@@ -32,6 +32,7 @@ def test_soc_son_matches_to_the_tonne():
     assert not [each for each in result.findings if each.kind == "flag"]
 
 
+@pytest.mark.slow
 def test_the_monthly_example_agrees_with_a_plain_calculation():
     months = tomllib.loads(COMPOSTING.read_text(encoding="utf-8"))["inputs"]["y"]
     samples = list(csv.DictReader(COMPOSTING.with_name("samples.csv").read_text(encoding="utf-8").splitlines()))

@@ -79,6 +79,7 @@ def grid_ending_at(step):
     raise AssertionError(step)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", "cde")
 def test_the_build_margins_sample(run, step):
     units = grid_ending_at(step)
@@ -131,6 +132,7 @@ def test_the_dispatch_margin(run):
     assert value("EF_grid_OM") == pytest.approx(avoided / sum(displaced.values()))
 
 
+@pytest.mark.slow
 def test_fuel_is_matched_to_plants_by_name_and_year(run):
     value = run(
         {"om_method": "simple"},

@@ -42,6 +42,7 @@ def test_what_compiles_has_no_unit_error_at_run_time(compiled, ran):
     assert min(refused.count(True), refused.count(False)) >= 15
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(CHANCES)
 def test_the_unit_of_an_input_never_changes_a_result(ran, chance):
@@ -50,6 +51,7 @@ def test_the_unit_of_an_input_never_changes_a_result(ran, chance):
         assert results_of(ran(program.methodology(), program.project(way))) == program.expected
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(CHANCES)
 def test_nor_does_the_unit_of_a_column(ran, write, chance):
@@ -59,6 +61,7 @@ def test_nor_does_the_unit_of_a_column(ran, write, chance):
         assert results_of(ran(program.methodology(), program.project(way))) == nearly(program.expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(CHANCES)
 def test_nor_does_the_unit_of_a_column_of_scenarios(ran, tmp_path, chance):
@@ -73,6 +76,7 @@ def test_nor_does_the_unit_of_a_column_of_scenarios(ran, tmp_path, chance):
     assert {name: answer[name] for name in program.expected} == nearly(program.expected)
 
 
+@pytest.mark.slow
 def test_a_recalculated_workbook_agrees(tmp_path):
     program, bench = Program(random.Random(9), results=60), Bench(tmp_path)
     bench.add_values("same", bench.project(program.methodology(), program.project(1)), {})

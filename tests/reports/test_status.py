@@ -7,6 +7,7 @@ PROJECT = (ROOT / "examples/published/china-gs1094-mp1.toml").read_text(encoding
 REMARK = "from own.alinea, not the bundled one"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("version", "named", "is_remarked"),
     [("03", "own.alinea", True), ("03b", "own.alinea", False), ("03", "AMS-II.G@03", False)],

@@ -129,6 +129,7 @@ def test_what_every_branch_needs_is_missing_along_with_the_choice(ran):
     assert [each.message for each in error.value.diagnostics] == ["fact is missing", "k is missing"]
 
 
+@pytest.mark.slow
 def test_a_chain_of_5000_equations(ran):
     chain = "".join(f"equation e{n}: t\n  = e{n - 1} + 1 kg  @ para 1\n" for n in range(5000, 0, -1))
     assert result(ran(f"result R: t\n  = e5000  @ para 1\n{chain}constant e0 = 1 t  @ para 1")) == 6

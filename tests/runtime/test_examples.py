@@ -55,6 +55,7 @@ def test_coverage_accounts_for_provisions_and_finds_what_no_example_reaches(comp
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalogue())
 def test_bundled_methodologies_pass_their_examples_and_are_covered(bundled, name):
     graph = bundled(name)

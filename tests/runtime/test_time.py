@@ -92,6 +92,7 @@ def test_an_input_that_only_a_later_period_looks_back_on_is_missing_in_its_own(r
         ran(text, '[periods.one]\n[periods.two.inputs]\na = "1 t"')
 
 
+@pytest.mark.slow
 def test_previous_in_a_batch_in_draws_in_sensitivity_and_in_the_workbook(ran, tmp_path):
     uncertain = '[distributions]\nC_start = { distribution = "normal", sd = "10 tCO2" }\n'
     run = ran(

@@ -58,6 +58,7 @@ def saved(bench):
     return tomllib.loads((bench.folder / "project.toml").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_it_asks_only_for_what_the_options_need_with_meaning_unit_range_and_citation(bench, start):
     start(STOVES)
     assert "saving" not in bench.get("inputs").fields

@@ -71,6 +71,7 @@ def settled(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
 
+@pytest.mark.slow
 def test_a_whole_audit_by_clicks(browser, tmp_path, cli):
     (folder := tmp_path / "audit").mkdir()
     workbook = their_workbook(tmp_path / "theirs.xlsx")
@@ -151,6 +152,7 @@ def test_a_whole_audit_by_clicks(browser, tmp_path, cli):
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == report
 
 
+@pytest.mark.slow
 def test_by_keyboard_with_changes_from_elsewhere_and_work_that_is_stopped(browser, write):
     write("m.alinea", SMALL)
     write("data.csv", "mass,share\n8 t,25%\n")
@@ -231,6 +233,7 @@ launch()
 """
 
 
+@pytest.mark.slow
 def test_the_launcher_needs_no_console_and_opens_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DOCUMENTS_DIR", str(tmp_path))
     with running("-c", WITHOUT_A_CONSOLE) as (process, address):

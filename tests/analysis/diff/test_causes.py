@@ -22,6 +22,7 @@ def from_03_to_05():
     return compare("AMS-II.G@03", "AMS-II.G@05")
 
 
+@pytest.mark.slow
 def test_per_device_is_one_change_after_those_that_move_tonnes(from_03_to_05):
     titles = [each.title for each in from_03_to_05.causes]
     assert titles[:2] == ["margin_biennial", "wood_per_fuel"]

@@ -26,6 +26,7 @@ def steps_of(comparison):
     return {step.name: step.delta for step in impact.steps}
 
 
+@pytest.mark.slow
 def test_kerosene_rises_by_its_emission_factor_alone(write):
     inputs = 'leakage_method = "survey"\noperating = "91%"\nB_leaked = "0.1 t/device/year"\nfossil_fuel = "kerosene"'
     comparison = compare("AMS-II.G@02", "AMS-II.G@03", write("project.toml", STOVES.format("02") + inputs))
@@ -33,6 +34,7 @@ def test_kerosene_rises_by_its_emission_factor_alone(write):
     assert steps_of(comparison) == {"EF_fossil": terajoules * (Fraction("81.6") - Fraction("71.5"))}
 
 
+@pytest.mark.slow
 def test_a_biennial_sample_rises_by_the_precision_rule_alone(write):
     inputs = 'leakage_method = "default_factor"\noperating = { yes = 85, n = 100 }\ninspection = "biennial"'
     comparison = compare("AMS-II.G@03", "AMS-II.G@05", write("project.toml", STOVES.format("03") + inputs))

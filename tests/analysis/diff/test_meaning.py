@@ -189,6 +189,7 @@ def test_a_new_input_with_a_harmless_default_is_still_a_change(compared):
     assert "k" in dict(found.example.inputs)
 
 
+@pytest.mark.slow
 def test_only_a_range_that_both_have_is_relied_on(kinds):
     text = "input a: number\n  range {} 0\nequation y: number\n  = {}"
     found = dict(kinds(text.format("above", "a"), text.format("below", "2 * a")))

@@ -8,6 +8,7 @@ import operator
 from fractions import Fraction
 from itertools import product
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -115,6 +116,7 @@ def parts_of(tree):
     return [tree, *(part for each in tree[1:] for part in parts_of(each))] if isinstance(tree, tuple) else []
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(tree=definitions, random=st.randoms())
 def test_a_harmless_rewrite_is_never_changed(compared, tree, random):
@@ -124,6 +126,7 @@ def test_a_harmless_rewrite_is_never_changed(compared, tree, random):
     assert {each.kind for each in compared(source(tree), source(other)).changes} <= {"equivalent", "undecided"}
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(tree=definitions, random=st.randoms())
 def test_a_real_mutation_is_never_equivalent_and_its_example_is_true(compared, tree, random):

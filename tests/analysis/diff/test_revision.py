@@ -233,6 +233,7 @@ def test_the_redline_of_version_03():
     assert "savings_method" in dict(changes["no_saving"].example.terms)
 
 
+@pytest.mark.slow
 def test_the_redline_of_version_05():
     changes = changes_between("04", "05")
     assert changes["ER"].kind == "equivalent"

@@ -85,6 +85,7 @@ def test_a_file_that_is_now_refused_still_shows_what_was_recorded(record, cli):
     assert (code, "recorded ER = 30 tCO2e" in text, "it refuses a file that was misread" in text) == (1, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_also_corrected", [False, True])
 @pytest.mark.parametrize(
     "changes",
@@ -107,6 +108,7 @@ def test_a_correction_excuses_no_other_edit(record, changes, is_also_corrected):
     assert (replay.holds, replay.corrections) == (False, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "rehash", "options"),
     [

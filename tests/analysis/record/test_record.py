@@ -148,6 +148,7 @@ def test_an_edit_is_named_with_what_it_does(cli, record):
         assert words in answer.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "difference"),
     [
@@ -281,6 +282,7 @@ def test_what_is_not_a_record_is_refused(record):
         assert refusal(record) == "bad-record"
 
 
+@pytest.mark.slow
 def test_a_record_says_whether_its_methodology_is_the_bundled_one(cli, tmp_path):
     recorded(CHINA, path := tmp_path / "china.zip", [])
     assert replay_record(path).standing.kind == "bundled"
@@ -293,6 +295,7 @@ def test_a_record_says_whether_its_methodology_is_the_bundled_one(cli, tmp_path)
     assert "Under the bundled one, ER is 5,011.35547 tCO2e" in told
 
 
+@pytest.mark.slow
 def test_an_older_wording_of_a_bundled_methodology_still_replays(tmp_path):
     recorded(CHINA, path := tmp_path / "china.zip", [])
     rewrite(path, {"bundled/ams-ii-g/02.alinea": ("Emission reductions.", "Reductions.")}, rehash=True)

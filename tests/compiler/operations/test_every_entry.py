@@ -45,6 +45,7 @@ def test_explain_and_mathml_write_each_out(ran):
         assert "<math" in symbols(run.traces[0].steps[Cell(name)].branch.value)
 
 
+@pytest.mark.slow
 def test_tables(ran, write):
     write("t.csv", every_entry.table())
     assert results(ran(methodology(in_table=True), project())) == approx(every_entry.expected_of_table(), rel=1e-11)
@@ -79,6 +80,7 @@ def test_arrays_of_draws(ran):
         assert {name: values[Cell(name)][at] for name in NAMES.values()} == approx(expected(row), rel=1e-11)
 
 
+@pytest.mark.slow
 def test_workbook_recalculated(ran, tmp_path):
     write_workbook(ran(methodology(), project(ROWS[0])), source := tmp_path / "source.xlsx")
     typed = [typed_into(source, tmp_path / f"row{at}.xlsx", row) for at, row in enumerate(ROWS)]

@@ -43,6 +43,7 @@ def book(request, tmp_path_factory):
     return path if request.param == "xlsx" else convert([path], path.parent, request.param)[0]
 
 
+@pytest.mark.slow
 def test_a_table(book):
     assert read(book.parent, COLUMNS, file=book.name) == [
         ("007", Fraction("0.29"), 5, dt.datetime(2023, 1, 1)),

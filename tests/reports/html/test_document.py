@@ -55,6 +55,7 @@ def test_a_bare_methodology_has_a_document(compiled):
     assert "cannot be accounted for" in text(parsed(document_page(compiled("constant a = 1 t  @ para 1"))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methodology", list(catalogue()))
 def test_everything_declared_in_a_bundled_methodology_is_there(bundled, methodology):
     graph = bundled(methodology)

@@ -111,6 +111,7 @@ def test_what_users_type_stays_text(show, ran):
     assert page.locator("img").count() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["report", "document"])
 def test_the_richest_pages_fit_a_phone(show, bundled, kind):
     is_report = kind == "report"

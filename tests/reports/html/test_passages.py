@@ -76,6 +76,7 @@ def test_a_part_is_quoted_with_the_words_that_lead_to_it(cli, project, write, tm
     ]
 
 
+@pytest.mark.slow
 def test_a_page_is_never_written_over_its_source(cli, project, write):
     source = write("lamps.html", "3. The baseline.\n4. Leakage.\n")
     assert "output-is-input" in cli("report", project, "--html", source, "--source", source).err

@@ -156,6 +156,7 @@ def test_a_methodology_may_have_rules_alone(page):
     assert by_id(root, "origin") is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["clear/meter-logs", "clear/sample-size", "ams-i-e/biogas"])
 def test_every_value_of_an_example_is_on_its_page(name):
     run = run_project(open_project(EXAMPLES / f"{name}.toml"))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 import openpyxl
+import pytest
 from spreadsheets import Bench, disagreements, rows_of, values_of, with_values
 
 DECLARATIONS = """
@@ -70,6 +71,7 @@ def generated(kind, depth, chance, over=""):
     return re.sub(r"\b[NB]\b", lambda slot: generated(slot[0], chance.randrange(depth), chance, inside), form)
 
 
+@pytest.mark.slow
 def test_generated_programs(tmp_path):
     chance, bench, lines = random.Random(6), Bench(tmp_path), []
     for at in range(200):
@@ -95,6 +97,7 @@ def test_generated_programs(tmp_path):
         assert sum(isinstance(values.get(f"e{at}"), int | float) for at in range(200)) > 60
 
 
+@pytest.mark.slow
 def test_programs_past_excels_limits(tmp_path):
     bench, long = Bench(tmp_path), "an_input_with_a_name_that_goes_on_" * 3
     nested = "a"

@@ -103,6 +103,7 @@ def test_the_summary_tells_of_overrides_and_findings(tmp_path):
     assert summary["Findings, when written"] == (1, "flag: 1")
 
 
+@pytest.mark.slow
 def test_a_lookup_tells_members_apart_by_case(tmp_path):
     (tmp_path / "prefixes.csv").write_text("prefix,power\nm,-3\nk,3\nM,6\nG,9\nT,12\n")
     bench = Bench(tmp_path)
@@ -128,6 +129,7 @@ def test_sheet_names_are_safe_and_distinct():
     assert names == ["a_b_ _c__", "A_B_ _C___2", "x" * 31, "x" * 26 + "_2"]
 
 
+@pytest.mark.slow
 def test_awkward_names_and_users_text_recalculate_and_stay_text(tmp_path):
     bench = Bench(tmp_path)
     scalars = ("N", "n", "R", "C", "EF1", "ef1", "noise", "verdict_", "SUM", "η")
@@ -164,6 +166,7 @@ def test_a_table_enters_with_its_hash(tmp_path):
     assert row[6] == f"log.csv, 2 of 2 rows, SHA-256 {hashlib.sha256(contents).hexdigest()}"
 
 
+@pytest.mark.slow
 def test_the_same_project_gives_the_same_bytes(tmp_path):
     for seed in "12":
         command = [sys.executable, "-m", "alinea", "report", STOVES, "--xlsx", tmp_path / f"{seed}.xlsx"]

@@ -53,6 +53,7 @@ def cases(bundled, tmp_path_factory):
     return bench.recalculated()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methodology", FILLABLE)
 def test_one_workbook_follows_every_pathway(cases, methodology):
     summaries = []
@@ -63,6 +64,7 @@ def test_one_workbook_follows_every_pathway(cases, methodology):
     assert any(summary != summaries[0] for summary in summaries)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHANGES)
 def test_an_example_follows_its_values(cases, name):
     assert disagreements(*cases[name, 0]) == []
@@ -79,6 +81,7 @@ def test_those_values_cross_a_cap_and_the_precision(cases):
     assert new_findings("clear/kitchen-tests", "cap")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted([*EXAMPLES.glob("ams*/*.toml"), *EXAMPLES.glob("tool*/*.toml")]), ids=lambda path: path.stem
 )

@@ -180,6 +180,7 @@ def cases(tmp_path_factory):
     return {name: path for name, (path, _) in bench.recalculated().items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "name", "value"),
     [
@@ -279,6 +280,7 @@ def test_citations_and_notes_follow(cases):
     assert (row("as written", "loss")[4], row("own loss", "loss")[4]) == ("default", "input")
 
 
+@pytest.mark.slow
 def test_a_script_can_go_by_the_defined_names(tmp_path):
     def named(book, name):
         ((sheet, address),) = book.defined_names[name].destinations

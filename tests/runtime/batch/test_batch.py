@@ -221,6 +221,7 @@ def test_a_unit_in_a_cell_is_converted_exactly(batch):
     assert done.results == [24, 1, 8]
 
 
+@pytest.mark.slow
 def test_only_rows_near_an_edge_or_past_the_quantiles_leave_sql(compiled, write, monkeypatch):
     compiled(METHODOLOGY)
     project = open_project(write("project.toml", PROJECT))

@@ -35,6 +35,7 @@ def some_sample(step, chance):
     return {"mean": mean, "sd": sd, "n": size}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROJECTS)
 def test_on_bundled_methodologies(name, tmp_path):
     project, chance = open_project(EXAMPLES / f"{name}.toml"), random.Random(name)
@@ -179,6 +180,7 @@ def condition(chance, depth=1):
     return f"{number(chance, 1)} {chance.choice(['<', '>=', '=', '!='])} {number(chance, 1)}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_on_generated_programs(seed, compiled, write, tmp_path):
     chance = random.Random(seed)

@@ -79,6 +79,7 @@ def edited(scenario, chance):
     return replace(scenario, givens=givens)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["stock", "field-data/stoves", "ams-ii-g/wood-stoves", "clear/kitchen-tests"])
 def test_a_chain_of_trials_agrees_with_fresh_evaluations(ran, name):
     project = ran(STOCK, PLOTS).project if name == "stock" else open_project(EXAMPLES / f"{name}.toml")
@@ -129,6 +130,7 @@ def test_a_later_period_cannot_be_evaluated_as_if_it_were_the_first(ran):
         evaluator_of(ran(STOCK, PLOTS).project.scenarios[1])
 
 
+@pytest.mark.slow
 def test_long_chains_under_a_sum_and_over_many_periods(ran):
     chain = "".join(f"equation e{n}[k]: t = e{n - 1} + 1 t  @ eq 1\n" for n in range(1, 300))
     total = "result r: t = previous(r, 0 t) + sum(e299 over k)  @ eq 1\n  not summed"

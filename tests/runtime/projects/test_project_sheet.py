@@ -125,6 +125,7 @@ def test_a_member_that_is_a_number(sheet):
     assert open_project(sheet(FILLED | {"N": {VALUE: 100, MEMBER: 2024}})).scenarios[0].members["group"] == ("2024",)
 
 
+@pytest.mark.slow
 def test_a_sheet_saved_by_libreoffice_with_its_formulas(sheet, tmp_path):
     path = sheet(
         FILLED
@@ -189,6 +190,7 @@ def test_a_filled_in_sheet_is_never_written_over(sheet, cli, tmp_path):
     assert result(path) == 150
 
 
+@pytest.mark.slow
 def test_a_bundled_methodology_with_members_of_a_list(cli, tmp_path):
     """The same project as a sheet and as TOML."""
     path, settings = tmp_path / "clear.xlsx", ["pathway=metered_backcalc", "stove_fuel=lpg", "baseline_fuel=wood"]

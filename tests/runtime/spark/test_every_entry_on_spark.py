@@ -2,8 +2,11 @@ import csv
 import json
 
 import every_entry
+import pytest
 from batches import write_rows
 from pytest import approx
+
+pytestmark = pytest.mark.slow
 
 
 def test_tables(spark, cli, compiled, write):

@@ -21,6 +21,8 @@ from alinea.runtime.engines import using_engine
 from alinea.runtime.sql import trees as sql
 from sheet_reading import store
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 

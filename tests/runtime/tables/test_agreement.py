@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
+import pytest
 from alinea.compiler.pipeline import load
 from alinea.diagnostics import AlineaError
 from alinea.runtime.evaluation.evaluator import evaluator_of
@@ -153,6 +154,7 @@ def assert_alike(found, exact):
 
 
 # Each example compiles a methodology and loads a table, so shrinking one would take minutes.
+@pytest.mark.slow
 @settings(
     max_examples=40,
     phases=[Phase.explicit, Phase.generate],

@@ -227,6 +227,7 @@ SPELLINGS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60, deadline=None)
 @given(
     st.lists(SPELLINGS, min_size=1, max_size=6),

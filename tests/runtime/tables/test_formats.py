@@ -112,6 +112,7 @@ def test_xlsx_finds_the_sheet_and_the_header(tmp_path):
     assert read(tmp_path, COLUMNS, file="data.xlsx") == RECORDS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_other_workbooks(tmp_path, kind):
     merged = [["Title"], [], [], CELLS[0], ["A", CELLS[2][1], 4, CELLS[2][3]], ["B", CELLS[2][1], 1]]
@@ -360,6 +361,7 @@ def test_an_old_container_without_a_workbook(tmp_path, rest, says):
     assert says in refusal(tmp_path, COLUMNS, file="data.xls")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epoch", [openpyxl.utils.datetime.WINDOWS_EPOCH, openpyxl.utils.datetime.MAC_EPOCH])
 def test_each_kind_of_cell_in_xls(tmp_path, epoch):
     moments = [dt.date(2024, 2, 29), dt.datetime(2024, 2, 29, 18, 30, 5), dt.time(6, 15), dt.timedelta(hours=30)]
@@ -389,6 +391,7 @@ def test_xls_whose_sectors_loop(tmp_path, small_xls):
     assert "form a loop" in refusal(tmp_path, COLUMNS, file="data.xls")
 
 
+@pytest.mark.slow
 def test_xls_with_a_vast_merge(tmp_path, small_xls):
     merge, vast = (struct.pack("<5H", 1, *corners) for corners in [(2, 2, 0, 1), (2, 60_000, 0, 60_000)])
     assert small_xls.count(merge) == 1
