@@ -1,3 +1,5 @@
+import pytest
+
 WOOD = "input wood: t  @ para 1\nresult burnt: t  @ para 2\n  = wood\n"
 
 

@@ -299,7 +299,7 @@ def test_paths_that_lead_to_no_file(tmp_path):
     (tmp_path / "logs").mkdir()
     assert 'write "logs/*.csv"' in refusal(tmp_path, COLUMNS, file="logs")
     assert "matches no file" in refusal(tmp_path, COLUMNS, file="logs/*.csv")
-    assert "does not exist" in refusal(tmp_path, COLUMNS, file="a\0/b.csv")
+    assert "control character" in refusal(tmp_path, COLUMNS, file="a\0/b.csv")
 
 
 def test_the_engine_loads_no_extension_by_itself():

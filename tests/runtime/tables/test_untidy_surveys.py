@@ -20,7 +20,8 @@ def sampled(ran, write):
         run = ran(methodology, f'[inputs.x]\nfile = "survey.csv"\ncolumn = "x"\n{settings}')
         givens = run.traces[0].scenario.givens
         found = {cell.name[2:]: given.value for cell, given in givens.items() if cell.name.startswith("x.")}
-        return found, " ".join(each.message for each in run.findings if each.kind == "flag")
+        flags = [each.message for each in run.findings if each.kind == "flag"]
+        return found, " ".join(each for each in flags if "fewer than 30" not in each)  # every survey here is small
 
     return sampled
 
