@@ -36,24 +36,26 @@ def load_cached(methodology: str | os.PathLike[str], folder: Path = Path(), bund
     """As `pipeline.load`. Users' own files are always compiled afresh."""
 
     @cache
-    def compiled() -> Graph:
+    def compiled(with_examples: bool = True) -> Graph:
         from .pipeline import load
 
-        return load(methodology, folder, bundled)
+        return load(methodology, folder, bundled, with_examples)
 
     if bundled != BUNDLED or not isinstance(methodology, str) or is_path(methodology):
         return compiled()
     path = find_bundled(methodology)
     name, key = f"{path.parent.name}-{path.stem}", _KEY_OF_COMPILER + _key_of_files("methodologies/*/**/*")
     if (saved := recall(name, key)) is None:
-        remember(name, key, _encoded(replace(compiled(), examples=(), declarations=(), bases=())))
-        return compiled()
+        graph = replace(compiled(with_examples=False), examples=(), declarations=(), bases=())
+        remember(name, key, _encoded(graph))
+    else:
+        graph = _decoded(saved)
     deferred = {
         "examples": _Deferred(lambda: compiled().examples),
         "declarations": _Deferred(lambda: compiled().declarations),
         "bases": _Deferred(lambda: compiled().bases),
     }
-    return replace(_decoded(saved), **deferred)
+    return replace(graph, **deferred)
 
 
 def _key_of_files(*patterns: str) -> str:

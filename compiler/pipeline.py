@@ -57,21 +57,23 @@ PASSES = (
 """After `flatten`. Each adds to the draft and yields what it finds wrong; all of them run, whatever came before."""
 
 
-def load(methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED) -> Graph:
+def load(
+    methodology: str | os.PathLike[str], folder: Path = Path(), bundled: Path = BUNDLED, with_examples: bool = True
+) -> Graph:
     """Compile a bundled id, or a path relative to `folder`. Raises `AlineaError` with every error found."""
-    graph, problems = analyse(locate_methodology(methodology, folder, bundled), bundled)
+    graph, problems = analyse(locate_methodology(methodology, folder, bundled), bundled, with_examples=with_examples)
     if graph is None or any(problem.severity == "error" for problem in problems):
         raise AlineaError(*problems)
     return graph
 
 
 def analyse(
-    path: Path, bundled: Path = BUNDLED, unsaved: Mapping[Path, str] | None = None
+    path: Path, bundled: Path = BUNDLED, unsaved: Mapping[Path, str] | None = None, with_examples: bool = True
 ) -> tuple[Graph | None, list[Diagnostic]]:
     """As much of the graph as could be built, and every error and warning. A graph with errors must not be run."""
     path = Path(os.path.realpath(path))
     files = Files(path.parent, bundled.resolve(), unsaved or {})
-    graph, problems = _analysed(path, files)
+    graph, problems = _analysed(path, files, with_examples)
     errors = [problem for problem in problems if problem.severity == "error"]
     builds_on_bundled = not path.is_relative_to(BUNDLED) and any(each.is_relative_to(BUNDLED) for each in files.hashes)
     if errors and builds_on_bundled and (older := _on_earlier_release(path, files.unsaved, errors)):
@@ -103,11 +105,11 @@ def _on_earlier_release(path: Path, unsaved: Mapping[Path, str], errors: list[Di
     return None
 
 
-def _analysed(path: Path, files: Files) -> tuple[Graph | None, list[Diagnostic]]:
+def _analysed(path: Path, files: Files, with_examples: bool = True) -> tuple[Graph | None, list[Diagnostic]]:
     errors: list[Diagnostic] = []
     warnings: list[Diagnostic] = []
     try:
-        draft, errors = flatten(path, files)
+        draft, errors = flatten(path, files, with_examples=with_examples)
         for problem in (problem for each_pass in PASSES for problem in each_pass(draft)):
             if problem.severity == "error":
                 add_error(errors, problem)

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 from alinea.cli import main
+from alinea.diagnostics import AlineaError
+from alinea.runtime.projects.workload import refuse_too_much
 
 X = "input x: number  @ convention\n"
 SITES = "index site  @ convention\ninput w[site]: number  @ convention\n"
@@ -217,3 +219,11 @@ def test_a_console_without_utf_8(project):
         check=True,
     )
     assert b"| = 3 * 2" in ended.stdout
+
+
+@pytest.mark.parametrize(("methodology", "most"), [("AMS-II.G@03", 15_900), ("AMS-II.G@05", 14_480)])
+def test_the_largest_programme_of_the_first_release_is_still_within_the_limit(bundled, methodology, most):
+    graph, groups = bundled(methodology), [f"g{each}" for each in range(most)]
+    refuse_too_much(graph, [{"group": groups}])
+    with pytest.raises(AlineaError, match="terms"):
+        refuse_too_much(graph, [{"group": groups}] * 2)

@@ -7,6 +7,7 @@ from ...diagnostics import AlineaError, Diagnostic, Span
 from ...grammar import expressions as x
 from ...grammar.parser import parse
 from ...grammar.syntax import Declaration, Word
+from ...methodologies import BUNDLED
 from .clauses import misplaced_clauses
 from .documents import as_another_document, id_of, in_edition, with_documents_known
 from .draft import Draft
@@ -18,15 +19,16 @@ LANGUAGE_VERSION = 1
 
 
 def flatten(
-    path: Path, files: Files, named_at: Span | None = None, chain: tuple[Path, ...] = ()
+    path: Path, files: Files, named_at: Span | None = None, chain: tuple[Path, ...] = (), with_examples: bool = False
 ) -> tuple[Draft, list[Diagnostic]]:
     """Raises `AlineaError` when a file is missing or unreadable, since any further error might follow from that.
 
-    For a tool, `named_at` is its call and `chain` holds the files of its callers.
+    For a tool, `named_at` is its call and `chain` holds the files of its callers. Unless `with_examples`, the
+    bundled files of examples are hashed but not parsed: they are nearly half of all the text.
     """
     gatherer = _Gatherer(files)
     try:
-        header, declarations = gatherer.methodology(path, named_at, chain)
+        header, declarations = gatherer.methodology(path, named_at, chain, with_examples)
     except AlineaError as error:
         raise AlineaError(*gatherer.problems, *error.diagnostics) from None
     draft = Draft(files, header, in_edition(declarations, header), gatherer.broken_names, gatherer.earlier_inputs)
@@ -64,14 +66,14 @@ class _Gatherer:
         return self.parsed[path]
 
     def methodology(
-        self, path: Path, named_at: Span | None, chain: tuple[Path, ...]
+        self, path: Path, named_at: Span | None, chain: tuple[Path, ...], with_examples: bool
     ) -> tuple[Declaration, list[Declaration]]:
         declarations = self.declarations_in(path, named_at, chain)
         header = self.header(declarations, path, named_at)
         inherited: list[Declaration] = []
         if clause := header.first("revises", "extends"):
             base = self.files.locate_methodology(Word(clause.text, clause.span))
-            base_header, inherited = self.methodology(base, clause.span, (*chain, path))
+            base_header, inherited = self.methodology(base, clause.span, (*chain, path), with_examples=False)
             inherited = [each for each in inherited if each.keyword != "example"]
             self.bases.append(base_header)
             self.inherited_files = frozenset(self.parsed) - {path}
@@ -82,14 +84,17 @@ class _Gatherer:
             }
             if not header.first("headline"):
                 header = replace(header, clauses=(*header.clauses, *base_header.all("headline")))
-        own = self.expanded([each for each in declarations if each.keyword != "methodology"], (*chain, path), set())
+        own = [each for each in declarations if each.keyword != "methodology"]
+        own = self.expanded(own, (*chain, path), set(), with_examples)
         own = with_documents_known(own, header, inherited)
         self.statements += own
         revised, problems = revise(inherited, own, self.broken_names)
         self.problems += problems
         return header, revised
 
-    def expanded(self, declarations: list[Declaration], chain: tuple[Path, ...], seen: set[Path]) -> list[Declaration]:
+    def expanded(
+        self, declarations: list[Declaration], chain: tuple[Path, ...], seen: set[Path], with_examples: bool
+    ) -> list[Declaration]:
         flat: list[Declaration] = []
         for declaration in declarations:
             if declaration.keyword == "methodology":
@@ -100,13 +105,16 @@ class _Gatherer:
                 continue
             self.problems += misplaced_clauses(declaration)
             path = self.files.locate(declaration.name)
+            if not with_examples and path.parent.name == "examples" and path.is_relative_to(BUNDLED):
+                self.files.read(path, declaration.name.span)
+                continue
             used = list(self.declarations_in(path, declaration.name.span, chain))
             if path not in seen:
                 seen.add(path)
                 if path in self.included:  # by an earlier version, from which all but the examples are inherited
                     used = [each for each in used if each.keyword in ("example", "use")]
                 self.included.add(path)
-                used = self.expanded(used, (*chain, path), seen)
+                used = self.expanded(used, (*chain, path), seen, with_examples)
                 document = declaration.text_of("cited as")
                 flat += as_another_document(used, document) if document else used
         return flat

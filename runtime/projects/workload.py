@@ -9,7 +9,7 @@ from ...compiler.graph import Graph
 from ...diagnostics import AlineaError, Diagnostic, listed
 from ...grammar import expressions as x
 
-MAX_TERMS = 20_000_000
+MAX_TERMS = 40_000_000
 
 
 def refuse_too_much(graph: Graph, periods: Iterable[Mapping[str, Sequence[str]]]) -> None:

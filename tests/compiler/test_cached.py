@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from alinea.compiler import cached, pipeline
 from alinea.compiler.cached import load_cached
@@ -9,8 +11,9 @@ from alinea.methodologies import catalogue
 @pytest.mark.parametrize("name", catalogue())
 def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
     monkeypatch.setenv("ALINEA_CACHE", str(tmp_path))
-    first, again, fresh = load_cached(name), load_cached(name), load(name)
-    assert type(first.examples) is not type(again.examples)
+    load_cached(name)
+    assert [each for each in tmp_path.iterdir() if not each.name.startswith("grammar")]
+    again, fresh = load_cached(name), load(name)
     for part in (
         "id",
         "headline",
@@ -26,6 +29,11 @@ def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
         assert getattr(again, part) == getattr(fresh, part)
     assert [str(node.span) for node in again.nodes.values()] == [str(node.span) for node in fresh.nodes.values()]
     assert tuple(again.examples) == fresh.examples
+
+
+def test_the_files_that_a_run_skips_hold_only_examples():
+    texts = [path.read_text(encoding="utf-8") for path in cached.BUNDLED.glob("*/examples/*.alinea")]
+    assert {word for text in texts for word in re.findall(r"^\w+", text, re.MULTILINE)} == {"example"}
 
 
 def test_a_changed_lookup_is_read_again_whatever_its_file_is_called(write, tmp_path, monkeypatch):
