@@ -23,8 +23,8 @@ def flatten(
 ) -> tuple[Draft, list[Diagnostic]]:
     """Raises `AlineaError` when a file is missing or unreadable, since any further error might follow from that.
 
-    For a tool, `named_at` is its call and `chain` holds the files of its callers. Unless `with_examples`, the
-    bundled files of examples are hashed but not parsed: they are nearly half of all the text.
+    For a tool, `named_at` is its call and `chain` holds the files of its callers. Unless `with_examples`, there
+    are none, and the bundled files of them are hashed but not parsed: they are nearly half of all the text.
     """
     gatherer = _Gatherer(files)
     try:
@@ -74,7 +74,6 @@ class _Gatherer:
         if clause := header.first("revises", "extends"):
             base = self.files.locate_methodology(Word(clause.text, clause.span))
             base_header, inherited = self.methodology(base, clause.span, (*chain, path), with_examples=False)
-            inherited = [each for each in inherited if each.keyword != "example"]
             self.bases.append(base_header)
             self.inherited_files = frozenset(self.parsed) - {path}
             if clause.keyword == "extends":
@@ -86,6 +85,7 @@ class _Gatherer:
                 header = replace(header, clauses=(*header.clauses, *base_header.all("headline")))
         own = [each for each in declarations if each.keyword != "methodology"]
         own = self.expanded(own, (*chain, path), set(), with_examples)
+        own = [each for each in own if with_examples or each.keyword != "example"]
         own = with_documents_known(own, header, inherited)
         self.statements += own
         revised, problems = revise(inherited, own, self.broken_names)

@@ -12,7 +12,7 @@ from .calculation import Calculation
 from .claims import checked_claims, claims_page
 from .entries import VALUE, write_entries
 from .formula_text import NOISE_NAME
-from .names import Names, sheet_name
+from .names import MAX_NAMES, Names, sheet_name
 from .pages import xlsx
 from .period import live_periods
 from .rules import rules_page
@@ -44,9 +44,10 @@ def _workbook(run: Run) -> bytes:
     summary, defined = summary_page(run, calculations, entries, rules, names, claims)
     defined |= entries.names
     # On a period's sheet, an input's name means its checked value, and a result's name that period's share.
+    share = max(MAX_NAMES - len(defined), 0) // len(calculations)
     for calculation in calculations:
         page = calculation.page
-        for name, row in calculation.rows.items():
+        for name, row in calculation.keep_names(share).items():
             is_local = len(periods) > 1 or name in defined
             defined[f"{quote_sheetname(page.name)}!{name}" if is_local else name] = page.address(VALUE, row)
     pages = [

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -11,6 +11,8 @@ from ...runtime.scenario import Cell
 
 MAX_NAME_LENGTH = 64
 MAX_SHEET_NAME_LENGTH = 31
+MAX_NAMES = 60_000
+"""Past 65,535 in a workbook, LibreOffice takes one name for another, and gives no warning."""
 
 _ROW_AND_COLUMN = ("rc", "zs", "lc", "fc", "rk", "wk", "rs", "so")
 """The letters of R1C1 in English, German, French and Portuguese, Spanish, Dutch, Polish, Finnish and Hungarian."""
@@ -19,6 +21,8 @@ _TRUTHS = "true|false|wahr|falsch|vrai|faux|verdadero|verdadeiro|vero|falso|waar
 _READ_OTHERWISE = re.compile(rf"(?i)[a-z]{{1,3}}\d+$|(?:{_REFERENCES})(?:\d|$)|(?:{_TRUTHS})$|\d|_xl|$")
 _ESCAPE = re.compile(r"_x(?=[0-9A-Fa-f]{4})")
 """In the file, _x0020_ stands for a space."""
+_TOKEN = re.compile(r"""("[^"]*"|'[^']*'|#N/A|[#$.\w]+[(!]?)""")
+"""A text, a sheet, an error, an address, a number, a function or a name: each whole, so that only a name equals one."""
 
 
 @dataclass
@@ -32,7 +36,7 @@ class Names:
         if thing not in self._of:
             letters = unicodedata.normalize("NFKC", wanted)
             name = _ESCAPE.sub("_X", "".join(c if _is_allowed(c) else "_" for c in letters))[:MAX_NAME_LENGTH]
-            name = stem = "_" * bool(_READ_OTHERWISE.match(name)) + name
+            name = stem = f"_{name}" if _READ_OTHERWISE.match(name) else name
             while name.casefold() in self._uses:
                 self._uses[stem.casefold()] += 1
                 name = f"{stem}_{self._uses[stem.casefold()]}"
@@ -41,6 +45,12 @@ class Names:
 
     def of_cell(self, cell: Cell) -> str:
         return self._of.get(cell) or self.of(cell, "_".join((cell.name, *cell.key)))
+
+
+def with_addresses(formula: str, addresses: Mapping[str, str]) -> str:
+    """The formula with an address in the place of each of these names."""
+    parts = _TOKEN.split(formula)
+    return "".join(map(addresses.get, parts, parts))  # pyright: ignore[reportCallIssue, reportArgumentType]
 
 
 @cache

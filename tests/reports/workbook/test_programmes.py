@@ -1,6 +1,10 @@
 """Periods share the formulas that they have in common, and members share a long reduction."""
 
-from spreadsheets import Bench, disagreements, rows_of, values_of
+import zipfile
+
+import pytest
+from alinea.reports.workbook.names import with_addresses
+from spreadsheets import Bench, convert, disagreements, rows_of, typed_into, values_of
 
 SHARES = """
     index site  @ para 1
@@ -75,3 +79,21 @@ def test_a_rule_that_cannot_apply_keeps_its_value_for_another_that_names_it(tmp_
     path = bench.workbook(project)
     assert values_of(path)["Calculation"]["light applies"] is True
     assert not disagreements(path, project)
+
+
+def test_only_names_become_addresses():
+    addresses = dict.fromkeys(["N", "A", "B", "IF", "Inputs", "E", "é_1"], "$B$9")
+    formula = """IF(N/A>1E-12,"N ""A"" B",#N/A)+Inputs!$B$2+'A B'!$B$3*é_1-N_2"""
+    assert with_addresses(formula, addresses) == formula.replace("(N/A", "($B$9/$B$9").replace("é_1", "$B$9")
+
+
+@pytest.mark.slow
+def test_rows_past_the_limit_on_names_recalculate_by_address(tmp_path, monkeypatch):
+    monkeypatch.setattr("alinea.reports.workbook.MAX_NAMES", 12)
+    bench = Bench(tmp_path)
+    sites = "\n".join(f'inputs.site.s{n}.mass = "{n} t"' for n in range(1, 5))
+    path = bench.workbook(bench.project(SHARES, sites + "\n[periods.one]\n[periods.two]"))
+    book = zipfile.ZipFile(path).read("xl/workbook.xml")
+    assert book.count(b"<definedName ") - book.count(b'name="_xlnm') <= 12
+    (typed,) = convert([typed_into(path, tmp_path / "typed.xlsx", {"mass[s4]": 6})], tmp_path / "out")
+    assert values_of(typed)["Summary"]["total"] == pytest.approx(2 * (1 + 4 + 9 + 36) / 6)
