@@ -1,5 +1,6 @@
 """A run as a spreadsheet whose formulas recalculate."""
 
+from itertools import islice
 from pathlib import Path
 
 from xlsxwriter.utility import quote_sheetname
@@ -47,7 +48,8 @@ def _workbook(run: Run) -> bytes:
     share = max(MAX_NAMES - len(defined), 0) // len(calculations)
     for calculation in calculations:
         page = calculation.page
-        for name, row in calculation.keep_names(share).items():
+        page.unnamed = dict(islice(calculation.rows.items(), share, None))
+        for name, row in islice(calculation.rows.items(), share):
             is_local = len(periods) > 1 or name in defined
             defined[f"{quote_sheetname(page.name)}!{name}" if is_local else name] = page.address(VALUE, row)
     pages = [

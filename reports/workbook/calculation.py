@@ -23,7 +23,7 @@ from ...units import ONE
 from .entries import EMPTY, GIVEN, STATE, VALUE, Entries, style_of
 from .formula_text import FormulaWriter, literal, string
 from .frozen import Frozen
-from .names import Names, with_addresses
+from .names import Names
 from .pages import Box, Page
 from .period import LivePeriod, limits_of
 
@@ -103,17 +103,6 @@ class Calculation:
         first = len(page.rows) + 2
         self._add_all("On branches that the project does not take (open with + in the margin)", parts[2])
         page.folded = range(first, len(page.rows) + 1)
-
-    def keep_names(self, most: int) -> dict[str, int]:
-        """The first names, with their rows. Formulas refer to the other rows by address."""
-        rows = list(self.rows.items())
-        if addresses := {name: f"$B${row}" for name, row in rows[most:]}:
-            for at, boxes in enumerate(self.page.rows):
-                self.page.rows[at] = tuple(
-                    box._replace(formula=with_addresses(box.formula, addresses)) if box.formula else box
-                    for box in boxes
-                )
-        return dict(rows[:most])
 
     def _name(self, cell: Cell, what: str = "") -> str:
         name = self._names.of_cell(cell)

@@ -16,6 +16,7 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from ...diagnostics import AlineaError, Diagnostic, printable
 from ...runtime.plain.values import Plain
+from .names import with_addresses
 from .rows_xml import SheetOfRows
 
 MAX_LINES = 12
@@ -73,6 +74,9 @@ class Page:
     status_column: int | None = None
     marked_when: tuple[int, str] | None = None
     """A column, and the formula by which a cell of it stands out, as it reads in the row under the header."""
+
+    unnamed: Mapping[str, int] = field(default_factory=dict)
+    """Names in its formulas that are not defined, each with the row whose address is written for it."""
 
     def add(self, *boxes: Box | str) -> int:
         """Returns the row's number, from 1."""
@@ -161,7 +165,13 @@ def _lay_out(sheet: Any, page: Page, text: Any) -> None:
 
 def _checked_rows(sheet: Any, page: Page) -> Iterator[tuple[str, Sequence[Box]]]:
     """Each with its height and its place in a group. Validations are added to the sheet on the way."""
+    addresses = {name: f"$B${row}" for name, row in page.unnamed.items()}
     for row, boxes in enumerate(page.rows):
+        if addresses:
+            boxes = [
+                Box(*box[:2], with_addresses(box.formula, addresses), box.validation) if box.formula else box
+                for box in boxes
+            ]
         for column, (_, _, formula, validation) in enumerate(boxes):
             if len(formula) >= MAX_FORMULA_LENGTH:
                 most = f"{MAX_FORMULA_LENGTH:,} characters"
