@@ -88,6 +88,7 @@ def test_python_runs(block, monkeypatch):
     exec(block, {})
 
 
+@pytest.mark.slow
 def test_every_error_code_is_explained_and_exists():
     sources = [path for package in PACKAGES for path in ROOT.joinpath(*package.split(".")[1:]).glob("*.py")]
     first_cells = re.findall(r"^\| (`.*?) \|", text_of("reference/errors.md").partition("## Limits")[0], re.MULTILINE)

@@ -121,6 +121,7 @@ def test_distributions(cli, write):
     assert done.out.count('"stated"') >= 3
 
 
+@pytest.mark.slow
 def test_what_init_prints(cli):
     assert fragment("# Fuel") in cli("init", "AMS-II.G@05", "--set", "savings_method=wbt").out
 

@@ -221,6 +221,7 @@ def test_a_console_without_utf_8(project):
     assert b"| = 3 * 2" in ended.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("methodology", "most"), [("AMS-II.G@03", 15_900), ("AMS-II.G@05", 14_480)])
 def test_the_largest_programme_of_the_first_release_is_still_within_the_limit(bundled, methodology, most):
     graph, groups = bundled(methodology), [f"g{each}" for each in range(most)]

@@ -39,6 +39,7 @@ def test_only_wildcards_and_the_home_folder_are_expanded(write, tmp_path, monkey
     assert with_wildcards_expanded(["*.alinea", "~/p.toml"]) == ["a.alinea", "b.alinea", f"{Path.home()}/p.toml"]
 
 
+@pytest.mark.slow
 def test_the_language_server_leaves_nothing_waiting_on_standard_input():
     program = (
         "import os, sys\n"

@@ -171,6 +171,7 @@ def test_a_miscount_of_days_is_the_only_cause_offered(project, end, years, told)
     assert [cause.told for cause in found.causes] == [told]
 
 
+@pytest.mark.slow
 def test_the_split_is_shown_in_the_terminal_on_the_page_and_in_the_workbook(project, cli, tmp_path):
     made, expected = steps(REPEATED, NO_LEAKAGE)
     path = project(N_installed=STOVES + REPEATS, ER=their(**made))

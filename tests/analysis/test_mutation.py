@@ -134,6 +134,7 @@ def test_skipping_examples_changes_no_outcome(compiled):
         assert is_noticed == any(run_example(example, changed).failures for example in graph.examples), mutant.changed
 
 
+@pytest.mark.slow
 def test_a_mutant_behaves_as_the_file_would_with_that_change(compiled):
     graph = compiled(MIXED)
     compared = 0

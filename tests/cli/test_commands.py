@@ -35,6 +35,7 @@ def test_json_has_results_findings_and_a_whole_trace(cli):
     assert values["NCV_biomass"]["unit"] == "TJ/t"
 
 
+@pytest.mark.slow
 def test_the_same_inputs_give_the_same_bytes():
     outputs = {process("run", RWANDA, "--json", env=os.environ | {"PYTHONHASHSEED": seed}).stdout for seed in "12"}
     assert len(outputs) == 1
@@ -129,6 +130,7 @@ def test_ctrl_c_is_quiet(cli, monkeypatch):
     assert (shown.code, shown.err.strip()) == (130, "")
 
 
+@pytest.mark.slow
 def test_the_python_api():
     result = alinea.run(RWANDA)
     assert f"{result['ER']:.0f}" == "17752 tCO2e"
@@ -173,6 +175,7 @@ def test_help_has_a_short_flag_and_first_steps(cli):
     assert "To begin: alinea list" in cli("-h").out
 
 
+@pytest.mark.slow
 def test_a_run_over_tables_ends_with_nothing_on_standard_error():
     ended = process("run", RWANDA.parents[1] / "field-data/stoves.toml")
     assert (ended.returncode, ended.stderr) == (0, b"")

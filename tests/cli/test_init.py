@@ -126,6 +126,7 @@ def test_a_table_dates_and_a_sample_are_asked_for_where_nothing_else_will_do(ini
     assert project["inputs"] == {"x": {"mean": "___ t", "sd": "___ t", "n": "___"}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig", "cp1252"])
 def test_it_survives_redirection_on_windows(cli, bundled, tmp_path, encoding):
     """PowerShell reads the output in the console's code page, and writes it in its own encoding."""

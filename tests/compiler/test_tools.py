@@ -142,6 +142,7 @@ def test_a_revision_rebinds_a_call(ran, write):
     assert value(ran('methodology "Test" version "1"\n revises "base.alinea"\namend p\n with EC = 20 MWh'), "R") == 26
 
 
+@pytest.mark.slow
 def test_a_bundled_methodology_is_a_tool(ran):
     text = 'use "AMS-II.G@05" as stoves  @ para 1\n with f_NRB = 80%\nresult R: tCO2e = stoves.ER  @ para 2'
     project = """

@@ -60,6 +60,7 @@ def test_the_exit_code_tells_whether_shutdown_came_first(is_shut_down, code):
         assert (wire.process.wait(120), wire.process.stderr.read()) == (code, b"")
 
 
+@pytest.mark.slow
 def test_a_client_that_claims_nothing_gets_plain_text_and_a_flat_outline():
     with session({}) as wire:
         shown = wire.ask("textDocument/hover", at(5, 14))["contents"]

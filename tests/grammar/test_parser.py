@@ -12,6 +12,7 @@ def expression(text):
     return file.declarations[0].clauses[0].values[0]
 
 
+@pytest.mark.slow
 def test_the_grammar_has_no_conflicts():
     assert tables.build_parser(strict=True).rules
 

@@ -117,6 +117,7 @@ def test_every_combination_of_options(version, method, baseline, leakage, fuel, 
     assert tonnes(methodology(version).run(inputs)) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("version", "name", "option"),
     [

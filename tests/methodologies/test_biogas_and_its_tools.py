@@ -55,11 +55,13 @@ def test_an_example_passes_without_a_flag(project, name, expected):
     assert (run.verdict, [each.name for each in run.findings if each.kind == "flag"]) == ("pass", [])
 
 
+@pytest.mark.slow
 def test_equation_3_as_printed():
     run = run_project(open_project(DIGESTERS, ["leaking_methane=printed"]))
     assert total(run, "ER") == pytest.approx(digesters_by_hand(leaks_as_printed=True), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_tonne_is_traced_through_both_tools(cli):
     tree = cli("explain", DIGESTERS, "ER", "--depth", "10").out
     cited = ["para 18, eq 4", "TOOL05@03 para 16, eq 1", "TOOL05@03 para 19", "TOOL07@07 para 85, eq 16"]

@@ -31,6 +31,7 @@ def named(result, kind):
 
 
 # The figures come from a separate calculation of the draft's equations.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "expected", "verdict"),
     [

@@ -105,6 +105,7 @@ def test_the_order_of_meter_readings_changes_nothing(project, pathway, rows, tmp
     assert result["meters_total"].to("kWh").magnitude == (95 - 10) + (70 - 5)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(projects())
 def test_no_cap_earns_more_than_its_absence(project):
@@ -114,6 +115,7 @@ def test_no_cap_earns_more_than_its_absence(project):
         assert capped <= earned(project, deviations=deviations) + SLACK, limits
 
 
+@pytest.mark.slow
 @few_projects
 @given(projects(), st.sampled_from([{"after_sales_support": True}, {"sums_used": True}, {"region": "latin_america"}]))
 def test_a_tighter_cap_never_earns_more(project, looser):

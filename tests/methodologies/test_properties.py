@@ -206,6 +206,7 @@ villages = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @few_projects
 @given(villages, st.integers(1, 99))
 def test_splitting_or_reordering_land_and_faults_changes_nothing(village, percent):
@@ -228,6 +229,7 @@ def test_the_discount_for_leakage_never_earns_more(village):
     assert never_rises([none, reduction(PROPOSAL, village), stricter])
 
 
+@pytest.mark.slow
 @few_projects
 @given(villages)
 def test_a_noisier_survey_of_households_never_earns_more(village):

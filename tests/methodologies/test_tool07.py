@@ -94,6 +94,7 @@ def test_the_build_margins_sample(run, step):
         assert value("EF_grid_BM") == pytest.approx(emitted / generation(sample))
 
 
+@pytest.mark.slow
 def test_lambda_from_a_load_curve(run):
     loads = [random.Random(hour).randint(50, 150) for hour in range(200)]
     must_run, area, level, hours = sum(loads) * 9 // 10, 0, 0, 0
@@ -110,6 +111,7 @@ def test_lambda_from_a_load_curve(run):
     assert value("EF_grid_OM") == pytest.approx(1 - hours / 200)
 
 
+@pytest.mark.slow
 def test_the_dispatch_margin(run):
     chance, factors = random.Random(7), [0, 1.1, 0.9, 0.4, 0.8]
     hours = [datetime(2020, 3, 1) + timedelta(hours=each) for each in range(30)]
@@ -152,6 +154,7 @@ def test_fuel_is_matched_to_plants_by_name_and_year(run):
     assert value("EF_grid_OM") == pytest.approx((90_000 + 50_000 * 0.056 * 3.6 / 0.4) / 150_000)
 
 
+@pytest.mark.slow
 def test_the_example_passes_without_a_flag():
     result = alinea.run(EXAMPLE)
     coal, oil, gas = 2450 + 2300 + 2340, 520 + 560 + 430, 1260 + 1580 + 1660
@@ -161,6 +164,7 @@ def test_the_example_passes_without_a_flag():
     assert (result.verdict, [each for each in result.findings if each.kind == "flag"]) == ("pass", [])
 
 
+@pytest.mark.slow
 def test_the_reports_results_cite_only_the_method_used(cli, tmp_path):
     cli("report", str(EXAMPLE), "--html", str(tmp_path / "report.html"))
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -22,6 +22,7 @@ def nearly(expected):
     return pytest.approx({name: float(value) for name, value in expected.items()}, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 def test_what_compiles_has_no_unit_error_at_run_time(compiled, ran):
     refused = []
 

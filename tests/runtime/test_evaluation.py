@@ -135,6 +135,7 @@ def test_a_chain_of_5000_equations(ran):
     assert result(ran(f"result R: t\n  = e5000  @ para 1\n{chain}constant e0 = 1 t  @ para 1")) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("template", ["  when {}: 1 t\n", "{} or "])
 def test_each_of_many_conditions_is_worked_out_once(ran, monkeypatch, template):
     compared = []

@@ -209,6 +209,7 @@ def test_by_keyboard_with_changes_from_elsewhere_and_work_that_is_stopped(browse
         assert process.wait(30) == 0
 
 
+@pytest.mark.slow
 def test_the_command_takes_its_port_on_loopback_alone_and_ends_at_ctrl_c(tmp_path, cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -163,6 +163,7 @@ def test_what_cannot_be_proved_is_undecided(change):
     assert change("ln(pos * pos)", "2 * ln(pos)").kind == "undecided"
 
 
+@pytest.mark.slow
 def test_a_proof_stops_at_its_limit(change):
     power = "(share + part + pos / (1 + pos) + 1)"
     found = change(f"{power}^60", f"{power}^30 * {power}^30")

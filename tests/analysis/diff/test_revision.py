@@ -221,6 +221,7 @@ def added_options(change):
     return [line.text for line in change.new.lines if line.is_different and line.keyword == "option"]
 
 
+@pytest.mark.slow
 def test_the_redline_of_version_03():
     changes = changes_between("02", "03")
     assert added_options(changes["savings_method"]) == ["option kpt", "option cct"]

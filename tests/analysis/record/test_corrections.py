@@ -69,6 +69,7 @@ def test_a_corrected_record_gives_both_figures_and_does_not_hold(record, cli):
     assert (data["holds"], [each["name"] for each in data["corrections"]]) == (False, ["marks"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [{LOG: ("20,", "90,")}, {LOG: ("20,", "200,")}, {LOG: ("20,", "-8,")}, {TESTS: ("0.6,", "0.7,misread")}],
@@ -175,6 +176,7 @@ def test_the_signs_in_a_workbook(tmp_path):
     assert signs() == ["cell-formats"]
 
 
+@pytest.mark.slow
 def test_a_bundled_methodology_of_an_earlier_release_is_known_for_what_it_is(cli):
     code, text = told(cli, RELEASED / "stoves.zip")
     assert (code, "as bundled with Alinea 0.1.0. The bundled methodology has changed since" in text) == (0, True)

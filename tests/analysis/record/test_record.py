@@ -178,6 +178,7 @@ def test_an_edit_that_changes_no_value_shows_in_the_digest(cli, record):
     assert cli("verify", record, "--digest", FORMAT_1_DIGEST).code == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "factor", "holds"), [("ER", 1e-13, True), ("ER", 1e-7, False), ("EF", 1e-13, False)])
 def test_only_an_inexact_value_may_differ_in_its_last_bits(record, name, factor, holds):
     def nudge(results):
@@ -264,6 +265,7 @@ def test_a_record_past_a_limit_is_refused_before_it_is_unpacked(tmp_path, monkey
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_data_that_compress_past_the_limit_are_stored_as_they_are(project, tmp_path, monkeypatch):
     monkeypatch.setattr(archive, "ALWAYS_ALLOWED_BYTES", 1000)
     monkeypatch.setattr(archive, "MAX_RATIO", 1)

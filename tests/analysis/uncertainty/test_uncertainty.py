@@ -175,6 +175,7 @@ def test_sums_over_a_file_stay_fixed_and_refuse_a_draw_inside_them(drawn, write)
         drawn("sum(a * t.v over t)", project, more=more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["clear/cooking-tests", "clear/metered-electric", "ams-ii-g/charcoal-kitchen-tests"])
 def test_draws_with_no_spread_give_the_exact_result(name):
     project = open_project(EXAMPLES / f"{name}.toml")

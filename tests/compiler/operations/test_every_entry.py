@@ -30,6 +30,7 @@ def results(run):
     return {str(cell): float(amount.magnitude) for cell, amount in run.results.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS)
 def test_run(ran, row):
     assert results(ran(methodology(), project(row))) == approx(expected(row), rel=1e-11)
@@ -51,12 +52,14 @@ def test_tables(ran, write):
     assert results(ran(methodology(in_table=True), project())) == approx(every_entry.expected_of_table(), rel=1e-11)
 
 
+@pytest.mark.slow
 def test_batch(ran, tmp_path):
     answers, _ = answered(ran(methodology(), project(ROWS[0])).project, write_rows(tmp_path / "rows.csv", ROWS))
     for answer, row in zip(answers, ROWS, strict=True):
         assert {name: answer[name] for name in NAMES.values()} == approx(expected(row), rel=1e-11)
 
 
+@pytest.mark.slow
 def test_batch_answers_in_sql_where_no_value_is_near_an_edge(ran, tmp_path):
     rows = [{"a": 0.71, "b": 2}, {"a": 0.33, "b": 1}]
     answers, referred = answered(ran(methodology(), project(ROWS[0])).project, write_rows(tmp_path / "rows.csv", rows))

@@ -131,6 +131,7 @@ def test_of_many_members_the_greatest_and_the_failing_are_worked_out_and_all_are
     assert sum(figures[:-1]) == pytest.approx(figures[-1], abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_long_chain_is_all_there(page):
     chain = "".join(f"equation v{at}: t = v{at + 1} * 1  @ para 1\n" for at in range(700))
     root = page("", f"{chain}constant v700 = 1 t  @ para 1\nresult r: t = v0  @ para 1")

@@ -76,6 +76,7 @@ def batch(cli, compiled, write, tmp_path):
     return batch
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [
@@ -141,6 +142,7 @@ def test_exit_codes(batch):
     assert (done.code, done.rows[0]["verdict"], done.rows[0]["open"]) == (1, "open", "checked")
 
 
+@pytest.mark.slow
 def test_samples_and_readings(batch):
     project = PROJECT.replace('f = "50%"', "f = { yes = 900, n = 1000 }")
     table = "f,f.yes,f.n,f.mean,f.sd,doubling\n,,,,,always\n,800,,,,\n,8,16,,,\n,,9,0.5,0.3,\n0.1,,,,,\n"
@@ -270,6 +272,7 @@ def test_a_sum_too_long_for_one_query(batch):
     assert batch("x (t)\n1\n", methodology=methodology, project='methodology = "test.alinea"').results == [1100]
 
 
+@pytest.mark.slow
 def test_the_example(cli, tmp_path):
     project, out = EXAMPLES / "ams-ii-g/wood-stoves.toml", tmp_path / "out.csv"
     cli("batch", project, EXAMPLES / "batch/stove-scenarios.csv", "--out", out)

@@ -13,6 +13,7 @@ def records(name):
     return list(csv.DictReader((FOLDER / name).read_text(encoding="utf-8").splitlines()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("year", "non_renewable"), [(2023, 0.83), (2024, 0.81)])
 def test_the_example_against_a_count_day_by_day(year, non_renewable):
     days = [str(day) for n in range(366) if (day := date(year, 1, 1) + timedelta(n)).year == year]

@@ -62,6 +62,7 @@ SAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAVED)
 def test_text_gives_the_same_records_however_it_was_saved(tmp_path, name):
     (tmp_path / "data.csv").write_bytes(SAVED[name])
@@ -78,6 +79,7 @@ def test_only_the_rows_that_are_not_plain_go_through_the_full_reader(tmp_path, m
     assert seen == [3]
 
 
+@pytest.mark.slow
 def test_an_accent_far_down_a_windows_file(tmp_path):
     rows = "".join(f"K{number},2023-03-15,1,\n" for number in range(60_000))
     (tmp_path / "data.csv").write_bytes((HEADER + rows + "Zoé,2023-03-15,1,\n").encode("cp1252"))
@@ -243,6 +245,7 @@ def test_percent_in_a_heading_over_cells_shown_as_percent(tmp_path):
     assert read(tmp_path, columns, file="data.xlsx") == [(Fraction("0.28"),), (Fraction("0.005"),)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", ["DOUBLE", "FLOAT", "DECIMAL(9,2)", "VARCHAR"])
 @pytest.mark.parametrize("date", ["DATE", "TIMESTAMP", "TIMESTAMP_NS", "TIMESTAMPTZ", "VARCHAR"])
 def test_parquet(tmp_path, number, date):
@@ -383,6 +386,7 @@ def small_xls(tmp_path):
     return (tmp_path / "data.xls").read_bytes()
 
 
+@pytest.mark.slow
 def test_xls_whose_sectors_loop(tmp_path, small_xls):
     (first_sector,) = struct.unpack_from("<i", small_xls, 60)
     second_link = 512 * (first_sector + 1) + 4

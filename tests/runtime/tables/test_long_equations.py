@@ -28,6 +28,7 @@ def test_the_longest_chain(chain):
         chain("= t.a", "{e} + 1", 51)
 
 
+@pytest.mark.slow
 def test_a_rule_on_a_condition_that_each_step_uses_twice(chain):
     # A is never above 1.n, so it stays false; B and C always are, so they stay true.
     run = chain("= t.a > 1", "({e} and t.a > 1.{n}) or (not {e} and t.a < 0.{n})", 25, "boolean")
@@ -40,6 +41,7 @@ def test_a_long_sum_of_terms(chain):
         chain("= " + " + ".join(["t.a"] * 1000), "", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "step"),
     [("when t.a > 2: 1.1\n  otherwise: 0", "{e} * {e}"), ("= sqrt(t.a) * 1e99 * 1e99 * 1e99", "{e} + {e}")],
