@@ -24,6 +24,8 @@ class Need:
     """For a conditional need: unmade choices, each with the options under which it can arise."""
     stands_in_for: str = ""
     """The input whose default needs it."""
+    for_requirements: Level | None = None
+    """How far requirements ask for it under options that `only_if` leaves out."""
 
 
 @dataclass(frozen=True)
@@ -148,17 +150,22 @@ def _options(cell: Cell, graph: Graph) -> list[Plain]:
     return [True, False] if kind.kind == "boolean" else list(graph.lists.get(kind.family, ()))
 
 
+def _each_option(choice: Cell, demands: Demands) -> dict[Plain, Demands]:
+    """Nothing if it has too many to try."""
+    options = _options(choice, demands.graph)
+    return {
+        each: Demands(demands.graph, demands.definitions, demands.filled, {choice: each}, demands)
+        for each in (options if len(options) <= MAX_OPTIONS_TRIED else ())
+    }
+
+
 def _explained(demands: Demands, scenario: Scenario) -> dict[Cell, Need]:
     """Tries each option of each unmade choice, to say which of them a need depends on."""
-    graph = scenario.graph
     results = together([_of_results(demands, scenario), dict.fromkeys(demands.filled, Level.REQUIRED)])
     facts = _of_requirements(demands, scenario)
     trials: dict[Cell, dict[Plain, tuple[Demand, Demand]]] = {}
     for choice in demands.deciding:
-        if 0 < len(options := _options(choice, graph)) <= MAX_OPTIONS_TRIED and (choice in results or choice in facts):
-            tried = {
-                each: Demands(graph, demands.definitions, demands.filled, {choice: each}, demands) for each in options
-            }
+        if (choice in results or choice in facts) and (tried := _each_option(choice, demands)):
             trials[choice] = {k: (_of_results(d, scenario), _of_requirements(d, scenario)) for k, d in tried.items()}
             results = together([results, whichever([pair[0] for pair in trials[choice].values()])])
 
@@ -168,6 +175,17 @@ def _explained(demands: Demands, scenario: Scenario) -> dict[Cell, Need]:
             if choice != cell and 0 < len(options) < len(outcomes):
                 yield choice.name, options
 
+    def for_requirements(cell: Cell, conditions: Mapping[str, tuple[Plain, ...]]) -> Level | None:
+        levels = {
+            pair[1].get(cell)
+            for choice, outcomes in trials.items()
+            for option, pair in outcomes.items()
+            if choice.name in conditions and option not in conditions[choice.name]
+        }
+        if levels == {Level.REQUIRED}:
+            return Level.REQUIRED
+        return Level.CONDITIONAL if levels & {Level.REQUIRED, Level.CONDITIONAL} else None
+
     needs = {}
     for cell in together([results, facts]):
         is_fact = cell not in results
@@ -175,7 +193,8 @@ def _explained(demands: Demands, scenario: Scenario) -> dict[Cell, Need]:
         least = Level.REQUIRED if level is Level.OPTIONAL else Level.CONDITIONAL
         conditions = tuple(dict.fromkeys(only_if(cell, is_fact, least))) if level is not Level.REQUIRED else ()
         level = Level.CONDITIONAL if conditions else level
-        needs[cell] = Need(level, is_fact, conditions, demands.stands_in_for.get(cell, ""))
+        elsewhere = None if is_fact else for_requirements(cell, dict(conditions))
+        needs[cell] = Need(level, is_fact, conditions, demands.stands_in_for.get(cell, ""), elsewhere)
     return needs
 
 
@@ -198,7 +217,15 @@ def _for_rows(scenario: Scenario, cells: Mapping[Cell, Need]) -> Iterator[tuple[
 
 def _in_use(names: list[str], scenario: Scenario) -> Iterator[tuple[Cell, Need]]:
     """Which of these indexes the results cannot do without."""
-    lacking = _of_results(_demands(scenario, result_cells(scenario)), scenario) if names else {}
+    if not names:
+        return
+    demands = _demands(scenario, result_cells(scenario))
+    lacking = _of_results(demands, scenario)
+    # What every option of a choice needs is needed, even if it is reached only through conditions on that choice.
+    for choice in demands.deciding:
+        if any(lacking.get(Cell(name)) is Level.CONDITIONAL for name in names):
+            tried = [_of_results(each, scenario) for each in _each_option(choice, demands).values()]
+            lacking = together([lacking, whichever(tried)])
     for name in names:
         is_in_results = any(name in node.indexes for node in scenario.graph.results)
         yield Cell(name), Need(Level.REQUIRED if is_in_results else lacking.get(Cell(name), Level.OPTIONAL))

@@ -27,6 +27,12 @@ MAX_OPTIONS_SHOWN = 20
 Scope = tuple[tuple[str, str], ...]
 """Indexes, each with a member, or with `BLANK` where the project is to name one."""
 
+_WHEN_NEEDED = {
+    None: "Only if {}.",
+    Level.CONDITIONAL: "The result needs it if {}. With other options a requirement may.",
+    Level.REQUIRED: "The result needs it if {}. The verdict needs it in any case.",
+}
+
 
 class Part(Enum):
     SET = "Chosen"
@@ -46,6 +52,8 @@ class Line:
     remark: str = ""
     is_sample: bool = False
     """Its statistics are needed, so a plain value will not do."""
+    depends_on_options: bool = False
+    """Its remark names the options that need it, and a project with others may do without."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +145,8 @@ def needed_lines(needs: Needs, scenario: Scenario) -> Iterator[Line]:
         # One line stands for every member of a fixed list, so no one member's condition is true of it.
         if any(member == BLANK and graph.indexes[index].is_fixed for index, member in scope):
             need = replace(need, only_if=(), level=Level.OPTIONAL)
-        yield Line(node, scope, _part(need), None, default, _remark(need, required), is_sample)
+        depends = bool(need.only_if) and need.for_requirements is not Level.REQUIRED
+        yield Line(node, scope, _part(need), None, default, _remark(need, required), is_sample, depends)
 
 
 def _scope(cell: Cell, need: Need, needs: Needs, scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -180,7 +189,7 @@ def _remark(need: Need, required: set[str]) -> str:
         f"{choice} is {listed((str(each).lower() if isinstance(each, bool) else str(each) for each in options), 'or')}"
         for choice, options in need.only_if
     ]
-    remarks = [f"Only if {', and '.join(conditions)}."] if conditions else []
+    remarks = [_WHEN_NEEDED[need.for_requirements].format(", and ".join(conditions))] if conditions else []
     if need.level is not Level.REQUIRED and need.stands_in_for in required:
         remarks.append(f"Serves to work out {need.stands_in_for}, if you leave that out.")
     return " ".join(remarks)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import groupby
 from textwrap import wrap
 
+from ...compiler.graph import PERIOD_DAYS, references
 from ...diagnostics import printable
 from ...grammar.citations import Tool
 from ...grammar.printer import show_date, with_unit
@@ -95,10 +96,14 @@ def _about_tool(tool: Tool) -> str:
 
 
 def _about_scope(starter: Starter, scope: Scope, is_needed: bool) -> Iterator[str]:
-    for name in (name for name, member in scope if member == BLANK):
-        how = "Name it" if is_needed else "If you need this section, remove the # of its heading too. Name it"
+    unnamed = [name for name, member in scope if member == BLANK]
+    for name in unnamed:
         yield from _comment(f"{name}: {about_index(starter.graph.indexes[name], starter.graph)}")
-        yield from _comment(f"{how} in place of {BLANK}, and copy the section for each further one.")
+    if unnamed:
+        first = "" if is_needed else "If you need this section, remove the # of its heading too. "
+        which = "each" if unnamed[1:] else "it"
+        yield from _comment(f"{first}Name {which} in place of {BLANK}, and copy the section for each further one.")
+    for name in unnamed:
         if is_needed and starter.graph.indexes[name].family in starter.graph.lists:
             yield from _comment(f"Some need other inputs: alinea init with --set {name}=NAME lists those.")
 
@@ -166,7 +171,9 @@ def _other_sections(starter: Starter) -> Iterator[str]:
         yield from ("", "", *_comment(f"{name}: {about_table(graph.indexes[name], graph)}"))
         yield from (("# " if not is_needed else "") + text for text in (f"[tables.{_name(name)}]", f'file = "{BLANK}"'))
     yield from ("", "", "# A monitoring period, with its first and last day as year-month-day.")
-    yield from _comment("Without one, a year of 365 days is counted." if not starter.needs_dates else "")
+    used = (ref.name for node in graph.nodes.values() for ref in references(node.expressions()))
+    if not starter.needs_dates and PERIOD_DAYS in used:
+        yield "# Without one, a year of 365 days is counted."
     period = ("[periods.first]", f'start = "{BLANK}"', f'end = "{BLANK}"')
     yield from (("# " if not starter.needs_dates else "") + text for text in period)
     if starter.readings:

@@ -289,4 +289,4 @@ def _from_file(setting: Setting) -> str:
 
 
 def _waits_for_an_option(line: Line) -> bool:
-    return line.part is Part.CONDITIONAL and line.remark.startswith("Only if")
+    return line.part is Part.CONDITIONAL and line.depends_on_options
