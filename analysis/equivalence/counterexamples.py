@@ -37,7 +37,9 @@ class Counterexample:
     old: str
     new: str
     terms: tuple[tuple[str, str], ...] = ()
-    """The values that the definition itself names, as they follow from the inputs: old → new, where they differ."""
+    """The values that the definition itself names, as they follow from the inputs on the old side."""
+    new_alone: str = ""
+    """What the new definition gives for those values. `new` also has the changes further up."""
 
 
 @dataclass(frozen=True)
@@ -179,14 +181,14 @@ def _example(question: Question, trial: Trial) -> Counterexample | None:
     old = _unknown_option(trial, "old") or old  # the new side may have asked for it since
     if not old.differs_from(new):
         return None
-    digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) != _shown(new, n)), 30)
+    digits = next((n for n in (6, 9, 12, 15) if _shown(old, n) not in (_shown(new, n), _shown(alone, n))), 30)
     cell = _cell(question, new_evaluator, trial.seed)
-    own = {c: s for c, s in new_evaluator.evaluated.items() if c.name in terms and isinstance(s, Step)}
-    values = {c: dict.fromkeys(show_step(each[c]) for each in (shared, own) if c in each) for c in own | shared}
-    named = tuple((str(c), " → ".join(shown)) for c, shown in values.items())
+    terms |= (question.terms("old", question.expanded) | question.one_sided) - {question.name}
+    steps = {**isolated.evaluated, **old_evaluator.evaluated}
+    named = tuple((str(c), show_step(s)) for c, s in steps.items() if c.name in terms and isinstance(s, Step))
     used = {c.name for each in (old_evaluator, new_evaluator) for c in each.evaluated} | trial.space.optional
     inputs = tuple(_stated(question, trial, not used.isdisjoint((PERIOD_DAYS, PERIOD_START, PERIOD_END))))
-    return Counterexample(str(cell), inputs, _shown(old, digits), _shown(new, digits), named)
+    return Counterexample(str(cell), inputs, _shown(old, digits), _shown(new, digits), named, _shown(alone, digits))
 
 
 def _answer_with_inputs_supplied(

@@ -79,9 +79,7 @@ def _body(change: Change, cause: Cause, everything: bool) -> Iterator[Renderable
         if detail.wordings:
             yield from (plain(f"- {detail.wordings[0]}", "red"), plain(f"+ {detail.wordings[1]}", "green"))
         if detail.example and words.is_telling(detail):
-            inputs = words.example_inputs(detail.example, everything)
-            lead = f"With {inputs}: " if inputs else "With nothing given: "
-            yield plain(f"{lead}{detail.example.old} → {detail.example.new}", "cyan")
+            yield plain(words.example_line(detail.example, everything), "cyan")
 
 
 def _forms(change: Change) -> Iterator[Text]:

@@ -107,12 +107,24 @@ def _is_check(condition: str) -> bool:
     return condition.startswith("the check ")
 
 
-def example_inputs(example: Counterexample, in_full: bool = True) -> str:
-    """In brief, many inputs give way to the few values that follow from them."""
+def example_line(example: Counterexample, in_full: bool) -> str:
+    """In brief, many inputs give way to the few values that follow from them, which both sides are then given."""
     if in_full or len(example.inputs) <= MAX_INPUTS_SHOWN or not 0 < len(example.terms) < len(example.inputs):
-        return ", ".join(f"{name} = {value}" for name, value in example.inputs)
+        outcome = f"With {example_inputs(example) or 'nothing given'}: {example.old} → {example.new}"
+        return ". ".join(filter(None, [outcome, edit_alone(example)]))
     terms = ", ".join(f"{name} = {value}" for name, value in example.terms)
-    return f"{terms} (from {len(example.inputs)} inputs, which --all lists)"
+    return f"With {terms} (from {len(example.inputs)} inputs, which --all lists): {example.old} → {example.new_alone}"
+
+
+def example_inputs(example: Counterexample) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in example.inputs)
+
+
+def edit_alone(example: Counterexample) -> str:
+    """Keeps the reader from charging this definition with the effect of other changes."""
+    if example.new_alone in ("", example.new):
+        return ""
+    return f"This edit alone gives {example.new_alone}; the rest comes from changes upstream."
 
 
 def is_telling(detail: Detail) -> bool:

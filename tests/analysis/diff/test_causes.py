@@ -131,13 +131,30 @@ def test_an_interval_read_through_a_function_can_change_the_verdict(from_03_to_0
     assert reaches["eta_new"] == reaches["f_NRB"] == ("verdict",)
 
 
-def test_a_brief_example_gives_both_values_of_a_term_that_differs(compared):
+def test_a_brief_example_shows_the_edit_without_the_changes_upstream(compared):
     names = [f"a{at}" for at in range(9)]
     text = "".join(f"input {name}: number\n  range at least 1 and at most 1\n" for name in names)
     text += f"equation b: number\n  = {' + '.join(names)} + {{}}\nresult y: number\n  = b * {{}}"
-    assert "With b = 10 → 11 (from 9 inputs, which --all lists): 20 → 33" in words(
+    assert "With b = 10 (from 9 inputs, which --all lists): 20 → 30" in words(
         compared(text.format(1, 2), text.format(2, 3))
     )
+
+
+def test_an_example_says_how_much_is_the_edits_own(compared):
+    text = "input a: number\n  range at least 1 and at most 1\nequation b: number = a + {}\nresult y: number = b * {}"
+    told = words(compared(text.format(9, 2), text.format(10, 3)))
+    assert "With a = 1: 20 → 33. This edit alone gives 30;" in told
+
+
+def test_a_brief_example_names_the_option_that_only_one_side_has(compared):
+    names = [f"a{at}" for at in range(9)]
+    text = "".join(f"input {name}: number\n  range at least 1 and at most 1\n" for name in names)
+    text += f"equation b: number\n  = {' + '.join(names)}\n"
+    old = (
+        "reading half\n  option halved\n  option whole\nresult y: number\n  when half is halved: b / 2\n  otherwise: b"
+    )
+    told = words(compared(text + old, text + "result y: number\n  = b / 2"))
+    assert "half = whole" in told and "lists): 9 → 4.5" in told
 
 
 def test_a_new_index_is_one_change(compared):
