@@ -1,10 +1,11 @@
 """One value as a tree: its equation, the numbers put in, and where each of those came from."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ...compiler.graph import Equation, Input, Reading, Rule
+from ...compiler.graph import PERIOD, Equation, Graph, Input, Node, Reading, Rule, references
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed, printable
 from ...grammar import expressions as x
 from ...runtime.display import show_numbers, show_step, show_symbols, show_value
@@ -132,7 +133,7 @@ def _open_rule(cell: Cell, trace: Trace) -> Explanation:
     needs = listed(dict.fromkeys(lack.cell.name for lack in outcome.unknown.lacks))
     details = [
         rule.description,
-        rule.applies and f"only when {show_symbols(rule.applies, cell)}",
+        rule.applies and f"only when {_in_tools_terms(show_symbols(rule.applies, cell), rule, trace.scenario.graph)}",
         needs and f"needs {needs}",
     ]
     parts = tuple(_explain(used, trace, 0, set()) for used in outcome.uses if used in trace.steps)
@@ -168,7 +169,19 @@ def workings(step: Step, trace: Trace) -> list[str]:
         lines.append("as " + " and ".join(show_symbols(opposite(each), step.cell) for each in step.passed_over))
     symbols, numbers = show_symbols(value, step.cell), show_numbers(value, trace.steps, dict(step.aggregates))
     lines.append(f"= {symbols}")
-    return lines + [f"= {numbers}"] * (numbers not in (symbols, show_step(step)))
+    lines += [f"= {numbers}"] * (numbers not in (symbols, show_step(step)))
+    return [_in_tools_terms(line, step.node, trace.scenario.graph) for line in lines]
+
+
+def _in_tools_terms(formula: str, node: Node, graph: Graph) -> str:
+    """A tool's formula as the tool wrote it, without the call's name before each value.
+
+    One that also names a value from outside the tool keeps the full names, or the two could be confused.
+    """
+    tool = max((name for name in graph.tools if node.name.startswith(f"{name}.")), key=len, default=None)
+    if not tool or not all(ref.name.startswith((f"{tool}.", f"{PERIOD}.")) for ref in references(node.expressions())):
+        return formula
+    return re.sub(rf"(?<![\w.]){re.escape(tool)}\.", "", formula)
 
 
 def opposite(condition: x.Grounded) -> x.Grounded:
