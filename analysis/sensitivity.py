@@ -42,6 +42,8 @@ class Sensitivity:
     up: Shift
     note: str = ""
     """Why it has no effect, if it has none."""
+    tables: tuple[str, ...] = ()
+    """Those whose rows it is worked out from. An input has none."""
 
     @property
     def size(self) -> Fraction:
@@ -118,8 +120,20 @@ def sensitivities(run: Run, step: Fraction = STEP, by_member: bool = False) -> l
             note = "It is zero, so a step in percent does not move it."
         elif not (down.change or up.change) and 0 in (down.change, up.change):
             note = _why_no_effect([*lowered, *raised])
-        found.append(Sensitivity(name, graph.nodes[name.partition("[")[0]], _values(steps), down, up, note))
+        node = graph.nodes[name.partition("[")[0]]
+        tables = () if isinstance(node, Input) else _tables_behind(steps, graph)
+        found.append(Sensitivity(name, node, _values(steps), down, up, note, tables))
     return sorted(found, key=lambda each: (-each.size, each.name))
+
+
+def inputs_and_totals(found: Sequence[Sensitivity]) -> tuple[list[Sensitivity], list[Sensitivity]]:
+    """Reports keep the two apart: nobody gives a table's total, and a change in the rows may move several at once."""
+    return [each for each in found if not each.tables], [each for each in found if each.tables]
+
+
+def _tables_behind(steps: Sequence[Step], graph: Graph) -> tuple[str, ...]:
+    indexes = (index for step in steps for aggregate, _ in step.aggregates for index in aggregate.reduction.indexes)
+    return tuple(dict.fromkeys(index for index in indexes if graph.indexes[index].table))
 
 
 def _levers(run: Run, by_member: bool) -> dict[str, list[list[Step]]]:

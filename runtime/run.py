@@ -56,6 +56,11 @@ class Run:
         """Those of any period, with a total or without."""
         return list(dict.fromkeys(cell for trace in self.traces for cell in trace.results))
 
+    def citation_of(self, cell: Cell) -> str:
+        """That of the branch taken, or of the whole equation if the periods take different branches."""
+        cited = {str(trace.steps[cell].citation) for trace in self.traces if cell in trace.steps}
+        return cited.pop() if len(cited) == 1 else str(self.project.graph.nodes[cell.name].citation)
+
     @property
     def headline(self) -> Fraction:
         headline = self.evaluator.headline()

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..periods import days_of
 from ..status import status_of
 from ..verdict import verdict_in_words
 from .maths.mathml import right_side, symbol, symbols
@@ -47,6 +48,6 @@ def environment() -> Environment:
         auto_reload=False,
     )
     made.globals |= {"asset": asset, "right_side": right_side, "symbol": symbol, "symbols": symbols}
-    made.globals |= {"status_of": status_of, "verdict_in_words": verdict_in_words, "href": _href}
+    made.globals |= {"status_of": status_of, "verdict_in_words": verdict_in_words, "days_of": days_of, "href": _href}
     made.filters["units"] = lambda text: typeset_unit(str(text))
     return made

@@ -29,7 +29,6 @@ class Total:
     unit: str
     by_period: list[str]
     citation: str
-    """That of the branch taken, unless the periods take different ones."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,7 @@ def totals(run: Run) -> list[Total]:
         numbers = [each * times if isinstance(each, Fraction) else None for each in values]
         places = common_places([*filter(None, numbers)], DIGITS)
         total, *by_period = ("–" if each is None else figure(each, places=places) for each in numbers)
-        cited = {str(trace.steps[cell].citation) for trace in run.traces if cell in trace.steps}
-        citation = cited.pop() if len(cited) == 1 else str(node.citation)
-        found.append(Total(cell, node, total, typeset_unit(unit), by_period, citation))
+        found.append(Total(cell, node, total, typeset_unit(unit), by_period, run.citation_of(cell)))
     return found
 
 

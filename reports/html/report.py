@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ...analysis.claims.verification import verify_claims
 from ...analysis.contributions import contributions
 from ...analysis.notes import notes_on
-from ...analysis.sensitivity import STEP, sensitivities
+from ...analysis.sensitivity import STEP, inputs_and_totals, sensitivities
 from ...diagnostics import listed
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
@@ -14,6 +14,7 @@ from ...runtime.scenario import Cell
 from ...runtime.trace import Step
 from ...version import VERSION
 from ..text import claims as claims_summary
+from ..text.sensitivity import about_totals
 from . import overview, rules, workings
 from .derivation import Forest
 from .drawing import tonnes, tornado
@@ -45,6 +46,7 @@ def report_page(
     ]
     rule_rows = rules.rule_rows(run, values, forest)
     levers = sensitivities(run) if graph.headline else []
+    moved_inputs, moved_totals = inputs_and_totals(levers)
     ids = {row.rule.label: row.id for row in rule_rows}
     ids |= {reading.name: f"d{at}" for at, reading in enumerate(graph.readings, 1)}
 
@@ -78,7 +80,9 @@ def report_page(
         claims=claims_summary,
         levers=levers,
         step=figure(STEP * 100),
-        tornado=tornado.tornado(levers, values),
+        tornado=tornado.tornado(moved_inputs, values),
+        tornado_of_totals=tornado.tornado(moved_totals, values),
+        about_totals=about_totals(moved_totals),
         uncertainty=spread,
         trees=trees,
         further=forest.remaining(reversed(values.shown)),

@@ -30,6 +30,7 @@ def sensitivity_data(run: Run, found: Sequence[Sensitivity], step: Fraction) -> 
                 "down": shift(each.down),
                 "up": shift(each.up),
                 "note": each.note,
+                "tables": list(each.tables),
             }
             for each in found
         ],

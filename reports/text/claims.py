@@ -154,7 +154,9 @@ def remarks(verification: Verification) -> Iterator[str]:
         )
     if differing:
         first = differing[0].claim
-        yield f"The earliest claimed value that differs is {first.label} ({first.node.citation})."
+        cells = {cell for _, cell in first.places}
+        citation = verification.run.citation_of(cells.pop()) if len(cells) == 1 else first.node.citation
+        yield f"The earliest claimed value that differs is {first.label} ({citation})."
     alike: dict[str, list[Comparison]] = {}
     for each in differing:
         alike.setdefault(_account_of(each, each.claim.node.name), []).append(each)

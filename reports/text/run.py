@@ -13,6 +13,7 @@ from ...runtime.finding import Finding
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
+from ..periods import days_of
 from ..verdict import verdict_in_words
 
 MAX_OPEN_NAMED = 6
@@ -112,7 +113,7 @@ def _results(run: Run) -> Table:
     table.add_row(*(plain(heading, "dim") for heading in ("period", "days", *map(str, cells))))
     for trace in run.traces:
         values = (show_step(trace.steps[cell], DIGITS) if cell in trace.steps else "–" for cell in cells)
-        table.add_row(*map(plain, (str(trace.scenario.period.name), str(trace.scenario.period.days), *values)))
+        table.add_row(*map(plain, (str(trace.scenario.period.name), str(days_of(trace) or "–"), *values)))
     totals = (
         show_value(each.magnitude, each.unit, digits=DIGITS) if each else "not summed"
         for each in map(run.results.get, cells)

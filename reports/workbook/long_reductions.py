@@ -1,6 +1,7 @@
 """Gives a row of its own to a long reduction that is the same for every member, such as the greatest of them all.
 
-Written out in each member's formula, it would make a workbook grow with the square of their number.
+Written out in each member's formula, it would make a workbook grow with the square of their number. A
+share of a total, `x / sum(x over site)`, has such a reduction, and so has each month of TOOL04.
 """
 
 from collections.abc import Sequence

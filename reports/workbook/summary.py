@@ -127,7 +127,7 @@ def _add_result(page: Page, cell: Cell, run: Run, calculations: Sequence[Calcula
         Box(amount.magnitude, f"{style} strong", f"IF({problems}>0,NA(),{total})") if amount else _NOT_SUMMED,
         Box(unit, "after"),
         Box(amount.magnitude, f"{style} left quiet") if amount else "",
-        str(node.citation),
+        run.citation_of(cell),
         Box(node.description, "quiet"),
     )
     for each in periods if is_split else ():

@@ -140,7 +140,7 @@ def test_a_moved_default_still_counts_as_not_given(ran):
     assert changes(sensitivities(ran(declarations))[0]) == (-1, 1)
 
 
-def test_a_total_from_a_table_moves_like_an_input(ran, write):
+def test_a_total_from_a_table_moves_and_is_told_from_an_input(ran, write):
     write("log.csv", "fuel (t)\n4\n6\n")
     declarations = """
         table log  @ para 1
@@ -153,6 +153,7 @@ def test_a_total_from_a_table_moves_like_an_input(ran, write):
     """
     found = sensitivities(ran(declarations, 'inputs.share = 0.5\ntables.log.file = "log.csv"'))
     assert {each.name: float(each.up.change) for each in found} == pytest.approx({"burnt": 1.5, "share": 1.5})
+    assert {each.name: each.tables for each in found} == {"burnt": ("log",), "share": ()}
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from ....runtime.display import cell_at
 from ....runtime.run import Run
 from ....runtime.scenario import Cell
 from ....runtime.trace import Trace
+from ...periods import days_of
 from ..maths.mathml import symbol, symbols
 from ..values import Values
 from .charts import DIGITS, Bar, Chart, chart, common_places, figure, step
@@ -42,7 +43,8 @@ def by_period(run: Run, values: Values) -> Chart:
     bars, places = [], common_places([*map(headline_in, run.traces)])
     for trace in run.traces:
         period, amount = trace.scenario.period, headline_in(trace)
-        dates = f"{period.start} to {period.end}" if period.start else f"{period.days} days"
+        length = f"{period.days} days" if days_of(trace) else "without dates"
+        dates = f"{period.start} to {period.end}" if period.start else length
         link = values.link(Cell(run.project.graph.headline), period.name)
         bars.append(Bar(str(period.name), figure(amount, places=places), (step(Fraction(0), amount),), dates, link))
     return chart(bars)

@@ -171,3 +171,25 @@ def test_a_result_may_rest_on_the_length_of_the_period_before(page):
     methodology = "result waited: day = previous(period.days, 0 day)  @ para 1"
     years = "".join(f"[periods.{year}]\nstart = {year}-01-01\nend = {year}-12-31\n" for year in (2020, 2021))
     assert "366 day" in text(by_id(page(years, methodology), "result"))
+
+
+@pytest.mark.parametrize(
+    ("formula", "told"), [("7 t", "without dates."), ("1 t/year * period.days", "without dates: 365 days.")]
+)
+def test_an_undated_period_has_a_length_only_if_a_result_uses_it(page, formula, told):
+    assert told in text(by_id(page("", f"result r: t = {formula}  @ para 1"), "result"))
+
+
+def test_a_tables_total_is_charted_apart_from_the_inputs(page, write):
+    write("log.csv", "fuel (t)\n4\n6\n")
+    declarations = """
+        table log  @ para 1
+          column fuel: t
+        input share: fraction  @ para 2
+        equation burnt: t = sum(log.fuel over log)  @ para 3
+        result r: t = share * burnt  @ para 4
+    """
+    section = by_id(page('inputs.share = 0.5\ntables.log.file = "log.csv"', declarations), "sensitivity")
+    inputs, totals = map(text, section.findall("table"))
+    assert ("share" in inputs, "burnt" in inputs, "burnt" in totals) == (True, False, True)
+    assert "not inputs: they are worked out from the rows of log." in text(section)

@@ -97,3 +97,15 @@ def test_rows_past_the_limit_on_names_recalculate_by_address(tmp_path, monkeypat
     assert book.count(b"<definedName ") - book.count(b'name="_xlnm') <= 12
     (typed,) = convert([typed_into(path, tmp_path / "typed.xlsx", {"mass[s4]": 6})], tmp_path / "out")
     assert values_of(typed)["Summary"]["total"] == pytest.approx(2 * (1 + 4 + 9 + 36) / 6)
+
+
+def test_the_summary_cites_the_branch_taken(tmp_path):
+    bench = Bench(tmp_path)
+    declarations = """
+        input large: boolean  @ para 1
+        result total: t
+          when large: 2 t  @ eq 1
+          otherwise: 1 t  @ eq 2
+    """
+    summary = rows_of(bench.workbook(bench.project(declarations, "inputs.large = false")))["Summary"]
+    assert next(row[4] for row in summary if row[0] == "total") == "eq 2"
