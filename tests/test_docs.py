@@ -6,9 +6,11 @@ import tomllib
 import pytest
 import typer
 from alinea.cli.main import build_app
+from alinea.compiler.graph import Reading
 from alinea.compiler.operations.table import FUNCTIONS, REDUCTIONS
 from alinea.diagnostics import Source
 from alinea.grammar.parser import parse
+from alinea.methodologies import catalogue
 from alinea.runtime.examples import run_example
 from alinea.units import parse_unit
 from alinea.units.definitions import DEFINITIONS
@@ -41,10 +43,10 @@ def test_a_link_needs_its_heading(write):
     assert [link for link in links if leads_somewhere(page, link)] == links[:2]
 
 
-def test_the_index_leads_to_every_page():
-    indexes = [ROOT / "README.md", ROOT / "docs/README.md"]
-    listed = {(page.parent / link.partition("#")[0]).resolve() for page in indexes for link in links_of(page)}
-    assert [page.name for page in PAGES if page.resolve() not in listed] == []
+def test_the_readme_leads_to_every_page():
+    readme, *others = PAGES
+    listed = {(ROOT / link.partition("#")[0]).resolve() for link in links_of(readme)}
+    assert [page.name for page in others if page.resolve() not in listed] == []
 
 
 def test_every_unit_is_listed():
@@ -61,6 +63,14 @@ def test_every_unit_is_listed():
 
 def test_every_function_and_reduction_is_listed():
     assert [name for name in (*FUNCTIONS, *REDUCTIONS) if not re.search(f"`{name}[`(]", text_of("language.md"))] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("methodology", catalogue())
+def test_every_reading_with_an_alternative_is_listed(methodology, bundled):
+    nodes = bundled(methodology).nodes.values()
+    names = {node.name.rpartition(".")[2] for node in nodes if isinstance(node, Reading) and node.options}
+    assert [name for name in names if f"| `{name}` |" not in text_of("methodologies.md")] == []
 
 
 def test_every_command_is_listed_with_its_options():

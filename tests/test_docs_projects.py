@@ -26,8 +26,8 @@ def fragment(start):
     return text
 
 
-def project_of(page):
-    return next(text for name, text in PROJECTS if name == page)
+def project_of(page, methodology=""):
+    return next(text for name, text in PROJECTS if name == page and text.startswith(f'methodology = "{methodology}'))
 
 
 @pytest.fixture
@@ -87,13 +87,15 @@ def test_weighings(write):
     rows = "".join(f"h{home},1,wood,9,4\nh{home},2,wood,7,4\nh{home},2,charcoal,1,4\n" for home in range(30))
     write("weighings.csv", "household,day,fuel,mass,persons\n" + rows)
     typed = '[inputs.baseline_fuel.wood]\nFC_base = "1.7 kg/person/day"\n'
-    result = alinea.run(write("project.toml", project_of("clear").replace(typed, fragment("[inputs.baseline_fuel"))))
+    result = alinea.run(
+        write("project.toml", project_of("methodologies", "CLEAR").replace(typed, fragment("[inputs.baseline_fuel")))
+    )
     assert result["FC_base[wood]"].to("kg/person/day").magnitude == pytest.approx(2)
 
 
 def test_members_from_a_sheet(write):
     write("models.csv", "Model,N_installed\nHome,8000\nSchool,400\n")
-    whole = project_of("ams-ii-g")
+    whole = project_of("methodologies", "AMS-II.G")
     split = whole.replace("N_installed = 8400\n", "") + fragment("[inputs.group]")
     assert alinea.run(write("split.toml", split))["ER"] == alinea.run(write("whole.toml", whole))["ER"]
 
@@ -144,8 +146,8 @@ def test_commands_run_and_print_what_is_shown(page, cli, folder, write):
     shutil.copytree(folder / "examples/field-data", folder, dirs_exist_ok=True)
     write_meters(write)
     write("project.toml", project_of("projects"))
-    write("2023.toml", project_of("ams-ii-g"))
-    write("2024.toml", project_of("ams-ii-g").replace("83%", "81%"))
+    write("2023.toml", project_of("methodologies", "AMS-II.G"))
+    write("2024.toml", project_of("methodologies", "AMS-II.G").replace("83%", "81%"))
     write("draft.alinea", 'methodology "AMS-II.G" version "06"\n  revises "AMS-II.G@05"\n')
     write("saving.alinea", next(text for text in fenced(AUTHORING, "alinea") if '"Saving"' in text))
     records.save_key(folder / "my-key")

@@ -14,6 +14,7 @@ from alinea.units.registry import float_quantity, magnitude_in, quantity
         ("2 tonnes", "t", 2),
         ("1 yr", "days", 365),
         ("1 kt", "t", 1000),
+        ("3 kmol", "mol", 3000),
         ("3 t CO2e", "tCO2", 3),
         ("3 tCO₂e", "kgCO2e", 3000),
         ("3 tonnes CO2-eq", "tCO2e", 3),
