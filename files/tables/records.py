@@ -12,6 +12,7 @@ from .cells import Cell, CellError, Row, text_of
 from .checks.other_sheets import rival_sheets, rivals_message
 from .checks.summaries import Summaries, range_down_to
 from .files import find_files
+from .formats.parquet import ZONED, Parquet
 from .layout.columns import Column, Located, Value, locate
 from .layout.sheets import Sheet, sheets_in
 from .parsing.dates import offset_of
@@ -145,10 +146,23 @@ def conclude(tallies: Sequence[Tally], layouts: Sequence[Layout]) -> None:
         tally.unread_columns = [each.text for at, each in enumerate(tally.sheet.header) if each.text and at not in read]
         if rivals := rival_sheets(tally.sheet, columns):
             tally.flags.append(rivals_message(tally.sheet, rivals))
+    if not settings.time_zone and (place := next(_zoned_columns(layouts), None)):
+        tallies[0].flags.append(
+            f"The times in {place} have no local date, so each falls on its date in UTC. Say where they were taken, "
+            'as in time_zone = "Africa/Nairobi", or write time_zone = "UTC".'
+        )
     if settings.bad_rows == "refuse":
         refuse_bad_rows(tallies)
     refuse_copies(tallies)
     refuse_nothing(tallies, settings.file if isinstance(settings.file, str) else ", ".join(settings.file))
+
+
+def _zoned_columns(layouts: Sequence[Layout]) -> Iterator[str]:
+    for layout in layouts:
+        sheet = layout.sheet
+        for at in (each.position for each in layout.located if each.column.kind == "date"):
+            if at is not None and isinstance(sheet.grid, Parquet) and sheet.grid.schema[at][1] == ZONED:
+                yield sheet.place(position=at)
 
 
 def read_records(layouts: Sequence[Layout]) -> tuple[list[Record], list[Tally]]:

@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from datetime import tzinfo
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from .addresses import Area, read_area
+from .zones import read_zone
 
 _DATE_LETTERS = {"YYYY": "%Y", "YY": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m", "DD": "%d", "D": "%d"}
 _TIME_LETTERS = {"HH:MM:SS": "%H:%M:%S", "HH:MM": "%H:%M"}
@@ -38,6 +40,11 @@ def _encoding(name: str) -> str:
 
 def _range(written: str) -> str:
     read_area(written)
+    return written
+
+
+def _time_zone(written: str) -> str:
+    read_zone(written)
     return written
 
 
@@ -89,7 +96,9 @@ class FileSettings(BaseModel):
     separator: Literal[",", ";", "\t", "|"] | None = None
     decimal: Literal[".", ","] | None = None
     date_format: Annotated[Text, AfterValidator(_date_format)] | None = None
+    time_zone: Annotated[Text, AfterValidator(_time_zone)] | None = None
     empty: Words = []
+    not_empty: Words = []
     codes: Codes | None = None
     repeats: Literal["refuse", "first"] = "refuse"
     bad_rows: Literal["refuse", "skip"] = "refuse"
@@ -101,6 +110,16 @@ class FileSettings(BaseModel):
     @property
     def area(self) -> Area | None:
         return read_area(self.range) if self.range else None
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return read_zone(self.time_zone) if self.time_zone else None
+
+    @model_validator(mode="after")
+    def _empty_or_not(self) -> Self:
+        if {each.casefold() for each in self.empty} & {each.casefold() for each in self.not_empty}:
+            raise ValueError("one word cannot be under both empty and not_empty")
+        return self
 
     @field_validator("sheet", mode="before")
     @classmethod

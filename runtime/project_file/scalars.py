@@ -10,6 +10,7 @@ from ...compiler.graph import Graph, Input, Node
 from ...compiler.operations.arithmetic import Undefined, within_limits
 from ...compiler.spelling import find_option
 from ...diagnostics import did_you_mean, listed
+from ...files.tables.parsing import names
 from ...units import (
     KELVIN,
     KELVIN_DIFFERENCE,
@@ -75,6 +76,18 @@ def read_member(written: str, family: str, graph: Graph) -> str:
     hint = f"{suggestion} The options are {offered}" if suggestion else f"the options are {offered}"
     hint = suggestion if suggestion and len(options) > MAX_OPTIONS_LISTED else hint
     raise BadValue("unknown-option", f"{_shown(written)} is not an option of {family} in {graph.id}", hint)
+
+
+def has_codes(node: Node, graph: Graph) -> bool:
+    """Whether its values come from a list such as that of countries. The options of a choice are plain words."""
+    return node.type.family in graph.lists and node.type.family not in graph.nodes
+
+
+def refuse_bare_na(cell: Any, node: Node, graph: Graph, hint: str) -> None:
+    """For a value from a cell. In a project file, a value that is not available is left out, so "NA" is a name."""
+    if cell == names.NA and has_codes(node, graph):
+        error = names.name_or_nothing(read_member(cell, node.type.family, graph), hint)
+        raise BadValue(error.code, error.message, error.hint)
 
 
 def read_quantity(

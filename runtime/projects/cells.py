@@ -18,7 +18,7 @@ from ...files.tables.parsing.values import NO, YES
 from ...files.tables.settings import FileSettings
 from ...units import PERCENT, Unit, UnitError, parse_unit
 from ..project_file.document import Document, KeyPath, Section, shape_problems
-from ..project_file.scalars import BadValue, read_quantity, read_scalar
+from ..project_file.scalars import BadValue, read_quantity, read_scalar, refuse_bare_na
 from ..scenario import Evidence
 from .cited_files import CellValue, CitedFiles
 
@@ -133,6 +133,7 @@ class _Reader:
             return self._date()
         answer = folded(cell.text) if cell.text.isalnum() else ""
         value = answer in YES if kind == "boolean" and answer in (*YES, *NO) else cell.text
+        refuse_bare_na(value, self.node, self.graph, "if it is a name, give that as the value, with the cell as source")
         read_scalar(value, self.node, self.graph)
         return value
 

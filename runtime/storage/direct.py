@@ -6,7 +6,7 @@ It refuses nothing and guesses nothing. A marked row goes to the reader in recor
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta, tzinfo
 from fractions import Fraction
 from itertools import islice
 
@@ -14,7 +14,7 @@ from sqlglot import exp
 
 from ...files.tables.cells import Cell, Row
 from ...files.tables.formats.delimited import Delimited
-from ...files.tables.formats.parquet import Parquet
+from ...files.tables.formats.parquet import ZONED, Parquet
 from ...files.tables.layout.columns import Bound, Located
 from ...files.tables.parsing import dates, names, numerals, totals
 from ...files.tables.parsing.values import answers, empty_values
@@ -166,7 +166,15 @@ def _might_be_no_record(layout: Layout, types: tuple[str, ...]) -> Sql:
 
 def _typed(raw: Sql, kind: str, located: Located, spelling: _Spelling, layout: Layout) -> Sql | None:
     """The value of a plain cell, and NULL for any other. None if no cell is plain."""
+    zone = layout.settings.zone
     match located.column.kind:
+        case "date" | "offset" if zone and (kind == "VARCHAR" or (kind == ZONED and layout.settings.empty)):
+            return None
+        case "date" if zone and kind == ZONED:
+            return _local_microseconds(raw, zone)
+        case "offset" if zone and kind == ZONED:
+            ahead = sql.apply(exp.Sub, _local_microseconds(raw, zone), _microseconds(sql.try_cast(raw, "TIMESTAMP")))
+            return sql.apply(exp.Div, sql.cast(ahead, "DOUBLE"), sql.literal(60_000_000))
         case "number" if located.unit != located.column.unit or located.factor != 1:
             return None
         case "number" if kind == "VARCHAR":
@@ -227,6 +235,13 @@ def _moment(raw: Sql, spelling: _Spelling) -> Sql:
 
 def _microseconds(moment: Sql) -> Sql:
     return exp.UnixMicros(this=moment)
+
+
+def _local_microseconds(instant: Sql, zone: tzinfo) -> Sql:
+    if (fixed := zone.utcoffset(None)) is None:
+        return _microseconds(exp.AtTimeZone(this=instant.copy(), zone=sql.literal(str(zone))))
+    in_utc = _microseconds(sql.try_cast(instant, "TIMESTAMP"))
+    return sql.apply(exp.Add, in_utc, sql.literal(fixed // timedelta(microseconds=1)))
 
 
 def _doubt(raw: Sql, kind: str, value: Sql, located: Located, layout: Layout) -> Sql:

@@ -12,7 +12,7 @@ from ...files.tables.cells import CellError, quoted
 from ...files.tables.layout.columns import Bound, Column
 from ...grammar.printer import show
 from ...units import Unit, UnitError, parse_unit
-from ..project_file.scalars import BadValue, read_member
+from ..project_file.scalars import BadValue, has_codes, read_member
 
 
 class Spellings:
@@ -44,7 +44,7 @@ def column_for(node: Input, name: str, graph: Graph, spellings: Callable[[str], 
     if kind.kind == "member":
         is_listed = kind.family in graph.lists
         member = _option(kind.family, graph) if is_listed else spellings(kind.family)
-        return replace(column, kind="member", member=member, identifies=not is_listed)
+        return replace(column, kind="member", member=member, identifies=not is_listed, has_codes=has_codes(node, graph))
     if kind.kind != "quantity":
         return replace(column, kind=kind.kind)
     bounds = [

@@ -62,6 +62,7 @@ _OF_ROWS = (
     Setting("repeats", "Records entered twice", choices=(("refuse", "Refuse them"), ("first", "Count each once"))),
     Setting("bad_rows", "Rows that cannot be read", choices=(("refuse", "Refuse them"), ("skip", "Leave them out"))),
     Setting("empty", "Words for an empty cell", "NA; 9999", "list"),
+    Setting("not_empty", "Words that are names, and no empty cell", "NA", "list"),
     Setting("codes", "How yes and no are written", "yes = 1; no = 2", "pairs"),
     *_SPELLING,
 )
@@ -69,6 +70,7 @@ _OF_A_TABLE = (
     *_WHERE,
     Setting("columns", "Headings of the columns", "meter_id = Serial; time = Date", "pairs"),
     Setting("units", "Units of the columns", "counter = kWh", "pairs"),
+    Setting("time_zone", "Time zone", "Africa/Nairobi"),
     *_OF_ROWS,
 )
 _OF_A_SAMPLE = (

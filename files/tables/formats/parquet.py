@@ -11,6 +11,9 @@ from ..cells import Row
 from ..files import DataFile
 from .connection import literal_path, shared_connection
 
+ZONED = "TIMESTAMP WITH TIME ZONE"
+"""Kept as instants: the zone that they were written in is not read."""
+
 _SOURCE = "read_parquet(?, hive_partitioning = false)"
 
 

@@ -57,6 +57,8 @@ class Column:
     """It tells records apart or puts them in order, as a key does."""
     if_absent: str = ""
     """What every row holds if the file has no such column."""
+    has_codes: bool = False
+    """Its members come from a list such as that of countries, where a code may look like a word for no value."""
 
     @property
     def is_in_file(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone, tzinfo
 
 from ..cells import DAY_ZERO, Cell, CellError, folded, quoted, text_of
 from ..settings import SECONDS_SINCE_1970
@@ -33,6 +33,7 @@ _MONTHS = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
+_SECONDS = re.compile(r"[0-9]{9,10}(\.[0-9]+)?")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}:[0-9]{2})?")
 _TIME = re.compile(
     r"(?:,? |T|,| at )(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<part>[0-9]+))?)?"
@@ -60,7 +61,7 @@ def readings(cell: Cell, date_format: str | None = None, day_zero: datetime = DA
 
 
 def _of_text(text: str, date_format: str | None, day_zero: datetime) -> dict[str, datetime]:
-    if date_format == SECONDS_SINCE_1970 and re.fullmatch(r"[0-9]{9,10}(\.[0-9]+)?", text):
+    if date_format == SECONDS_SINCE_1970 and _SECONDS.fullmatch(text):
         return {"": datetime(1970, 1, 1) + timedelta(seconds=float(text))}
     if date_format:
         try:
@@ -84,6 +85,8 @@ def _of_text(text: str, date_format: str | None, day_zero: datetime) -> dict[str
 
 def offset_of(cell: Cell, date_format: str | None = None) -> int | None:
     """The minutes by which a time says that it is ahead of UTC."""
+    if date_format == SECONDS_SINCE_1970 and _SECONDS.fullmatch(text_of(cell)):
+        return 0
     if not isinstance(cell, str):
         return None
     if date_format and "%z" in date_format:
@@ -93,6 +96,13 @@ def offset_of(cell: Cell, date_format: str | None = None) -> int | None:
     if not clock or not clock["zone"]:
         return None
     return (-1 if clock["sign"] == "-" else 1) * (60 * int(clock["hours"] or 0) + int(clock["minutes"] or 0))
+
+
+def in_zone(moment: datetime, offset: int | None, zone: tzinfo) -> datetime:
+    """The time that the zone's clocks showed. One without an offset is taken to be that already."""
+    if offset is None:
+        return moment.replace(tzinfo=zone)
+    return moment.replace(tzinfo=timezone(timedelta(minutes=offset))).astimezone(zone)
 
 
 def _since_midnight(clock: re.Match[str]) -> timedelta:

@@ -8,6 +8,9 @@ from ..cells import CellError, quoted
 PLACEHOLDER = r"[nN][/.][aAdD]\.?|NaN|nan|NULL|null|[-?]+"
 """Also valid in RE2 and Java, so that SQL can look for it."""
 
+NA = "NA"
+"""Namibia's code, and also what R and many people write for a missing value."""
+
 _PLACEHOLDER = re.compile(PLACEHOLDER)
 _EXPONENT = re.compile(r"[0-9](?:[.,](?P<part>[0-9]+))?[eE](?P<plus>\+?)(?P<power>[0-9]{1,2})")
 _NEEDLESS_DECIMALS = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2}|[.,]0{4,}|(?<=[0-9]{4})[.,]000)")
@@ -15,6 +18,11 @@ _NEEDLESS_DECIMALS = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2}|[.,]0{4,}|(?<=[0-9]
 
 def is_placeholder(text: str) -> bool:
     return _PLACEHOLDER.fullmatch(text) is not None
+
+
+def name_or_nothing(member: str, hint: str) -> CellError:
+    message = f"{NA} could be {'a name' if member == NA else member}, or mean that no value is available"
+    return CellError("ambiguous-name", message, hint, ambiguous=True)
 
 
 def without_decimals(text: str) -> str:

@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
@@ -46,6 +46,7 @@ class CellReaders:
         self._sheet, self._located, self._settings = sheet, located, settings
         self._empty = {"", *map(_code, settings.empty)}
         self._answers = answers(settings)
+        self._zone = settings.zone
         self._offsets = cache(lambda position: {self._own_offset(cell) for cell in self._cells(position)} - {None})
         self._has_long_numbers = cache(lambda position: any(map(_is_long_and_whole, self._cells(position))))
         self._marks = cache(lambda position: numerals.marks_shown(self._cells(position)))
@@ -93,6 +94,8 @@ class CellReaders:
                     f"{column.name} is {said}",
                     _TICK_HINT if column.kind == "boolean" and not text else "fill it in",
                 )
+            if self._zone and isinstance(value, datetime):
+                value = dates.in_zone(value, self._own_offset(cell), self._zone).replace(tzinfo=None, fold=0)
             for bound in column.bounds:
                 if not _COMPARE[bound.operator](value, bound.limit):
                     raise CellError("out-of-range", f"{column.name} is {text}, but must be {bound.text}", "check it")
@@ -175,6 +178,10 @@ class CellReaders:
 
     def _offset(self, cell: Cell, located: Located) -> Fraction | None:
         own = self._own_offset(cell)
+        if self._zone and located.has_offsets:
+            with suppress(CellError):  # the column of times reports it
+                local = dates.in_zone(self._date(cell, text_of(cell), located), own, self._zone)
+                return Fraction((local.utcoffset() or timedelta()) // timedelta(seconds=1), 60)
         if own is None and located.has_offsets and dates.readings(cell, self._settings.date_format):
             own = self._only_offset(cell, located)
         return None if own is None else Fraction(own)
@@ -210,6 +217,9 @@ class CellReaders:
         if column.identifies and names.is_placeholder(text):
             message = f"{column.name} is {quoted(text)}, which names nothing"
             raise CellError("empty-cell", message, "fill it in: such rows would all pass for one")
+        if column.has_codes and column.member and text == names.NA and text not in self._settings.not_empty:
+            hint = 'if it is a name, write not_empty = ["NA"]; if it is none, write empty = ["NA"]'
+            raise names.name_or_nothing(column.member(text), hint)
         if column.member:
             return column.member(text)
         return names.without_decimals(text) if column.identifies else text

@@ -229,6 +229,14 @@ def test_parquet_types(spark, tmp_path):
     assert row[1:] == (1, "7", Fraction("0.1"), datetime(2018, 11, 4, 0, 30), 22 * 10**9, 1.25, datetime(2024, 1, 1))
 
 
+@pytest.mark.parametrize("zone", ["Africa/Nairobi", "+03:00"])
+def test_zoned_times_are_moved_to_the_zone(spark, tmp_path, zone):
+    cells = """'a' AS name, TIMESTAMPTZ '2023-12-31 22:30:00+00' AS "when" """
+    duckdb.connect().execute(f"COPY (SELECT {cells}) TO '{tmp_path / 't.parquet'}'")
+    (row,) = read_by_spark(spark, tmp_path, [NAME, WHEN], file="t.parquet", time_zone=zone)
+    assert row[-1] == datetime(2024, 1, 1, 1, 30)
+
+
 def test_no_file_is_passed_over(spark, tmp_path):
     """Spark hides names that start with an underscore, and matches Parquet columns by their names."""
     for number, (name, heading) in enumerate({"_a": "mass", "b": "mass", "c": "mass (1)"}.items(), 1):
