@@ -21,7 +21,7 @@ _EVERY_START = [date(year, month, 1) for year in (2023, 2024) for month in range
 
 def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Finding]:
     """A monitored value is as old as its date says or, without one, as the periods that it has served."""
-    service = Service()
+    service, with_repeats = Service(), Service(counts_repeats=True)
     monitored = {name: node for name, node in evaluator.graph.inputs.items() if node.frequency}
     for trace, in_period in zip(traces, evaluator.periods, strict=True):
         period = trace.scenario.period
@@ -30,9 +30,14 @@ def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Find
             node, origin = monitored[cell.name], (step := trace.steps.get(cell)) and step.origin
             if not (origin and origin.kind == "project" and node.frequency):
                 continue
-            first, age = service.through(period, cell, origin)
+            surely_since, _ = service.through(trace.scenario, cell, origin)
+            first, age = with_repeats.through(trace.scenario, cell, origin)
             told = f"One value serves for {age:,} days"
             told += f", since period {first.name}" if first is not period else ""
+            advice = ""
+            if first is not surely_since and not origin.measured:
+                told = f"The same value is given for {age:,} days, since period {first.name}"
+                advice = " If it was measured again, give it its own `measured` date or `source`."
             since = first.start if period.end else None
             if origin.measured and period.end:
                 since, age = origin.measured, (period.end - origin.measured).days
@@ -43,7 +48,7 @@ def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Find
             if age > days_allowed(frequency.magnitude, unit_of(frequency), since):
                 reported.add((node.name, origin.place))
                 every = show_value(frequency.magnitude, unit_of(frequency)).removeprefix("1 ")
-                message = f"{told}, but it is to be monitored every {every} ({origin.place})."
+                message = f"{told}, but it is to be monitored every {every} ({origin.place}).{advice}"
                 yield Finding("flag", node.name, message, str(node.citation), period.name)
 
 

@@ -37,7 +37,7 @@ def _attributes(name: str, asked: list[str], scenario: Scenario, service: Servic
     sharing = Counter((given.origin.place, given.value) for given in stated.values())
     for cell, given in stated.items():
         origin = given.origin
-        first, days = service.through(period, cell, origin)
+        first, days = service.through(scenario, cell, origin)
         members = sharing[origin.place, given.value]
         found = {
             MEASURED: origin.measured and Given(datetime.combine(origin.measured, time()), origin),

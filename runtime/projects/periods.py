@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...compiler.graph import PERIOD_DAYS, PERIOD_END, PERIOD_START, STATISTICS, Input
 from ...diagnostics import Diagnostic, listed
 from ...grammar.printer import show
-from ...units import DAY
+from ...units import DAY, Unit
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.period import PeriodEvaluator
 from ..project_file.document import Document, Sections
@@ -111,14 +111,47 @@ def _stated(parts: list[Given | None], cell: Cell, evaluator: PeriodEvaluator) -
 
 
 class Service:
-    """Counts how long each stated value has served, as the periods go by."""
+    """Counts how long each stated value has served, as the periods go by.
 
-    def __init__(self) -> None:
+    A sample with the same mean, spread and size as the period before had is that sample again. A plain value or a
+    share may well come out the same twice, so it goes on serving only with `counts_repeats`.
+    """
+
+    def __init__(self, counts_repeats: bool = False) -> None:
+        self._counts_repeats = counts_repeats
         self._served: dict[tuple[Cell, str], tuple[Period, int]] = {}
+        self._latest: dict[Cell, tuple[Scenario, Origin]] = {}
 
-    def through(self, period: Period, cell: Cell, origin: Origin) -> tuple[Period, int]:
+    def through(self, scenario: Scenario, cell: Cell, origin: Origin) -> tuple[Period, int]:
         """The first period that the value served, and the days from its start to the end of this one."""
-        first, days = self._served.get((cell, origin.place), (period, 0))
+        period, place = scenario.period, origin.place
+        earlier, was = self._latest.get(cell, (scenario, origin))
+        if (cell, place) not in self._served and was.place != place and _cites_nothing_new(origin, was):
+            place = was.place if self._is_repeated(cell, scenario, earlier) else place
+        first, days = self._served.get((cell, place), (period, 0))
         days = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
         self._served[cell, origin.place] = first, days
+        self._latest[cell] = scenario, origin
         return first, days
+
+    def _is_repeated(self, cell: Cell, scenario: Scenario, earlier: Scenario) -> bool:
+        """Not a fact, an option or a zero, which stay the same however often they are checked."""
+        now, before = (_numbers(cell, each) for each in (scenario, earlier))
+        return bool(now) and now == before and (self._counts_repeats or f"{cell.name}.sd" in now)
+
+
+def _cites_nothing_new(origin: Origin, earlier: Origin) -> bool:
+    """A copy of a file is no new evidence."""
+    files, known = ({each.sha256 for each in one.evidence} for one in (origin, earlier))
+    return origin.measured in (None, earlier.measured) and origin.source in ("", earlier.source) and files <= known
+
+
+def _numbers(cell: Cell, scenario: Scenario) -> dict[str, tuple[Fraction, Unit]]:
+    """Those that were measured, so not the population."""
+    names = (cell.name, *(f"{cell.name}.{each}" for each in STATISTICS if each != "population"))
+    stated = {name: scenario.givens.get(Cell(name, cell.key)) for name in names}
+    return {
+        name: (given.value, given.unit)
+        for name, given in stated.items()
+        if given and isinstance(given.value, Fraction) and given.value
+    }

@@ -105,3 +105,40 @@ def test_an_input_that_is_fixed_on_a_condition_changes_only_where_that_is_false(
 def test_a_condition_on_an_input_needs_fixed(compiled):
     with pytest.raises(AlineaError, match="goes with `fixed`"):
         compiled(SETTLED.replace("fixed", "monitored"))
+
+
+YEARLY = """
+    use "monitoring.alinea"
+    input wood: t  @ para 1
+      monitored every 1 year
+      sampled
+    result rate: t/year = wood * 1 /year * period.days / 1 year  @ para 2
+      not summed
+    require weighed_on_time = on_time(wood)  @ para 1
+"""
+SAMPLE = 'wood = { mean = "4 t", sd = "1 t", n = 30 }'
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict", "flagged"),
+    [
+        ('wood = "4 t"', 'wood = "4000 kg"', "pass", True),
+        ('wood = { value = "4 t", source = "Survey" }', 'wood = { value = "4 t", source = "Survey" }', "pass", True),
+        (
+            'wood = { value = "4 t", source = "Survey 1" }',
+            'wood = { value = "4 t", source = "Survey 2" }',
+            "pass",
+            False,
+        ),
+        ('wood = "4 t"', 'wood = { value = "4 t", measured = 2024-06-01 }', "pass", False),
+        ('wood = "4 t"', 'wood = "4.1 t"', "pass", False),
+        ('wood = "0 t"', 'wood = "0 t"', "pass", False),
+        (SAMPLE, SAMPLE, "open", True),
+        (SAMPLE, SAMPLE.replace("1 t", "1.1 t"), "pass", False),
+        (SAMPLE, SAMPLE.replace("30", "30, measured = 2024-06-01"), "pass", False),
+    ],
+)
+def test_a_value_that_is_stated_again_is_not_taken_for_a_new_one(ran, first, second, verdict, flagged):
+    run = ran(YEARLY, years(first, second))
+    flags = [each for each in run.findings if each.kind == "flag"]
+    assert (run.verdict, [each.period for each in flags]) == (verdict, ["p1"] * flagged)
