@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
+from functools import lru_cache
 
 from ...compiler.graph import Input
 from ...diagnostics import Diagnostic, listed
@@ -16,6 +17,7 @@ from ..projects.project import Project
 from ..run import problems_in, totals_of, verdict_of
 from ..scenario import Cell, Given, Origin, Scenario
 from .layers import REPLACED_BY, Layer, layers_of, parts_of
+from .measurements import Changes, changed_measurements
 from .plan import LISTS, SEPARATOR, label_of
 from .scenarios import ScenarioTable
 
@@ -31,15 +33,16 @@ class ExactRows:
         self._project, self._table = project, table
         self._origin = Origin("project", table.sheet.file.name)
         self._layers = [layers_of(table.targets, scenario) for scenario in project.scenarios]
+        self._changes = lru_cache(256)(lambda filled: changed_measurements(table.targets, filled, project.scenarios))
         self._last = evaluator
         """Each row starts from the one before, so that only what its own cells reach is computed."""
 
     def answer(self, values: Sequence[Value]) -> Answer:
         """`values` has one for each target."""
+        changes = self._changes(tuple(place for place in self._table.measuring if values[place] is not None))
         try:
-            scenarios = [
-                self._with_row(*each, values) for each in zip(self._project.scenarios, self._layers, strict=True)
-            ]
+            periods = zip(self._project.scenarios, self._layers, changes, strict=True)
+            scenarios = [self._with_row(*each, values) for each in periods]
         except BadValue as error:
             return _refused([Diagnostic(error.code, error.message)])
         evaluator = self._last = self._last.what_if(scenarios)
@@ -53,8 +56,15 @@ class ExactRows:
             texts[name] = SEPARATOR.join(sorted(labels))
         return Answer(results, texts)
 
-    def _with_row(self, scenario: Scenario, layers: dict[Cell, list[Layer]], values: Sequence[Value]) -> Scenario:
+    def _with_row(
+        self, scenario: Scenario, layers: dict[Cell, list[Layer]], changes: Changes, values: Sequence[Value]
+    ) -> Scenario:
         givens = dict(scenario.givens)
+        for cell, given in changes.items():
+            if given:
+                givens[cell] = given
+            else:
+                del givens[cell]
         for cell, each in layers.items():
             cells = dict(parts_of(cell, scenario.graph.nodes[cell.name]))
             parts = {part: givens.pop(at) for part, at in cells.items() if at in givens}

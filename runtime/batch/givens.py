@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from sqlglot import exp
 
-from ...compiler.graph import STATISTICS, Branch, Input, Node
+from ...compiler.graph import SHARED_BY, STATISTICS, Branch, Input, Node
 from ...compiler.types import BOOLEAN
 from ...grammar import expressions as x
 from ...units import Unit
@@ -35,6 +35,7 @@ class Givens:
         """What each row gives for the cells that columns reach, or else the project does."""
         for cell, layers in self._layers.items():
             self._lay(cell, layers)
+        self._lay_measurements()
         if self._may_mix_units():
             steps.doubt(sql.TRUE)
 
@@ -96,6 +97,32 @@ class Givens:
             plain = parts[""]
             parts["estimate"] = terms.either(plain.unknown, parts["estimate"], replace(plain, unknown=sql.FALSE))
         self.terms |= {each: terms.named(parts[part], steps) for part, each in cells.items()}
+
+    def _lay_measurements(self) -> None:
+        graph, targets = self._scenario.graph, self._table.targets
+        filled: dict[str, dict[int, Sql]] = {}
+        for place in self._table.measuring:
+            filled.setdefault(targets[place].node.name, {})[place] = sql.negated(self._columns[place].unknown)
+        for cell, given in self._table.changes[self._scenario.period].items():
+            owner, _, attribute = cell.name.rpartition(".")
+            own = [
+                each
+                for at, each in filled[owner].items()
+                if attribute == SHARED_BY or targets[at].key in ((), cell.key)
+            ]
+            before = _constant(self._scenario.givens.get(cell))
+            self.terms[cell] = terms.named(terms.either(sql.any_of(*own), _constant(given), before), self._steps)
+        for owner, columns in filled.items():
+            keys, name = {targets[at].key for at in columns}, f"{owner}.{SHARED_BY}"
+            if len(keys) == 1 or name not in graph.nodes:
+                continue
+            # How many members share a value turns on which of its columns a row fills.
+            if () in keys or any(cell in self._scenario.givens for cell in self._scenario.cells(name)):
+                ways = [
+                    sql.any_of(*(each for at, each in columns.items() if targets[at].key == key))
+                    for key in sorted(keys)
+                ]
+                self._steps.doubt(sql.all_of(sql.any_of(*ways), sql.negated(sql.all_of(*ways))))
 
     def _stated(self, cell: Cell) -> Given | None:
         found = source_of(cell, self._scenario)

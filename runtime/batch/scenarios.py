@@ -26,6 +26,7 @@ from ..storage.store import ID, Shape, Store
 from ..storage.summary import Summary
 from .columns import bare_numbers, locate_target, unless_bare
 from .headings import Headings, Target, Wording
+from .measurements import changed_measurements, measuring_columns
 
 
 class ScenarioTable(Store):
@@ -62,6 +63,10 @@ class ScenarioTable(Store):
         self.total = loading.tallies[0].used
         self.count = self.total - loading.unreadable
         self._summary = _Unweighted(self)
+        self.measuring = measuring_columns(self.targets, project.graph)
+        changes = changed_measurements(self.targets, self.measuring, project.scenarios)
+        self.changes = {each.period: own for each, own in zip(project.scenarios, changes, strict=True)}
+        """What a row that fills every column does to the measurements of each period."""
 
     def term(self, place: int) -> Term:
         """A target's column, unknown where it is empty."""
