@@ -10,6 +10,7 @@ from ..display import show_numbers, show_symbols
 from ..grounding import Binding, ground
 from ..scenario import Cell, Scenario
 from ..trace import Aggregated, Step, Unknown
+from .curves import beyond_curve
 
 
 class TooDeep(Exception):
@@ -64,6 +65,8 @@ class Calculation:
             hint = "take a larger sample, or give a plain value that is known to be conservative"
             return Unknown(faults=(Diagnostic(fault.code, message, origin.span, hint, origin.place, citation),))
         grounded = ground(expr, self.binding, scenario)
+        if beyond := beyond_curve(grounded, cell, scenario.graph, self.evaluated):
+            return Unknown(faults=(beyond,))
         symbols, numbers = show_symbols(grounded, cell), show_numbers(grounded, self.evaluated)
         note = symbols if numbers == symbols else f"{symbols} is {numbers}"
         message, hint = f"{cell} cannot be computed: {fault.reason}", "check the inputs that go into these values"

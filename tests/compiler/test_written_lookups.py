@@ -62,10 +62,22 @@ def test_between_rows(ran, function, degrees, share):
     assert run.results[Cell("R")].magnitude == Fraction(share)
 
 
-@pytest.mark.parametrize("degrees", [9, 29])
-def test_nothing_is_extrapolated(ran, degrees):
-    with pytest.raises(alinea.AlineaError, match="cannot be computed"):
-        ran(f"{CURVE}result R: number = interpolate(T, T_row, MCF_row)  @ eq 1", f'inputs.T = "{degrees} °C"')
+@pytest.mark.parametrize(
+    ("function", "degrees", "told"),
+    [
+        ("interpolate", 9, "282.15 K is below"),
+        ("interpolate", 29, "302.15 K is above"),
+        ("band_from", 9, "282.15 K is below"),
+        ("band_up_to", 29, "302.15 K is above"),
+    ],
+)
+def test_nothing_is_extrapolated(ran, function, degrees, told):
+    with pytest.raises(alinea.AlineaError) as refusal:
+        ran(f"{CURVE}result R: number = {function}(T, T_row, MCF_row)  @ eq 1", f'inputs.T = "{degrees} °C"')
+    (problem,) = refusal.value.diagnostics
+    assert problem.message.startswith(f"R cannot be computed: T = {told} the table ")
+    assert problem.message.endswith("whose T_row runs from 283.15 K to 301.15 K")
+    assert problem.span.source.name == "test.alinea"
 
 
 def test_an_own_function_called_interpolate_wins(ran):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ....diagnostics import Diagnostic
+from ....diagnostics import Diagnostic, Span
 from ....grammar import expressions as x
 from ....grammar.parser import parse
 from ....grammar.syntax import Declaration, Word
@@ -22,6 +22,11 @@ def expand_curves(draft: Draft) -> Iterator[Diagnostic]:
     draft.declarations = [expander.declaration(each) for each in draft.declarations]
     draft.declarations += expander.functions.values()
     yield from expander.problems
+
+
+def is_of_curves(span: Span) -> bool:
+    """Whether it lies in one of the library's functions that read between rows."""
+    return bool(span.source.path and span.source.path.parts[-2:] == (LIBRARY, _LIBRARY_FILE))
 
 
 def _with_index(lookup: Declaration) -> list[Declaration]:
