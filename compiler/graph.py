@@ -187,6 +187,8 @@ class Equation(Node):
     kind: Literal["equation", "result", "cap"] = "equation"
     is_summed: bool = True
     """Whether a result is added up over periods."""
+    tool_demands: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """For a tool's input that a `with` line gives: which of `fixed`, `total` and `sampled` the tool declares it."""
     called_at: Span | None = field(default=None, compare=False, repr=False)
 
     def mapped(self, change: Change) -> Self:

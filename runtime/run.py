@@ -10,6 +10,7 @@ from ..diagnostics import AlineaError, Diagnostic
 from ..units import Amount
 from .evaluation.evaluator import Evaluator
 from .finding import KINDS, Finding, Verdict
+from .findings.bound_inputs import bound_inputs
 from .findings.departures import departures_in
 from .findings.of_project import findings_on
 from .findings.of_trace import findings_in
@@ -45,6 +46,7 @@ class Run:
             *stale_values(traces, evaluator),
             *weak_inputs(traces),
             *shared_amounts(traces, evaluator),
+            *bound_inputs(traces),
             *departures_in(traces, evaluator),
             *(tables.findings(traces) if isinstance(tables, TableFindings) else ()),
             *findings_on(self.project, traces),

@@ -57,6 +57,26 @@ def with_inputs_bound(call: Declaration, tool: list[Declaration], host: Host) ->
     return found
 
 
+def monitored_as_tool_asks(call: Declaration, tool: Sequence[Declaration], host: Host) -> Iterator[Declaration]:
+    """The host's inputs that are neither fixed nor have an interval, each with that of the input which it gives."""
+    declared = {each.name.text: each for each in tool}
+    for clause in call.all("with"):
+        source = host.get(value.name) if isinstance(value := clause.values[0], x.Ref) else None
+        every = (target := declared.get(clause.names[0].text)) and target.first("monitored every")
+        is_open = source and source.keyword == "input" and not source.first("fixed", "monitored every")
+        if source and is_open and every and isinstance(every.values[0], x.Number):
+            others = (each for each in source.clauses if each.keyword != "monitored")
+            yield replace(source, clauses=(*others, replace(every, citation=None)))
+
+
+def _demands(given: Declaration) -> Iterator[Clause]:
+    """What the tool asks of a project's value, kept so that a run can flag a bound one that falls short."""
+    for clause in given.all("fixed", "total", "sampled"):
+        is_conditional = clause.keyword == "fixed" and given.first("only when")
+        if not is_conditional and (clause.keyword != "sampled" or clause.qualifiers):
+            yield Clause(clause.keyword, span=clause.span)
+
+
 def _as_bound(expr: x.Syntax, bound: Mapping[str, Clause]) -> x.Syntax:
     """A bound input is always given, and is never a sample."""
     if isinstance(expr, x.Call) and expr.function == "given" and isinstance(asked := expr.arguments[0], x.Ref):
@@ -105,7 +125,12 @@ def _bound(given: Declaration, clause: Clause, host: Host) -> Iterator[Declarati
         ]
     kind = name if given.keyword == "choice" else given.type
     yield replace(
-        given, keyword="equation", name=name, type=kind, clauses=(*body, *given.all("option")), span=clause.span
+        given,
+        keyword="equation",
+        name=name,
+        type=kind,
+        clauses=(*body, *given.all("option"), *_demands(given)),
+        span=clause.span,
     )
     if ranges := given.all("range"):
         ends = [(word.text, end) for each in ranges for word, end in zip(each.qualifiers, each.values, strict=True)]

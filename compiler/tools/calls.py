@@ -18,7 +18,7 @@ from ..assembly.rewriting import names_in, parts_of
 from ..passes.declaring.citations import check_citations, provisions_of
 from ..passes.declaring.samples import SAMPLING_FUNCTION
 from ..passes.declaring.units import declare_units
-from .binding import bound_indexes, with_inputs_bound
+from .binding import bound_indexes, monitored_as_tool_asks, with_inputs_bound
 from .conditions import condition_name, for_each_member, under_condition
 from .naming import UNNAMED, Prefixer
 
@@ -60,7 +60,10 @@ def _call(call: Declaration, draft: Draft, used: set[str], chain: tuple[Path, ..
         message = f"a methodology makes at most {MAX_CALLS} calls of tools"
         raise AlineaError(Diagnostic("limit", message, call.name.span, f"make one call for each member: {name}[INDEX]"))
     document = id_of(tool.header)
-    declarations = _as_called(call, tool, {each.name.text: each for each in draft.declarations}, used)
+    host = {each.name.text: each for each in draft.declarations}
+    declarations = _as_called(call, tool, host, used)
+    monitored = {id(host[each.name.text]): each for each in monitored_as_tool_asks(call, tool.declarations, host)}
+    draft.declarations = [monitored.get(id(each), each) for each in draft.declarations]
     yield from _join(declarations, call, draft)
     draft.tool_sources |= {each.span.source for each in tool.declarations} | tool.tool_sources
     draft.earlier_inputs |= {f"{name}.{each}" for each in tool.earlier_inputs}

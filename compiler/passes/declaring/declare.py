@@ -232,6 +232,7 @@ def _equation(declaration: Declaration, draft: Draft, problems: list[Diagnostic]
             binds = x.Logic("and", (applies, binds), span=applies.span)
         branches = (replace(_branch(limit, declaration), condition=binds), *branches)
     fields["kind"] = declaration.keyword
+    fields["tool_demands"] = tuple(each.keyword for each in declaration.all("fixed", "total", "sampled"))
     return [Equation(**fields, branches=branches, is_summed=not declaration.first("not summed"))]
 
 
