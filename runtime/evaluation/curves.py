@@ -27,10 +27,12 @@ def beyond_curve(expr: x.Grounded, cell: Cell, graph: Graph, steps: Mapping[Cell
     ]
     first, last = (show_value(end(rows), axis.type.unit, axis.type) for end in (min, max))
     symbols, numbers = show_symbols(value, cell), show_numbers(value, steps)
+    is_step = isinstance(value, x.Ref) and graph.nodes[value.name].owner  # its name is the compiler's own
+    told = numbers if is_step or symbols == numbers else f"{symbols} = {numbers}"
     owner = graph.nodes.get(node.owner, node)
     message = (
         f"{Cell(owner.name, cell.key[: len(owner.indexes)])} cannot be computed: "
-        f"{symbols if symbols == numbers else f'{symbols} = {numbers}'} is {'below' if operator == '<=' else 'above'} "
+        f"{told} is {'below' if operator == '<=' else 'above'} "
         f"the table {axis.lookup}, whose {name} runs from {first} to {last}"
     )
     hint = "check the value and its unit; a table is not read beyond its ends"

@@ -80,6 +80,14 @@ def test_nothing_is_extrapolated(ran, function, degrees, told):
     assert problem.span.source.name == "test.alinea"
 
 
+def test_a_row_beyond_the_curve_is_named(ran, write):
+    write("log.csv", "id,heat (°C)\na,15\nb,30\n")
+    table = "table log  @ para 1\n  column heat: K\n"
+    result = "result R: number = sum(interpolate(log.heat + 1 deltaK, T_row, MCF_row) over log)  @ eq 1"
+    with pytest.raises(alinea.AlineaError, match=r"(?s)304\.15 K is above the table.*log\.csv, row 3"):
+        ran(CURVE + table + result, 'tables.log.file = "log.csv"')
+
+
 def test_an_own_function_called_interpolate_wins(ran):
     text = "function interpolate(a, b) = a + b\nresult R: number = interpolate(1, 2)  @ eq 1"
     assert ran(text).results[Cell("R")].magnitude == 3
