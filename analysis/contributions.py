@@ -1,7 +1,7 @@
 """The headline result taken apart along its sums and differences, into parts that add up to it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import prod
@@ -9,6 +9,7 @@ from typing import Literal
 
 from ..compiler.graph import Equation
 from ..grammar import expressions as x
+from ..immutable import immutable
 from ..runtime.display import cell_at
 from ..runtime.evaluation.period import PeriodEvaluator
 from ..runtime.grounding import ground_at
@@ -20,7 +21,7 @@ from ..units.registry import magnitude_in, unit_of
 MAX_DEPTH = 100
 
 
-@dataclass(frozen=True)
+@immutable
 class Term:
     """One term of a sum, in one period."""
 
@@ -35,7 +36,7 @@ class Term:
     """`factor`: what `expr`, such as `1 - x`, adds to its product. `cap`: what the cap `at` adds by binding."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Contribution:
     """A term, added up over the periods that have it."""
 

@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 from ..compiler.graph import Branch, Equation, Graph, Input, Node, Reading, Rule, references
 from ..compiler.passes.declaring.citations import provided
 from ..grammar.citations import Citation, Place, Provision
+from ..immutable import immutable
 from ..runtime.examples import run_example
 
 Status = Literal["computed", "checked", "attested", "narrative", "left out", "missing"]
@@ -16,7 +16,7 @@ STATUSES: tuple[Status, ...] = ("computed", "checked", "attested", "narrative", 
 _KINDS_IN_ORDER = ("section", "para", "step", "annex", "appendix", "eq", "table", "footnote", "convention")
 
 
-@dataclass(frozen=True)
+@immutable
 class Covered:
     provision: Provision
     status: Status
@@ -24,7 +24,7 @@ class Covered:
     """What cites it."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Unreached:
     node: Node
     branch: Branch | None

@@ -1,7 +1,7 @@
 """The likely slip behind a failed example: in the methodology, or in the figure that the example expects."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,6 +11,7 @@ from ..compiler.graph import Constant, Example, Graph, Node
 from ..diagnostics import AlineaError
 from ..grammar import expressions as x
 from ..grammar.printer import show, with_unit
+from ..immutable import immutable
 from ..runtime.display import show_step
 from ..runtime.evaluation.evaluator import Evaluator
 from ..runtime.examples import ExampleResult, Miss, expected_range, misses_in, run_example
@@ -31,7 +32,7 @@ MAX_FIXES_CHECKED = 8
 """Each is run on all the examples."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Fix:
     """One edit that makes an example pass, and breaks none that passed."""
 
@@ -41,7 +42,7 @@ class Fix:
     """Its number is a limit, say, and others near it would do as well."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Diagnosis:
     miss: Miss
     """Of the example's failed expectations, the earliest in the calculation."""

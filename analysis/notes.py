@@ -4,7 +4,6 @@ import datetime
 import os
 import tomllib
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +11,7 @@ from pydantic import Field, StrictStr, ValidationError
 
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import read_source
+from ..immutable import immutable
 from ..runtime.display import show_step, show_value
 from ..runtime.finding import Kind
 from ..runtime.project_file.document import Document, Section, parse_toml, shape_problems
@@ -48,7 +48,7 @@ class Notes(Section):
     """By number."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Reviewed:
     number: str
     note: Note

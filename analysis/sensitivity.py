@@ -1,12 +1,12 @@
 """What each input does to the headline result, found by moving it and evaluating the project again."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from ..compiler.graph import Equation, Graph, Input, Node, Rule
 from ..diagnostics import AlineaError, Diagnostic, listed
+from ..immutable import immutable
 from ..runtime.display import show_step, show_value
 from ..runtime.evaluation.evaluator import Place
 from ..runtime.evaluation.period import PeriodEvaluator
@@ -23,7 +23,7 @@ NOISE = Fraction(1, 10**12)
 """An inexact value that moves by less than this share of itself has not moved."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Shift:
     change: Fraction | None
     """In the headline's unit, over all periods. None where a range or a check forbids the step."""
@@ -31,7 +31,7 @@ class Shift:
     """What the step ran into: the end of a range, a cap, a check, a requirement or a sample's precision."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Sensitivity:
     name: str
     node: Node
@@ -57,7 +57,7 @@ class Sensitivity:
         return list(filter(None, [self.note, *(note and f"{side}, {note}." for side, note in sides)]))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Trial:
     """One period with one input moved."""
 

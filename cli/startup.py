@@ -17,6 +17,8 @@ def prepare(command: str) -> None:
     atexit.register(gc.freeze)
     # numpy would start a thread for each core as it is imported, and nothing here multiplies matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # pydantic would look through every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     if "lark" not in sys.modules:
         # If Lark finds this, it spends two seconds on looking for clashes in the grammar, which the tests have done.
         sys.modules.setdefault("interegular", None)  # pyright: ignore[reportArgumentType]

@@ -1,7 +1,8 @@
 """The typed dependency graph: one flat methodology, with revisions applied and functions expanded."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,7 @@ from ..grammar import expressions as x
 from ..grammar.citations import CONVENTION, Citation, Provision, Tool
 from ..grammar.printer import show
 from ..grammar.syntax import Declaration
+from ..immutable import immutable
 from ..units import ONE, Unit
 from .operations.arithmetic import COMPARISONS
 from .types import UNKNOWN, Type
@@ -31,7 +33,7 @@ TAKEN_OVER = "index-taken-over"
 """A run repeats the warnings of this code as flags, since the numbers are then likely wrong."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Branch(Generic[x.E]):
     condition: x.E | None
     value: x.E
@@ -43,7 +45,7 @@ class Branch(Generic[x.E]):
         return Branch(condition, change(self.value), self.citation, self.description)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Option:
     name: str
     description: str = ""
@@ -52,7 +54,7 @@ class Option:
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Bound:
     word: str
     """`at least`, `at most`, `above` or `below`."""
@@ -82,7 +84,7 @@ class Bound:
 FRACTION_ENDS = (Bound("at least", x.Literal(Fraction(0), ONE)), Bound("at most", x.Literal(Fraction(1), ONE)))
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Sampling:
     branches: tuple[Branch[x.Checked], ...]
     """The input's value when the project gives a sample."""
@@ -94,7 +96,7 @@ class Sampling:
     is_one_sided: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Node:
     name: str
     type: Type = UNKNOWN
@@ -132,7 +134,7 @@ class Node:
         return found
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Input(Node):
     role: Literal["input", "statistic", "column", "period", "previous"] = "input"
     """Where its value comes from: a statistic (`x.n`, `x.measured`) from what is given for its owner, a column from a
@@ -173,14 +175,14 @@ class Input(Node):
         return [expr for expr in self.expressions() if expr is not self.frequency and expr is not self.fixed_when]
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Constant(Node):
     values: Mapping[Key, x.Value]
     """Literals in the type's unit, booleans, dates or members. A plain constant has the one key `()`."""
     lookup: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Equation(Node):
     branches: tuple[Branch[x.Checked], ...]
     """A cap has two: the limit, taken when it binds, and then the value before the cap."""
@@ -195,7 +197,7 @@ class Equation(Node):
         return replace(self, branches=tuple(branch.mapped(change) for branch in self.branches))
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Rule(Node):
     kind: Literal["require", "flag", "check"]
     branches: tuple[Branch[x.Checked], ...]
@@ -213,7 +215,7 @@ class Rule(Node):
         return replace(self, branches=branches, applies=self.applies and change(self.applies))
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Misprint:
     """A printed equation whose units do not check, and the compiler's proof of it."""
 
@@ -224,7 +226,7 @@ class Misprint:
     faults: tuple[Diagnostic, ...] = field(default=(), compare=False)
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Reading(Node):
     printed: str = ""
     adopted: str = ""
@@ -239,7 +241,7 @@ class Reading(Node):
         return replace(self, applies=self.applies and change(self.applies))
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Table:
     columns: tuple[str, ...]
     """Bare names. The node of a column is `table.column`."""
@@ -250,7 +252,7 @@ class Table:
     """Each column's, as written. For a column of members that is their index, where its node has only the family."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Index:
     name: str
     family: str
@@ -266,7 +268,7 @@ class Index:
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Statement:
     """A `given` or `expect` line of an example. A status, such as `failed`, is a member."""
 
@@ -279,7 +281,7 @@ class Statement:
     """Empty for one that stands before any `period` line."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Example:
     title: str
     givens: tuple[Statement, ...]
@@ -289,7 +291,7 @@ class Example:
     periods: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@immutable(kw_only=True, eq=False)
 class Graph:
     name: str
     version: str
@@ -380,6 +382,20 @@ class Graph:
                     yield used.owner
 
         return {name: tuple(dict.fromkeys(named(node))) for name, node in self.nodes.items()}
+
+    @cached_property
+    def terms(self) -> dict[tuple[str, ...], int]:
+        """How many names, numbers and operations are repeated for each combination of which indexes."""
+        found = Counter(node.indexes for node in self.nodes.values())
+        for node in self.nodes.values():
+            pending = [(node.expressions(), node.indexes)]
+            while pending:
+                exprs, indexes = pending.pop()
+                found[indexes] += len(exprs)
+                for expr in exprs:
+                    if parts := x.children(expr):
+                        pending.append((parts, indexes + expr.indexes if isinstance(expr, x.Reduce) else indexes))
+        return dict(found)
 
     @cached_property
     def carried(self) -> dict[str, list[str]]:

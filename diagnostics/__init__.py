@@ -3,11 +3,13 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
+
+from ..immutable import immutable
 
 EXCERPT_WIDTH = 140
 MAX_LINE_SHOWN = 2000
@@ -18,7 +20,7 @@ _JOINERS = "\u200c\u200d"
 """Invisible, but part of the spelling of Persian and of Indic scripts."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Source:
     """A decoded file, with `\\n` line ends. `name` is what messages call it."""
 
@@ -44,7 +46,7 @@ class Source:
         return self.text[start : end if end >= 0 else None]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Span:
     source: Source
     start: int
@@ -72,13 +74,13 @@ class Span:
 NOWHERE = Span(Source("(built in)", ""), 0, 0)
 
 
-@dataclass(frozen=True)
+@immutable
 class Label:
     span: Span
     text: str = ""
 
 
-@dataclass(frozen=True)
+@immutable
 class Diagnostic:
     """One problem. `place` says where it is when there is no text to show, such as a row of a sheet."""
 

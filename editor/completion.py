@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from lsprotocol import types as lsp
@@ -19,6 +19,7 @@ from ..diagnostics import Span
 from ..grammar.citations import KINDS
 from ..grammar.syntax import Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
+from ..immutable import immutable
 from ..methodologies import BUNDLED, LIBRARY, catalogue
 from ..units.definitions import DEFINITIONS, MASSES
 from .hover import describe
@@ -40,7 +41,7 @@ _NEW_NAME = re.compile(rf"(?!amend|remove)(?:{'|'.join(DECLARATION_KEYWORDS)}) +
 _INDEXES = ("index", "table")
 
 
-@dataclass(frozen=True)
+@immutable
 class Offer:
     label: str
     kind: lsp.CompletionItemKind

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, islice, repeat
 
 from ..compiler.graph import STATISTICS
@@ -10,12 +9,13 @@ from ..diagnostics import Span
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
 from ..grammar.syntax import Clause, Declaration, File, Word
+from ..immutable import immutable
 from .scope import NAME, Scope, Symbol, definitions_in, symbol_of
 
 _WORDS = re.compile(rf'#[^\n]*|"(?:[^"\\\n]|\\.)*"|({NAME.pattern})')
 
 
-@dataclass(frozen=True)
+@immutable
 class Occurrence:
     span: Span
     symbol: Symbol

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from ..compiler.types import NAMED_TYPES
 from ..diagnostics import Span
 from ..grammar.syntax import Clause, Declaration, File, Word
 from ..grammar.syntax_errors import DECLARATION_KEYWORDS
+from ..immutable import immutable
 from ..units.parsing import is_reserved
 
 NAME = re.compile(r"[^\W\d]\w*")
@@ -27,7 +27,7 @@ class Symbol(NamedTuple):
     """An option's list, a column's table, a local name's function, a statistic's input, or a tool."""
 
 
-@dataclass(frozen=True)
+@immutable
 class DeclaredName:
     symbol: Symbol
     span: Span

@@ -4,7 +4,6 @@ import os
 import re
 import unicodedata
 from bisect import bisect_left
-from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -14,6 +13,7 @@ from pygls.uris import to_fs_path
 from pygls.workspace import PositionCodec
 
 from ..diagnostics import Source, Span
+from ..immutable import immutable
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
@@ -28,7 +28,7 @@ def _normalised(text: str) -> str:
     return unicodedata.normalize("NFC", text.lstrip("\ufeff"))
 
 
-@dataclass(frozen=True)
+@immutable
 class Text:
     path: Path
     raw: str

@@ -1,12 +1,16 @@
-"""A cache of JSON, keyed by content. Whatever goes wrong with it costs time, and nothing else."""
+"""A cache of compressed JSON, keyed by content. Whatever goes wrong with it costs time, and nothing else."""
 
 import hashlib
 import json
 import os
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+PRECOMPILED = Path(__file__).resolve().parents[1] / "precompiled"
+"""The entries that `setup.py` makes, and that come with an installation."""
 
 
 def _folder() -> Path | None:
@@ -25,22 +29,23 @@ def key_of(contents: Iterable[bytes]) -> str:
 
 def recall(name: str, key: str) -> Any:
     """What was remembered under this name with this key, or None."""
-    with suppress(OSError, ValueError, RuntimeError):
-        if (folder := _folder()) and (path := folder / f"{name}.json").is_file():
-            seal, _, body = path.read_bytes().partition(b"\n")
-            if seal.decode() == key_of([key.encode(), body]):
-                return json.loads(body)
+    for find_folder in (lambda: PRECOMPILED, _folder):
+        with suppress(OSError, ValueError, RuntimeError, zlib.error):
+            if (folder := find_folder()) and (path := folder / f"{name}.json.z").is_file():
+                seal, _, body = path.read_bytes().partition(b"\n")
+                if seal.decode() == key_of([key.encode(), body]):
+                    return json.loads(zlib.decompress(body))
     return None
 
 
-def remember(name: str, key: str, data: Any) -> None:
+def remember(name: str, key: str, data: Any, folder: Path | None = None) -> None:
     with suppress(OSError, RuntimeError):
-        if folder := _folder():
-            body = json.dumps(data, separators=(",", ":")).encode()
-            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        if folder or (folder := _folder()):
+            body = zlib.compress(json.dumps(data, separators=(",", ":")).encode(), level=1)
+            folder.mkdir(parents=True, exist_ok=True, mode=0o755 if folder == PRECOMPILED else 0o700)
             temporary = folder / f"{name}.{os.getpid()}.part"
             try:
                 temporary.write_bytes(key_of([key.encode(), body]).encode() + b"\n" + body)
-                temporary.replace(folder / f"{name}.json")
+                temporary.replace(folder / f"{name}.json.z")
             finally:
                 temporary.unlink(missing_ok=True)

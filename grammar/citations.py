@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..diagnostics import NOWHERE, AlineaError, Diagnostic, Span, did_you_mean, listed
+from ..immutable import immutable
 
 KINDS = ("para", "section", "eq", "footnote", "table", "annex", "appendix", "step", "convention")
 _MOVES_TO = re.compile(rf" to(?= (?i:{'|'.join(KINDS)})(?: |$))")
@@ -29,7 +31,7 @@ class Place(NamedTuple):
         return found
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Citation:
     places: tuple[Place, ...]
     document: str = ""
@@ -39,9 +41,7 @@ class Citation:
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
     def __str__(self) -> str:
-        edition = "" if all(place.kind == "convention" for place in self.places) else self.edition
-        edition = f"({edition})" if edition and self.document else edition
-        return " ".join(filter(None, [self.document, edition, ", ".join(map(str, self.places))]))
+        return _shown(self.places, self.document, self.edition)
 
     @property
     def written(self) -> str:
@@ -53,7 +53,14 @@ class Citation:
         return replace(self, places=tuple(_moved(place, moves) for place in self.places))
 
 
-@dataclass(frozen=True, slots=True)
+@lru_cache(maxsize=4096)
+def _shown(places: tuple[Place, ...], document: str, edition: str) -> str:
+    edition = "" if all(place.kind == "convention" for place in places) else edition
+    edition = f"({edition})" if edition and document else edition
+    return " ".join(filter(None, [document, edition, ", ".join(map(str, places))]))
+
+
+@immutable(slots=True)
 class Provision:
     """One place in a source document, in the encoder's words."""
 
@@ -64,7 +71,7 @@ class Provision:
     """The encoding knowingly does not implement it."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Tool:
     """One call of another methodology. Its declarations are the caller's, with `name` and a point before each."""
 

@@ -5,13 +5,14 @@ lists every place that a new node still needs. Two trees are equal when they mea
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from datetime import datetime
 from fractions import Fraction
 from functools import cache
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from ..diagnostics import NOWHERE, Span
+from ..immutable import immutable
 from ..units import Unit
 from .types import UNKNOWN, Type
 
@@ -21,14 +22,14 @@ E = TypeVar("E", covariant=True)
 _CHILDREN = {"holds": "children"}
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Expr:
     span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
     type: Type = field(default=UNKNOWN, compare=False, repr=False, kw_only=True)
     """Set by the type checker, and kept by grounding."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Number(Expr):
     """A number and its unit as written. The compiler turns it into a `Literal`."""
 
@@ -36,31 +37,31 @@ class Number(Expr):
     unit: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Literal(Expr):
     magnitude: Fraction
     unit: Unit
     text: str = field(default="", compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Boolean(Expr):
     value: bool
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Date(Expr):
     value: datetime
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Member(Expr):
     """An option of a choice, a member of an index, or quoted text."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Position(Expr):
     """Stands for the member that a variable has reached. The variable is the index itself, or the `x` of `x in y`."""
 
@@ -68,22 +69,22 @@ class Position(Expr):
     variable: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Current(Position):
     """That member."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class CurrentNumber(Position):
     """That member of a `numbered` index, as a number."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class RowBefore(Position):
     """The row before that one in its series: `previous(table.column)` is the column with this subscript."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Ref(Expr, Generic[E]):
     """A named value. Once checked it has no subscripts, or one for each of the value's indexes."""
 
@@ -91,21 +92,21 @@ class Ref(Expr, Generic[E]):
     subscripts: tuple[E, ...] = field(default=(), metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class IsGiven(Expr, Generic[E]):
     """`given(x)`, which does not need the value of `x`."""
 
     subject: Ref[E] = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class HasRows(Expr):
     """`given(table)`."""
 
     table: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Previous(Expr, Generic[E]):
     """`previous(X, FIRST)` outside a table."""
 
@@ -114,7 +115,7 @@ class Previous(Expr, Generic[E]):
     first: E | None = field(default=None, metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Arithmetic(Expr, Generic[E]):
     """A run of `+ -` or of `* /`, left to right, with one operator fewer than operands."""
 
@@ -122,30 +123,30 @@ class Arithmetic(Expr, Generic[E]):
     operators: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Power(Expr, Generic[E]):
     base: E = field(metadata=_CHILDREN)
     exponent: E = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Negate(Expr, Generic[E]):
     operand: E = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Compare(Expr, Generic[E]):
     operator: str
     left: E = field(metadata=_CHILDREN)
     right: E = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Not(Expr, Generic[E]):
     operand: E = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Call(Expr, Generic[E]):
     """Once checked, only built-in functions are left."""
 
@@ -158,27 +159,27 @@ class Call(Expr, Generic[E]):
         return " " in self.function
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Logic(Expr, Generic[E]):
     operator: str
     operands: tuple[E, ...] = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Is(Expr, Generic[E]):
     subject: E = field(metadata=_CHILDREN)
     options: tuple[E, ...] = field(metadata=_CHILDREN)
     negated: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class In(Expr, Generic[E]):
     subject: E = field(metadata=_CHILDREN)
     index: str
     negated: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Reduce(Expr, Generic[E]):
     function: str
     body: E = field(metadata=_CHILDREN)
@@ -188,7 +189,7 @@ class Reduce(Expr, Generic[E]):
     condition: E | None = field(default=None, metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Fold(Expr, Generic[E]):
     """A reduction written out, with a term for each member, and a condition for each if it has `where`."""
 
@@ -199,7 +200,7 @@ class Fold(Expr, Generic[E]):
     reduction: "Reduce[Checked]" = field(compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Aggregate(Expr):
     """A reduction over the rows of a data file, which is left to the table engine."""
 
@@ -208,7 +209,7 @@ class Aggregate(Expr):
     """The members that the other variables stand at."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Cases(Expr, Generic[E]):
     """The value of the first condition that is true. There is none if a condition before it has none."""
 
@@ -217,21 +218,21 @@ class Cases(Expr, Generic[E]):
     otherwise: E = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Missing(Expr):
     """Unknown for want of a table, of an index's members, or of a place in a lookup."""
 
     name: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Fault(Expr):
     """An error, such as the mean of nothing."""
 
     reason: str
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Statistic(Expr, Generic[E]):
     """A reduction that plain arithmetic cannot spell out, such as a median: of the terms whose conditions hold."""
 
@@ -240,7 +241,7 @@ class Statistic(Expr, Generic[E]):
     terms: tuple[E, ...] = field(metadata=_CHILDREN)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Written(Expr):
     """A part of a spreadsheet's formula that is text already, such as a name or an address."""
 

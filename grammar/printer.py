@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, time
 from typing import assert_never
 
+from ..immutable import immutable
 from . import expressions as x
 
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
@@ -18,6 +19,8 @@ _NAME = re.compile(r"[^\W\d]\w*")
 
 def precedence(expr: x.Printable) -> int:
     match expr:
+        case x.Ref() | x.Member():
+            return ATOM
         case x.Logic(operator):
             return OR if operator == "or" else AND
         case x.Not():
@@ -34,7 +37,7 @@ def precedence(expr: x.Printable) -> int:
             return POWER  # so that (2 m)^2 keeps its brackets
         case x.Call(_, arguments):
             return precedence(arguments[0]) if expr.is_implicit else ATOM
-        case x.Number() | x.Literal() | x.Boolean() | x.Date() | x.Member() | x.Ref():
+        case x.Number() | x.Literal() | x.Boolean() | x.Date():
             return ATOM
         case x.Current() | x.CurrentNumber() | x.RowBefore():
             return ATOM
@@ -80,22 +83,40 @@ def with_unit(number: str, unit: str) -> str:
 
 def show(expr: x.Printable, *, typeset: bool = False, override: Override | None = None) -> str:
     """Source text that parses back to `expr`, or with `typeset`, the same with mathematical signs."""
+    return _Printer(typeset, override).part(expr)
 
-    def sign(operator: str) -> str:
-        return TYPESET.get(operator, operator) if typeset else operator
 
-    def part(node: x.Printable, at_least: int = OR) -> str:
+@immutable(slots=True)
+class _Printer:
+    typeset: bool
+    override: Override | None
+
+    def sign(self, operator: str) -> str:
+        return TYPESET.get(operator, operator) if self.typeset else operator
+
+    def part(self, node: x.Printable, at_least: int = OR) -> str:
         if isinstance(node, x.Call) and node.is_implicit:
-            return part(node.arguments[0], at_least)
-        text, binds = (override and override(node)) or (bare(node), precedence(node))
+            return self.part(node.arguments[0], at_least)
+        if overridden := self.override and self.override(node):
+            text, binds = overridden
+        else:
+            text = self.bare(node, (binds := precedence(node)) + 1)
         return text if binds >= at_least else f"({text})"
 
-    def each(nodes: tuple[x.Printable, ...]) -> str:
-        return ", ".join(map(part, nodes))
+    def each(self, nodes: tuple[x.Printable, ...]) -> str:
+        return ", ".join(map(self.part, nodes))
 
-    def bare(node: x.Printable) -> str:
-        inner = precedence(node) + 1
+    def bare(self, node: x.Printable, inner: int) -> str:
+        """Without brackets of its own. An operand that binds less than `inner` gets them."""
         match node:
+            case x.Ref(name, (x.RowBefore(),)):
+                return f"previous({name})"
+            case x.Ref(name, subscripts):
+                return f"{name}[{self.each(subscripts)}]" if subscripts else name
+            case x.Arithmetic(operands, operators):
+                first, *rest = operands
+                terms = (f" {self.sign(op)} {self.part(term, inner)}" for op, term in zip(operators, rest, strict=True))
+                return self.part(first, inner) + "".join(terms)
             case x.Number(digits, unit):
                 return with_unit(digits, unit)
             case x.Literal(magnitude, unit, text):
@@ -109,40 +130,30 @@ def show(expr: x.Printable, *, typeset: bool = False, override: Override | None 
                 return name if (_NAME.fullmatch(name) or name.isdigit()) and not was_quoted else quote(name)
             case x.Current() | x.CurrentNumber() | x.RowBefore():
                 return node.variable
-            case x.Ref(name, (x.RowBefore(),)):
-                return f"previous({name})"
-            case x.Ref(name, subscripts):
-                return f"{name}[{each(subscripts)}]" if subscripts else name
-            case x.Arithmetic(operands, operators):
-                first, *rest = operands
-                terms = (f" {sign(op)} {part(term, inner)}" for op, term in zip(operators, rest, strict=True))
-                return part(first, inner) + "".join(terms)
             case x.Power(base, exponent):
-                return f"{part(base, ATOM)}^{part(exponent, SIGN)}"
+                return f"{self.part(base, ATOM)}^{self.part(exponent, SIGN)}"
             case x.Negate(operand):
-                return sign("-") + part(operand, POWER)
+                return self.sign("-") + self.part(operand, POWER)
             case x.Compare(operator, left, right):
-                return f"{part(left, inner)} {sign(operator)} {part(right, inner)}"
+                return f"{self.part(left, inner)} {self.sign(operator)} {self.part(right, inner)}"
             case x.Logic(operator, operands):
                 # `and` inside `or` keeps its brackets: few readers know which binds tighter.
-                return f" {operator} ".join(part(operand, NOT) for operand in operands)
+                return f" {operator} ".join(self.part(operand, NOT) for operand in operands)
             case x.Not(operand):
-                return f"not {part(operand, SUM)}"
+                return f"not {self.part(operand, SUM)}"
             case x.Is(subject, options, negated):
-                which = f"one of ({each(options)})" if len(options) > 1 else each(options)
-                return f"{part(subject, inner)} {'is not' if negated else 'is'} {which}"
+                which = f"one of ({self.each(options)})" if len(options) > 1 else self.each(options)
+                return f"{self.part(subject, inner)} {'is not' if negated else 'is'} {which}"
             case x.In(subject, index, negated):
-                return f"{part(subject, inner)} {'not in' if negated else 'in'} {index}"
+                return f"{self.part(subject, inner)} {'not in' if negated else 'in'} {index}"
             case x.Call(function, arguments):
-                return f"{function}({each(arguments)})"
+                return f"{function}({self.each(arguments)})"
             case x.IsGiven() | x.HasRows() | x.Previous():
-                return bare(as_call(node))
+                return self.bare(as_call(node), inner)
             case x.Reduce(function, body, condition=condition):
-                where = f" where {part(condition)}" if condition else ""
-                return f"{function}({part(body)} over {show_over(node)}{where})"
+                where = f" where {self.part(condition)}" if condition else ""
+                return f"{function}({self.part(body)} over {show_over(node)}{where})"
             case x.Fold() | x.Aggregate():
-                return show(node.reduction, typeset=typeset)
+                return show(node.reduction, typeset=self.typeset)
             case _:
                 assert_never(node)
-
-    return part(expr)

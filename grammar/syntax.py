@@ -1,8 +1,9 @@
 """The syntax tree of a file: declarations, each a head and a list of clauses."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from ..diagnostics import NOWHERE, Source, Span
+from ..immutable import immutable
 from .citations import Citation, Place
 from .expressions import Syntax
 
@@ -10,7 +11,7 @@ RATE_UNITS = ("year", "yr", "a", "month", "week", "day", "hour", "h")
 """What may follow a number and a slash directly, as in `0.1 /year`, unless the methodology has a value of that name."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Word:
     """A name or a type, with where it was written."""
 
@@ -18,7 +19,7 @@ class Word:
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Clause:
     """One statement inside a declaration. Which fields are set follows from the keyword.
 
@@ -49,7 +50,7 @@ class Clause:
     span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Declaration:
     """`name` is also a methodology's id, an example's title and the file of a `use`.
 
@@ -85,7 +86,7 @@ class Declaration:
         return clause.text if clause else ""
 
 
-@dataclass(frozen=True)
+@immutable
 class File:
     source: Source
     declarations: tuple[Declaration, ...]

@@ -37,16 +37,23 @@ def build_parser(**options: Any) -> lark.Lark:
 def parser() -> lark.Lark:
     # Lark's own cache is a pickle, which can hold code. This keeps the same data as JSON, through two methods that
     # Lark does not promise to keep: if either fails, however it does, the parser is built as if there were no cache.
-    key = key_of([GRAMMAR.read_bytes(), Path(__file__).read_bytes(), lark.__version__.encode()])
-    if saved := recall("grammar", key):
+    if saved := recall("grammar", _key()):
         with suppress(Exception):
             return lark.Lark._load_from_dict(*_with_number_keys(saved), transformer=Builder())
+    return remember_parser()
+
+
+def remember_parser(folder: Path | None = None) -> lark.Lark:
     built = build_parser(transformer=Builder())
     with suppress(Exception):
         data, memo = built.memo_serialize([TerminalDef, Rule])
         data["options"] = data["options"] | {"edit_terminals": None, "transformer": None}
-        remember("grammar", key, [data, memo])
+        remember("grammar", _key(), [data, memo], folder)
     return built
+
+
+def _key() -> str:
+    return key_of([GRAMMAR.read_bytes(), Path(__file__).read_bytes(), lark.__version__.encode()])
 
 
 def _with_number_keys(data: Any) -> Any:

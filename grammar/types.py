@@ -1,12 +1,12 @@
 """The type of a value, which every checked expression carries."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from ..immutable import immutable
 from ..units import ONE, Unit
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Type:
     kind: Literal["quantity", "boolean", "date", "text", "member", "unknown"]
     unit: Unit = ONE

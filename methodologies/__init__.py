@@ -7,7 +7,7 @@ from pathlib import Path
 BUNDLED = Path(__file__).resolve().parent
 LIBRARY = "library"
 
-_HEADER = re.compile(rb'^methodology +"([^"\n]+)" +version +"([^"\n]+)"', re.MULTILINE)
+_HEADER = re.compile(rb'\nmethodology +"([^"\n]+)" +version +"([^"\n]+)"')
 
 
 @cache
@@ -15,6 +15,6 @@ def catalogue(folder: Path = BUNDLED) -> dict[str, Path]:
     """The file of each methodology in a folder, by its id, such as `NAME@05`."""
     found = {}
     for path in folder.glob("*/*.alinea"):
-        if header := _HEADER.search(path.read_bytes()):
+        if header := _HEADER.search(b"\n" + path.read_bytes()):
             found[b"@".join(header.groups()).decode(errors="replace")] = path
     return dict(sorted(found.items(), key=lambda entry: entry[0].split("@")))

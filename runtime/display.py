@@ -1,5 +1,7 @@
 """Values and grounded expressions as text."""
 
+from __future__ import annotations  # or else those of inner functions are worked out on each call
+
 from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction

@@ -22,6 +22,7 @@ from ..compiler.passes.checking.examples import VERDICT
 from ..diagnostics import AlineaError, Diagnostic, listed
 from ..grammar import expressions as x
 from ..grammar.printer import show
+from ..immutable import immutable
 from ..units import Amount
 from .display import show_step
 from .evaluation.evaluator import Evaluator, Place
@@ -40,7 +41,7 @@ _Fault = tuple[str, Sequence[Place]]
 _WORST_FIRST = ("failed", "raised", "binding", "open", "holding", "clear", "inapplicable")
 
 
-@dataclass(frozen=True)
+@immutable
 class Miss:
     """An expectation that is not met."""
 
@@ -50,7 +51,7 @@ class Miss:
     """The value, the parts of the total, or the rules that are at fault."""
 
 
-@dataclass(frozen=True)
+@immutable
 class ExampleResult:
     example: Example
     failures: tuple[Diagnostic, ...]

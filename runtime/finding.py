@@ -1,8 +1,9 @@
 """What a run has to tell beside its numbers."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
+
+from ..immutable import immutable
 
 Kind = Literal["failed", "open", "flag", "cap", "deviation", "reading", "note"]
 KINDS: tuple[Kind, ...] = ("failed", "flag", "cap", "deviation", "reading", "note", "open")
@@ -11,7 +12,7 @@ KINDS: tuple[Kind, ...] = ("failed", "flag", "cap", "deviation", "reading", "not
 Verdict = Literal["pass", "open", "fail"]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Effect:
     """What the headline result would be under another option of a reading, or without a deviation."""
 
@@ -21,7 +22,7 @@ class Effect:
     needs: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Finding:
     kind: Kind
     name: str

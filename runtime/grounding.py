@@ -3,6 +3,8 @@
 The evaluator runs formulas as they stand in the graph. Explanations, SQL and spreadsheets start from grounded ones.
 """
 
+from __future__ import annotations  # or else those of inner functions are worked out on each call
+
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, assert_never

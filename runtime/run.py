@@ -1,12 +1,12 @@
 """Runs a project: every result and rule of every period."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from ..compiler.graph import Equation
 from ..diagnostics import AlineaError, Diagnostic
+from ..immutable import immutable
 from ..units import Amount
 from .evaluation.evaluator import Evaluator
 from .finding import KINDS, Finding, Verdict
@@ -24,7 +24,7 @@ from .scenario import Cell, Scenario
 from .trace import MissingInput, RuleOutcome, Step, Trace, Unknown, upstream_in_periods
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Run:
     project: Project
     results: Mapping[Cell, Amount]

@@ -1,7 +1,7 @@
 """What a project states for one period: the members of its indexes, and the values that it gives."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple, Protocol
 from ..compiler.graph import Graph, Key
 from ..diagnostics import AlineaError, Diagnostic, Span
 from ..grammar import expressions as x
+from ..immutable import immutable
 from ..units import ONE, Unit
 
 Value = Fraction | bool | str | datetime
@@ -43,7 +44,7 @@ class Cell(NamedTuple):
         return Cell(name, tuple(member.strip().strip('"') for member in key))
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Evidence:
     """A file that a value rests on and, for a data file, what became of its rows."""
 
@@ -63,7 +64,7 @@ class Evidence:
         return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Origin:
     kind: Literal["project", "default", "constant", "deviation", "period", "previous", "reading"]
     place: str = ""
@@ -75,7 +76,7 @@ class Origin:
     span: Span | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Given:
     value: Value
     origin: Origin
@@ -86,7 +87,7 @@ class Given:
     """As the project wrote it, where that is in another unit."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Period:
     name: str | None = None
     """None for the one period of a project that lists none."""
@@ -112,7 +113,7 @@ class FieldData(Protocol):
         ...
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Scenario:
     graph: Graph
     period: Period

@@ -8,6 +8,7 @@ from ..compiler.graph import Branch, Equation, Input, Node, Rule
 from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
+from ..immutable import immutable
 from ..units import ONE, Unit
 from .grounding import Kept, ground
 from .scenario import Cell, Evidence, Origin, Scenario, Value
@@ -15,7 +16,7 @@ from .scenario import Cell, Evidence, Origin, Scenario, Value
 Status = Literal["holding", "failed", "open", "raised", "clear", "inapplicable"]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Aggregated:
     """What the table engine answers for an `Aggregate`."""
 
@@ -90,7 +91,7 @@ class Step:
         return tuple(ground(each, self.node.binding(self.cell.key), how.scenario) for each in conditions)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class MissingInput:
     """An input that is needed and not given, or an index with no members."""
 
@@ -101,7 +102,7 @@ class MissingInput:
     """Set if it is an earlier period that lacks it."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Unknown:
     """Stands where a value cannot be had. With neither lacks nor faults, the cause has been reported already."""
 
@@ -116,7 +117,7 @@ class Unknown:
         return Unknown(tuple(lacks), tuple(faults))
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class RuleOutcome:
     rule: Rule
     cell: Cell
@@ -128,7 +129,7 @@ class RuleOutcome:
     """For a rule on the rows of a data file: how many rows, and where the first ones are."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Trace:
     scenario: Scenario
     steps: Mapping[Cell, Step]

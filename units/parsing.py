@@ -1,10 +1,10 @@
 """Units and quantities as people type them."""
 
 import re
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
+from ..immutable import immutable
 from .definitions import CURRENCIES, DEFINITIONS, GASES, MASSES, REFUSED, YIELDING
 from .numbers import NUMBER, parse_number
 from .own import dimension_symbol, name_of
@@ -33,7 +33,7 @@ _RESPELT = (
 _TOKEN = re.compile(r"\s*(100km\b|\^\s*-?[0-9]+|[^\W\d]\w*|[%*/()]|1(?![0-9])|-(?=[^\W\d])|-[0-9](?![0-9]))")
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Amount:
     """An exact number with its unit."""
 

@@ -1,10 +1,10 @@
 """A unit as the compiler sees it: symbols with whole powers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
+from ..immutable import immutable
 from .definitions import COUNTS
 from .own import definition_of, name_of
 
@@ -19,7 +19,7 @@ class UnitError(ValueError):
         self.message, self.hint, self.code = message, hint, code
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Unit:
     """A symbol outside the table of definitions is one that a methodology declared: see `own.py`."""
 
@@ -78,13 +78,18 @@ class Unit:
         return Unit(_merged(renamed))
 
     def __str__(self) -> str:
-        def written(symbol: str, power: int) -> str:
-            name = "°C" if symbol == "degC" else name_of(symbol)
-            return name if power == 1 else f"{name}^{power}"
+        return _written(self.powers)
 
-        above = "*".join(written(symbol, power) for symbol, power in self.powers if power > 0)
-        below = "".join(f"/{written(symbol, -power)}" for symbol, power in self.powers if power < 0)
-        return (above or ("1" if below else "")) + below
+
+@cache
+def _written(powers: Powers) -> str:
+    def factor(symbol: str, power: int) -> str:
+        name = "°C" if symbol == "degC" else name_of(symbol)
+        return name if power == 1 else f"{name}^{power}"
+
+    above = "*".join(factor(symbol, power) for symbol, power in powers if power > 0)
+    below = "".join(f"/{factor(symbol, -power)}" for symbol, power in powers if power < 0)
+    return (above or ("1" if below else "")) + below
 
 
 def _merged(powers: Iterable[tuple[str, int]]) -> Powers:

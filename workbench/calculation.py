@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from ..analysis.claims.verification import Verification, verify_claims
 from ..compiler.graph import Graph
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import read_source
+from ..immutable import immutable
 from ..runtime.evaluation.evaluator import Evaluator
 from ..runtime.project_file.document import BLANK, Document, KeyPath, parse_toml, read_document
 from ..runtime.project_file.scalars import BadValue
@@ -25,7 +26,7 @@ from ..runtime.trace import Unknown
 from .saving import value_at
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Calculation:
     document: Document
     """With its tools' keys by their full names."""

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 
 from ..diagnostics import AlineaError
 from ..files.tables.addresses import Area, column_position, read_area
+from ..immutable import immutable
 from ..runtime.scenario import Evidence
 from .grid import Grid, grid_of, sheet_named, sheets_of
 from .visit import Visit
@@ -21,7 +21,7 @@ _PLACE = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Excerpt:
     file: str
     grid: Grid

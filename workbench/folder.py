@@ -4,13 +4,13 @@ import filecmp
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path, PureWindowsPath
 
 from ..analysis.record.archive import is_portable
 from ..diagnostics import AlineaError, Diagnostic, listed
 from ..files.tables.files import on_disk
+from ..immutable import immutable
 
 MAX_UPLOAD_BYTES = 200_000_000
 MAX_ENTRIES_LISTED = 5_000
@@ -23,7 +23,7 @@ _UPLOADS = (*EVIDENCE, ".toml", ".alinea", ".zip", ".pub")
 _NOT_LISTED = (".", "~$", "__pycache__", "node_modules")
 
 
-@dataclass(frozen=True)
+@immutable
 class Folder:
     root: Path
     """With its links resolved."""

@@ -1,7 +1,6 @@
 """A part of a sheet, to show as a spreadsheet shows it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -11,12 +10,13 @@ from ..files.tables.blocks import SheetCell, WholeSheet, whole_sheets
 from ..files.tables.cells import column_letters
 from ..files.tables.files import DataFile, find_files
 from ..files.tables.settings import FileSettings
+from ..immutable import immutable
 from .session import Session
 
 MAX_COLUMNS = 60
 
 
-@dataclass(frozen=True)
+@immutable
 class Grid:
     sheet: WholeSheet
     positions: range

@@ -1,11 +1,12 @@
 """What every request must pass, and the headers that every answer carries."""
 
 import secrets
-from dataclasses import dataclass
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from ..immutable import immutable
 
 HOST = "127.0.0.1"
 
@@ -23,7 +24,7 @@ _HEADERS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Guard:
     """The secret is the first part of every path. It is no cookie, since a browser sends those to every port."""
 

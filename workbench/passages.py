@@ -1,18 +1,18 @@
 """The user's own copies of the cited documents, and their passages as pictures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from ..analysis.sources.matching import SourceDocument, open_sources
 from ..analysis.sources.quoting import Quote, quotes, with_margin
 from ..compiler.graph import Graph
 from ..grammar.citations import Citation
+from ..immutable import immutable
 from .session import Session
 from .visit import address
 
 
-@dataclass(frozen=True)
+@immutable
 class Window:
     """A picture as wide as the page, and the part of it to show."""
 

@@ -16,6 +16,7 @@ from tomlkit.items import InlineTable
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.text import decode, detect_encoding, read_bytes
 from ..files.writing import writing
+from ..immutable import immutable
 from ..runtime.project_file.document import KeyPath, parse_toml
 
 MAX_UNDONE = 200
@@ -28,7 +29,7 @@ class Section(dict[str, Any]):
     """A value to write under a heading of its own, not in braces."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Change:
     path: Path
     before: bytes | None

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +11,7 @@ from ..compiler.assembly.loading import is_path
 from ..compiler.graph import Graph
 from ..diagnostics import AlineaError, Diagnostic
 from ..files.tables.files import FINDER
+from ..immutable import immutable
 from ..runtime.project_file.document import Document, methodology_named
 from ..runtime.projects.project import methodology_of
 from .calculation import Calculation, calculate
@@ -25,7 +25,7 @@ MAX_PAGES_WATCHED = 200
 Made = TypeVar("Made")
 
 
-@dataclass(frozen=True)
+@immutable
 class _Last:
     path: Path
     contents: bytes | None

@@ -1,10 +1,10 @@
 """Another value for one cell, tried without saving it."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ..compiler.graph import Input
 from ..diagnostics import AlineaError, Diagnostic
+from ..immutable import immutable
 from ..runtime.finding import Finding, Verdict
 from ..runtime.project_file.scalars import BadValue, read_scalar
 from ..runtime.projects.project import bind
@@ -15,7 +15,7 @@ from ..units import Amount
 from .form.entries import as_typed, from_typed
 
 
-@dataclass(frozen=True)
+@immutable
 class Trial:
     value: str
     is_for_all_periods: bool

@@ -7,6 +7,7 @@ from itertools import combinations
 from math import prod
 
 from ...compiler.graph import Equation, Reading
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Value
 from ...runtime.trace import Step, Unknown
@@ -27,7 +28,7 @@ MAX_COMBINED = 40
 """So many slips are combined with each other, and of each rarity so many combinations are computed."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Cause:
     """One slip, or several made together, in the order of the calculation."""
 

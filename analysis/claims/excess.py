@@ -1,10 +1,11 @@
 """By how much the result is over-claimed, and how that divides among the causes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Value
 from ...runtime.trace import Unknown
@@ -16,7 +17,7 @@ MAX_PARTS = 50
 """Each takes a recomputation. Past so many, the like changes of one name's members are priced together."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Part:
     """What one cause adds to the result, once those before it are in."""
 
@@ -29,7 +30,7 @@ class Part:
     """Those in which it first shows."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Excess:
     """By how much a result is over-claimed, or under-claimed if this is negative."""
 

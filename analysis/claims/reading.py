@@ -1,7 +1,6 @@
 """Reads a project's `[claims]`: which value each one means, and how precisely it is written."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,6 +9,7 @@ from ...compiler.graph import Equation, Graph, Input, Node, Reading, Rule
 from ...compiler.types import quantity
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
 from ...grammar.printer import with_unit
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.project_file.document import Document, KeyPath
@@ -29,7 +29,7 @@ DIGITS_OF_A_CELL = 7
 _OWN_KEYS = {"value", "source", "file", "cell", "evidence"}
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Claim:
     name: str
     period: str | None

@@ -1,12 +1,13 @@
 """A slip: one mistake that a spreadsheet could have made, as a change to try on the recomputation."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import IntEnum
 from fractions import Fraction
 
 from ...compiler.graph import Equation
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Cell, Given, Origin, Value
 from ...runtime.trace import Step
@@ -21,7 +22,7 @@ class Rarity(IntEnum):
     FAR_FETCHED = 4
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Edit:
     """Another expression in place of one part of an equation."""
 
@@ -32,7 +33,7 @@ class Edit:
     wrong: x.Checked
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Slip:
     kind: str
     """One of those that docs/reference/verify.md lists."""

@@ -1,10 +1,11 @@
 """Follows each claim that differs back to the earlier claims and the slips that give it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from ...compiler.graph import Equation
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.scenario import Value
 from .causes import MAX_RARITY, Cause, agrees, causes_of, upsets_none
@@ -15,7 +16,7 @@ from .slips import Rarity, Slip
 MAX_TRIED_ALONE = 5
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Change:
     """One step from the recomputation towards the claims: other values for the places of one claim."""
 
@@ -25,7 +26,7 @@ class Change:
     """The slip that gives those values, and any that would do as well. With none, they are just what is claimed."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Comparison:
     claim: Claim
     computed: Value

@@ -1,8 +1,8 @@
 """Compares each claim with the recomputation, and accounts for those that differ."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.run import Run
 from ...runtime.trace import Unknown, upstream
@@ -13,7 +13,7 @@ from .search import Search
 from .tracing import Comparison, traced
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Verification:
     run: Run
     tolerance: Fraction

@@ -1,11 +1,12 @@
 """Runs one project file under two versions, translating renamed inputs and ignoring those that a version lacks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from ...compiler.graph import Constant, Graph, Input, Reading
 from ...diagnostics import AlineaError, Diagnostic
+from ...immutable import immutable
 from ...runtime.project_file.document import Document, read_sections
 from ...runtime.projects.project import Project, bind
 from ...runtime.projects.tool_sections import with_flat_names
@@ -14,7 +15,7 @@ from ...runtime.scenario import Cell
 from .renaming import Renames
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Outcome:
     """One side's run of the project, or its reasons for refusing it."""
 

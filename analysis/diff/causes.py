@@ -1,10 +1,11 @@
 """Groups the changes by cause, such as a new option with the branches, inputs and rules that it brings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
+from ...immutable import immutable
 from .changes import STATED, Change
 from .forms import NAME
 from .impact import ImpactStep
@@ -21,7 +22,7 @@ _STATED_BY_PROJECT = ("input", "choice", "reading", "column")
 _NOT_OF_VALUE = {"timing", "frequency", "wording"}
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Cause:
     """One decision of the author's, with the changes that follow from it."""
 

@@ -1,10 +1,10 @@
 """The entries of a diff: each change, with its two forms and its details."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from ...grammar import expressions as x
 from ...grammar.citations import Citation
+from ...immutable import immutable
 from ..equivalence.counterexamples import Counterexample
 
 Kind = Literal["changed", "undecided", "added", "removed", "renamed", "equivalent", "moved"]
@@ -14,7 +14,7 @@ STATED = ("given", "deviation", "selection", "period")
 """The categories of what a project states."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Line:
     """One clause of a declaration, as its author wrote it."""
 
@@ -26,7 +26,7 @@ class Line:
     is_different: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Form:
     """A declaration on one side of a change."""
 
@@ -39,7 +39,7 @@ class Form:
     description: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Detail:
     """One way in which a declaration differs, such as its range or its formula."""
 
@@ -55,7 +55,7 @@ class Detail:
     """The old and the new, where words are all that differs."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Change:
     name: str
     kind: Kind

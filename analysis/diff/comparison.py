@@ -1,13 +1,13 @@
 """Compares two methodologies, with or without a project, or two project files."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 from ...compiler.assembly.loading import is_path
 from ...compiler.graph import Graph
 from ...compiler.pipeline import load
 from ...diagnostics import AlineaError, Diagnostic
+from ...immutable import immutable
 from ...methodologies import catalogue
 from ...runtime.project_file.document import SHEET_SUFFIXES, read_document
 from ...runtime.projects.project import methodology_of
@@ -23,7 +23,7 @@ PathLike = str | os.PathLike[str]
 PROJECT_SUFFIXES = (".toml", *SHEET_SUFFIXES)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Comparison:
     labels: dict[Side, str]
     """What to call each side: its id, or its file where the ids would not tell them apart."""

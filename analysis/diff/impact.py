@@ -1,11 +1,11 @@
 """What the changes do to a project: both outcomes, and the steps from one result to the other."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
 from ...compiler.graph import Equation
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.trace import Unknown, upstream
 from ...units import ONE, Unit
@@ -17,7 +17,7 @@ from .shares import Names, Shares, share_out
 from .statements import Statements, period_name
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class ImpactStep:
     changes: tuple[str, ...]
     """More than one if they cannot be made apart."""
@@ -28,7 +28,7 @@ class ImpactStep:
         return " + ".join(self.changes)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Need:
     """An input that one side needs and the other does not."""
 
@@ -37,7 +37,7 @@ class Need:
     status: Literal["given", "default", "missing"]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Impact:
     outcomes: Mapping[Side, Outcome]
     result: str

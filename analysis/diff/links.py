@@ -5,12 +5,12 @@ The links only arrange what is listed. A wrong one puts a change under the wrong
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from ...compiler.graph import Node
 from ...diagnostics import listed
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...units import Unit
 from ..equivalence.structure import SIDES, Side
 from .changes import Change, Form, Line
@@ -21,7 +21,7 @@ _REMARKS = ("check", "flag", "reading")
 _QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Links:
     revision: Revision
     changes: Sequence[Change]

@@ -5,11 +5,11 @@ A wrong match would hand one input's value to another, so it takes evidence, and
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from ...compiler.graph import Graph
 from ...grammar.citations import CONVENTION
+from ...immutable import immutable
 from ..equivalence.structure import are_alike
 from .changes import Form
 from .forms import forms_in, texts_of, with_names
@@ -22,7 +22,7 @@ _BODY = ("=", "when", "otherwise", "option", "member")
 _KINDRED = {"result": "equation", "cap": "equation", "flag": "require", "check": "require"}
 
 
-@dataclass(frozen=True)
+@immutable
 class _Traits:
     """What is known of a declaration that only one side has."""
 

@@ -1,12 +1,13 @@
 """Applies renames to a graph or a scenario, so that the rest of the diff can match by name."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import assert_never
 
 from ...compiler.graph import Constant, Graph, Index, Key, Node, Option, Reading, Rule, Table
 from ...grammar import expressions as x
 from ...grammar.syntax import Declaration, Word
+from ...immutable import immutable
 from ...runtime.scenario import Cell, Given, Scenario
 
 
@@ -16,7 +17,7 @@ def renamed(name: str, names: Mapping[str, str]) -> str:
     return names.get(name) or (renamed(stem, names) + point + rest if point else name)
 
 
-@dataclass(frozen=True)
+@immutable
 class Renames:
     """Each from the old name to the new."""
 

@@ -1,12 +1,13 @@
 """The changes between two methodologies, one for each declaration that differs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from ...compiler.graph import INTERVAL, Constant, Graph
 from ...diagnostics import listed
 from ...grammar.printer import show
+from ...immutable import immutable
 from ...runtime.scenario import Cell
 from ..equivalence.structure import SIDES, Pair, Side, owner_of, reachable
 from .changes import KINDS, STATED, Change, Detail, Form, Line, kind_of
@@ -18,7 +19,7 @@ from .renaming import Renames
 VERDICT = "verdict"
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Revision:
     """`old` and `new` are as written. Everything else goes by the new names."""
 

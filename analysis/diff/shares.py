@@ -1,11 +1,12 @@
 """Shares a difference among the changes that make it, whatever their order: Shapley values."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
 from math import factorial
+
+from ...immutable import immutable
 
 Names = frozenset[str]
 Total = Callable[[Names], Fraction | None]
@@ -15,7 +16,7 @@ MAX_IN_ALL_ORDERS = 8
 ROTATIONS = 4
 
 
-@dataclass(frozen=True)
+@immutable
 class Shares:
     deltas: dict[Names, Fraction]
     is_over_all_orders: bool

@@ -1,7 +1,6 @@
 """Compares two project files: their periods, values, members and tables, all under the new names."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -9,6 +8,7 @@ from pathlib import PurePosixPath
 from ...compiler.graph import PERIOD, Constant, Graph, Key, Reading
 from ...diagnostics import listed
 from ...files.tables.files import on_disk
+from ...immutable import immutable
 from ...runtime.display import show_value
 from ...runtime.projects.project import Project
 from ...runtime.scenario import Cell, Given, Period, Scenario
@@ -22,7 +22,7 @@ Stated = dict[str, dict[Key, dict[str, Given]]]
 """By declaration, then by members, then by node: a sample is several."""
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Stage:
     """A period of the old project, and its match in the new one."""
 
@@ -75,7 +75,7 @@ def _are_equal(old: Mapping[str, Given], new: Mapping[str, Given]) -> bool:
     return old.keys() == new.keys() and all(is_equal(given, new[name]) for name, given in old.items())
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Statements:
     revision: Revision
     projects: Mapping[Side, Project]

@@ -11,6 +11,7 @@ from ...compiler.operations.arithmetic import Undefined
 from ...compiler.operations.forms import Statistic
 from ...compiler.operations.table import REDUCTIONS
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...units import ONE
 from . import functions
 from .algebra import Ratio, TooHard
@@ -23,7 +24,7 @@ MAX_MEMBERS_WRITTEN_OUT = 12
 _ONE = x.Literal(Fraction(1), ONE)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Reduction:
     side: Side
     expr: x.Reduce[x.Checked]
@@ -48,7 +49,7 @@ class _Reduction:
         return self.term(evaluator, members) or (evaluator.algebra.number(0) if self.expr.function == "sum" else False)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Outcome:
     value: Term | None
     """None where there is none, as after a division by zero."""

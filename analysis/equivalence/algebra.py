@@ -4,9 +4,9 @@ The limit counts operations, not seconds, so that every computer gives the same 
 """
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 
+from ...immutable import immutable
 from .factoring import monic_factors
 from .polynomials import ONE, Poly, constant, product_of
 
@@ -21,7 +21,7 @@ class TooHard(Exception):
     """The proof has used up its work, or needs something that it cannot express."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Ratio:
     numerator: Poly
     denominator: Poly

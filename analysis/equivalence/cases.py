@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...immutable import immutable
 from .algebra import Algebra, Ratio
 from .polynomials import ONE, Monomial, Poly, product_of
 
@@ -26,7 +27,7 @@ class Split(Exception):
         self.question, self.answers = question, answers
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class _Sign:
     of: Poly
 

@@ -1,7 +1,7 @@
 """Searches for inputs at which two definitions differ, by running both with the evaluator that runs projects."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -10,6 +10,7 @@ from ...compiler.types import NUMBER, Type
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...grammar.printer import with_unit
+from ...immutable import immutable
 from ...runtime.display import show_step, show_value
 from ...runtime.evaluation.evaluator import evaluator_of
 from ...runtime.evaluation.period import PeriodEvaluator
@@ -28,7 +29,7 @@ MAX_EFFORT = 2500
 """Inputs made up in one search: a large definition gets fewer tries."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Counterexample:
     """Inputs at which the two sides differ, and the value that each gives."""
 
@@ -42,7 +43,7 @@ class Counterexample:
     """What the new definition gives for those values. `new` also has the changes further up."""
 
 
-@dataclass(frozen=True)
+@immutable
 class _Answer:
     value: Value
     unit: Unit = ONE

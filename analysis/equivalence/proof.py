@@ -1,9 +1,10 @@
 """Proves that two definitions agree: in every case both have the same value, or neither has one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from ...compiler.graph import Constant
+from ...immutable import immutable
 from .agreement import Judge
 from .algebra import Algebra, TooHard
 from .cases import Assumptions, Case, CommonFacts, counter_case
@@ -15,7 +16,7 @@ WORK = 60_000
 """Operations on terms, for each depth at which a proof is tried."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Proof:
     holds: bool
     assumptions: tuple[str, ...] = ()

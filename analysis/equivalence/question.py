@@ -1,18 +1,18 @@
 """Two definitions of one thing, to be compared: the input of both the proof and the search for a counterexample."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from ...compiler.graph import Branch, Constant, Equation, Graph, Input, Node, Reading, references
 from ...grammar import expressions as x
+from ...immutable import immutable
 from .structure import SIDES, Pair, Side, definition, expressions_of, owner_of, parts_of
 
 Aspect = Literal["value", "default", "sampling", "frequency", "only when"]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Question:
     pair: Pair
     name: str

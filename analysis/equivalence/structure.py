@@ -1,13 +1,14 @@
 """The two graphs of a diff under the same names: their dependencies, and which definitions are written alike."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Literal
 
 from ...compiler.graph import PERIOD, Branch, Constant, Equation, Graph, Input, Node, Reading, Rule
 from ...compiler.types import Type, is_open
 from ...grammar import expressions as x
+from ...immutable import immutable
 from .fallible import fallible_in
 
 Side = Literal["old", "new"]
@@ -90,7 +91,7 @@ def are_alike(old: Type, new: Type) -> bool:
     return (old.kind, old.family) == (new.kind, new.family) and old.unit.converts_to(new.unit)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Pair:
     old: Graph
     new: Graph

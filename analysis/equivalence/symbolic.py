@@ -10,6 +10,7 @@ from ...compiler.graph import FRACTION_ENDS, Bound, Branch, Constant, Input, Nod
 from ...compiler.operations.arithmetic import Undefined
 from ...diagnostics import listed
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...units import DAY, ONE
 from .algebra import Ratio, TooHard
 from .cases import Case
@@ -17,7 +18,7 @@ from .question import can_expand
 from .structure import Pair, Side, definition
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class SymbolicMember:
     """An unknown option, member or text."""
 

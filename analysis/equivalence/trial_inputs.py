@@ -8,6 +8,7 @@ from random import Random
 
 from ...compiler.graph import PERIOD, Graph, Input, Node, Reading
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...runtime.evaluation.ranges import out_of_range
 from ...runtime.project_file.document import Document
 from ...runtime.projects.periods import period_givens
@@ -23,7 +24,7 @@ _FIRST_DAY = date(2024, 1, 1)
 _PLAIN = (2, 3, 4, 5, 8, 10, 20, 50, 100)
 
 
-@dataclass(frozen=True)
+@immutable
 class SearchSpace:
     """Which inputs to vary and which values to favour, for one question."""
 
@@ -203,7 +204,7 @@ def _unit(node: Node) -> Unit:
     return (node.type.alternatives or (node.type.unit,))[0]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _OneSidesGivens(Mapping[Cell, Given]):
     """A trial as one side takes it: only its own inputs, in its own units."""
 

@@ -1,7 +1,7 @@
 """Every single change to a methodology that would still compile."""
 
 from collections.abc import Callable, Container, Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...compiler.graph import Bound, Constant, Equation, Graph, Input, Node, Rule, references
 from ...compiler.passes.checking.inference import Inference
@@ -9,6 +9,7 @@ from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...diagnostics import NOWHERE, Span
 from ...grammar import expressions as x
 from ...grammar.printer import show
+from ...immutable import immutable
 from ...methodologies.releases import is_in_library
 from ..expression_edits import rewritten
 from .changes import FACTORS, moved, wrong_forms
@@ -18,7 +19,7 @@ MAX_LOOKUP_ROWS_CHANGED_ALONE = 12
 _OTHER_END = {"at least": "above", "above": "at least", "at most": "below", "below": "at most"}
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Mutant:
     name: str
     """The declared value or rule that it changes."""

@@ -1,7 +1,6 @@
 """Whether any example notices a mutant. An example is run again only if the mutant changes a value that it used."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from ...compiler.graph import Example, Graph, Input, Node, Rule
 from ...compiler.passes.checking.examples import VERDICT
 from ...diagnostics import AlineaError
+from ...immutable import immutable
 from ...runtime.evaluation.evaluator import Evaluator, Place
 from ...runtime.evaluation.ranges import out_of_range
 from ...runtime.examples import example_project, run_example
@@ -17,7 +17,7 @@ from ...runtime.trace import Step, Unknown
 from .mutants import Mutant
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Baseline:
     """An example, with what it evaluates when nothing is changed."""
 

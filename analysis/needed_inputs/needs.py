@@ -1,10 +1,11 @@
 """What a project must give, may give, and must show for its requirements, under the options chosen so far."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...compiler.graph import Constant, Graph, references
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...runtime.plain.formulas import formulas_of, result_cells, rule_cells
 from ...runtime.plain.values import Plain
 from ...runtime.project_file.document import BLANK
@@ -15,7 +16,7 @@ MAX_OPTIONS_TRIED = 20
 MAX_ROUNDS = 6
 
 
-@dataclass(frozen=True)
+@immutable
 class Need:
     level: Level
     is_fact: bool = False
@@ -28,7 +29,7 @@ class Need:
     """How far requirements ask for it under options that `only_if` leaves out."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Needs:
     cells: Mapping[Cell, Need]
     """Inputs, statistics of samples and dates of the period. A table or an index is a cell of its name."""

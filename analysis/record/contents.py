@@ -3,13 +3,13 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeVar
 
 from pydantic import ValidationError
 
 from ...diagnostics import AlineaError, Diagnostic
+from ...immutable import immutable
 from .archive import SIGNATURE, SUMS
 from .manifest import FORMAT, Manifest, Stored
 
@@ -22,13 +22,13 @@ AS_WRITTEN = "ask for the record as it was written"
 Model = TypeVar("Model", bound=Stored)
 
 
-@dataclass(frozen=True)
+@immutable
 class Edit:
     name: str
     kind: Literal["changed", "missing", "added"]
 
 
-@dataclass(frozen=True)
+@immutable
 class Contents:
     folder: Path
     hashes: Mapping[str, str]

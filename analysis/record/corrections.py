@@ -10,12 +10,12 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime, time
 from pathlib import Path
 from typing import Literal
 
 from ...files.text import detect_encoding
+from ...immutable import immutable
 from ...runtime.scenario import Value
 from ...version import VERSION, is_before
 
@@ -25,7 +25,7 @@ MAX_SEARCHED_BYTES = 50_000_000
 Role = Literal["project", "methodology", "data"]
 
 
-@dataclass(frozen=True)
+@immutable
 class Correction:
     release: str
     name: str
@@ -164,7 +164,7 @@ CORRECTIONS = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Sighting:
     """A correction's sign, found in one of a record's files."""
 

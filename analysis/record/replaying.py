@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from ...compiler.assembly.loading import is_path
@@ -12,6 +12,7 @@ from ...compiler.graph import Graph
 from ...compiler.pipeline import load
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.files import FINDER
+from ...immutable import immutable
 from ...runtime.finding import Finding
 from ...runtime.project_file.document import Document, methodology_named, read_document
 from ...runtime.projects.project import bind
@@ -35,7 +36,7 @@ OUTSIDE = "outside-record"
 _REFUSALS = (OUTSIDE, "outside-folder", "format-version", "limit")
 
 
-@dataclass(frozen=True)
+@immutable
 class Signature:
     fingerprint: str | None
     """Of the key that signed the files as they are. None if the signature does not fit them."""
@@ -43,7 +44,7 @@ class Signature:
     """The one of the expected signers who has that key."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Replay:
     digest: str
     """Of the files as they are, whatever the record's own list says."""

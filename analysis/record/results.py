@@ -4,13 +4,13 @@ Only what the methodology itself declares is kept, and no message, so that a lat
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from typing import Literal
 
 from ...compiler.graph import Input, Rule
 from ...grammar.printer import show_date, with_unit
+from ...immutable import immutable
 from ...runtime.run import Run
 from ...runtime.scenario import Cell, Value
 from ...runtime.trace import Step, Trace
@@ -39,7 +39,7 @@ class Results(Stored):
     periods: list[PeriodResults]
 
 
-@dataclass(frozen=True)
+@immutable
 class Difference:
     kind: Literal["methodology", "verdict", "result", "periods", "value", "rule", "cap"]
     subject: str

@@ -4,13 +4,13 @@ import base64
 import hashlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from ...diagnostics import AlineaError, Diagnostic
 from ...files.text import decode, read_bytes
+from ...immutable import immutable
 
 if TYPE_CHECKING:  # a record without a signature, and the workbench, do without loading it
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -27,7 +27,7 @@ _PUBLIC_LINE = re.compile(
 _MAKE_ONE = "make a pair with: ssh-keygen -t ed25519 -f my-key"
 
 
-@dataclass(frozen=True)
+@immutable
 class Signer:
     """A public key that the user trusts, and the name that its file gives it."""
 
@@ -35,7 +35,7 @@ class Signer:
     name: str
 
 
-@dataclass(frozen=True)
+@immutable
 class SigningKey:
     _key: "Ed25519PrivateKey"
 

@@ -1,7 +1,6 @@
 """How a record's methodology stands to the bundled files, of this release and of earlier ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -9,12 +8,13 @@ from ...compiler.assembly.loading import find_bundled
 from ...compiler.graph import Graph
 from ...compiler.pipeline import load
 from ...diagnostics import AlineaError
+from ...immutable import immutable
 from ...methodologies.releases import earlier_releases, hashes_in
 from ...runtime.run import Run
 from .results import Difference, differences, results_of
 
 
-@dataclass(frozen=True)
+@immutable
 class Standing:
     kind: Literal["bundled", "altered", "own"]
     """`altered`: it has the id of a bundled one, but other files."""

@@ -1,9 +1,9 @@
 """What a document's first page says of it: its code, version and title. These are guesses, for an author to correct."""
 
 import re
-from dataclasses import dataclass
 from pathlib import PurePath
 
+from ...immutable import immutable
 from .outline.passages import PREAMBLE, Document
 from .reading.lines import form_lines, joined
 
@@ -11,7 +11,7 @@ _CODE = re.compile(r"\b(?:[A-Z]{2,4}-[IVX]+\.[A-Z]{1,2}\b|(?:[A-Z]{2}-)?[A-Z]{2,
 _VERSION = re.compile(r"\b(?:version|ver\.|v\.?) ?:? ?([0-9]{1,3}(?:\.[0-9]{1,2}){0,2})\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@immutable
 class Cover:
     code: str
     version: str

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 from ...grammar.citations import Citation, Place
+from ...immutable import immutable
 from .outline.passages import Document, Passage
 from .reading.lines import RAISED_DIGITS, Line, spelt_out
 
@@ -15,7 +16,7 @@ _BULLETS = "-•▪*"
 _SAME_KINDS = {"annex": "appendix"}
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Pointer:
     """Where a provision says that its passage is: `page`, `starts` and `ends`."""
 
@@ -33,7 +34,7 @@ def _key(place: Place) -> tuple[str, str]:
     return _SAME_KINDS.get(place.kind, place.kind), re.sub(r"[\s_]", "", place.label).casefold().rstrip(".")
 
 
-@dataclass(frozen=True)
+@immutable
 class Locator:
     document: Document
     pointers: Mapping[Place, Pointer] = field(default_factory=dict)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +11,7 @@ from ...diagnostics import AlineaError, Diagnostic, listed
 from ...files.text import read_source
 from ...grammar.parser import parse
 from ...grammar.syntax import Declaration
+from ...immutable import immutable
 from .cover import Cover, is_code, read_cover
 from .encoding import cited_by, pointers
 from .locating import Locator, letters
@@ -20,7 +20,7 @@ from .outline.passages import Document
 from .reading.lines import form_lines, joined
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class SourceDocument:
     """A user's file, as one of the documents that a methodology cites."""
 

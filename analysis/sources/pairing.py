@@ -4,13 +4,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise, takewhile
 from typing import Literal
 
 from rapidfuzz.distance import Indel, LCSseq
 
+from ...immutable import immutable
 from .outline.passages import Document, Passage
 from .reading.lines import LOWERED, RAISED_DIGITS, Line, joined
 
@@ -24,7 +24,7 @@ _COMMON = re.compile(r"an?|and|are|as|at|be|by|for|from|in|is|it|of|on|or|shall|
 _TYPOGRAPHY = str.maketrans("“”‘’–—−‐⋅·", "\"\"''----××")
 
 
-@dataclass(frozen=True)
+@immutable
 class Pair:
     old: Passage | None
     new: Passage | None
@@ -41,7 +41,7 @@ class Pair:
         return self.kind == "edited" and not _is_same(self.old_words, self.new_words)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Side:
     """A passage, made ready to compare."""
 

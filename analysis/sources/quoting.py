@@ -1,13 +1,13 @@
 """The words and the picture of the passage that a citation names."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
 from ...compiler.assembly.documents import citations_in
 from ...compiler.graph import Equation, Graph, Rule
 from ...grammar.citations import Citation, Place
+from ...immutable import immutable
 from .matching import SourceDocument
 from .outline.passages import Passage
 from .reading.lines import Box, Line, Page, joined
@@ -18,7 +18,7 @@ MAX_PAGES_QUOTED = 4
 MARGIN = 14
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Region:
     """The part of a page that a passage takes."""
 
@@ -26,7 +26,7 @@ class Region:
     box: Box
 
 
-@dataclass(frozen=True)
+@immutable
 class Quote:
     source: SourceDocument
     place: Place

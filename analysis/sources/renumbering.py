@@ -1,16 +1,16 @@
 """Works out what a revision must say of its provisions, given the pairs of two versions' passages."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 
 from ...compiler.passes.declaring.citations import provided
 from ...grammar.citations import Citation, Place
+from ...immutable import immutable
 from .locating import Locator
 from .outline.passages import Passage
 from .pairing import Pair
 
 
-@dataclass(frozen=True)
+@immutable
 class Inherited:
     """What the old version's encoding cites in its own document."""
 
@@ -20,7 +20,7 @@ class Inherited:
     left_out: Collection[Place] = ()
 
 
-@dataclass(frozen=True)
+@immutable
 class Renumbering:
     dropped: Sequence[Citation]
     """Provisions of removed passages that nothing else cites."""

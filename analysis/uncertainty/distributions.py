@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...compiler.operations import distributions as standard
+from ...immutable import immutable
 
 
-@dataclass(frozen=True)
+@immutable
 class Distribution:
     description: str
     cdf: Callable[[float], Any]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ...compiler.graph import Node
 from ...compiler.operations.arithmetic import TIE
 from ...diagnostics import AlineaError, Diagnostic, listed
+from ...immutable import immutable
 from ...runtime.plain.formulas import carried_into
 from ...runtime.run import Run
 from ...runtime.scenario import Cell
@@ -26,7 +26,7 @@ LARGEST_RESULT = 1e150
 PERCENTILES = (2.5, 5, 25, 50, 75, 95, 97.5)
 
 
-@dataclass(frozen=True)
+@immutable
 class Share:
     """Of the variance, for all the values of one input together."""
 
@@ -38,7 +38,7 @@ class Share:
     """His total index: what would be left if all the others were known."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Frequency:
     cell: Cell
     node: Node
@@ -46,7 +46,7 @@ class Frequency:
     share: float
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Uncertainty:
     run: Run
     draws: int

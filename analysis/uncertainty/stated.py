@@ -1,13 +1,13 @@
 """The `[distributions]` of a project."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from ...compiler.graph import Constant, Input, Key, Node
 from ...compiler.types import PERCENTAGE
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...immutable import immutable
 from ...runtime.display import show_value
 from ...runtime.project_file.scalars import BadValue, read_member, read_quantity
 from ...runtime.projects.project import Project
@@ -26,7 +26,7 @@ SHAPES = {
 MOST_SPREAD = Fraction(10**100)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Stated:
     written: str
     node: Node

@@ -1,13 +1,13 @@
 """The forms that every operator, function and reduction must have. No form has a default that could be wrong."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
+from ...immutable import immutable
 from ..types import Type
 
 
-@dataclass(frozen=True)
+@immutable
 class Signature:
     """A unit rule that fixes the type of each argument, and of the answer."""
 
@@ -19,7 +19,7 @@ UnitRule = Signature | Literal["same", "root", "sum", "product", "quotient", "po
 """`same`: the arguments and the answer share a unit. `root`: the answer has its square root."""
 
 
-@dataclass(frozen=True)
+@immutable
 class SqlTemplate:
     """In DuckDB's dialect, which sqlglot translates. A number is a double, and a date is its day."""
 
@@ -39,7 +39,7 @@ SqlRoutine = Literal[
 """Built in `runtime.sql.operators`, which keeps whole numbers exact."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Operation:
     """An operator or a function. Dates count in days, as in a spreadsheet.
 
@@ -74,7 +74,7 @@ Expansion = Literal["sum", "mean", "count", "all", "any", "min", "max", "largest
 """A reduction that each back end spells out in arithmetic, logic and comparisons, so that it stays exact."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Statistic:
     """The forms of any other reduction."""
 
@@ -86,7 +86,7 @@ class Statistic:
     """A function of the range `{0}`, which passes over text."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@immutable(kw_only=True)
 class Reduction:
     takes: Literal["numbers", "numbers or dates", "truths"]
     gives: Literal["same", "number", "member"]

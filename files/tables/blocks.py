@@ -1,11 +1,11 @@
 """Single cells and blocks of a sheet, each with what its format says. For what is not laid out as a table."""
 
-from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Literal
 
 from ...diagnostics import AlineaError, Diagnostic, listed
+from ...immutable import immutable
 from .addresses import Area, read_area
 from .cells import UNCALCULATED, Cell, Formatted, column_letters, is_error, text_of
 from .files import DataFile
@@ -15,7 +15,7 @@ from .settings import FileSettings
 Kind = Literal["empty", "text", "number", "percentage", "date", "time", "boolean", "error", "uncalculated"]
 
 
-@dataclass(frozen=True)
+@immutable
 class SheetCell:
     row: int
     """From 1."""
@@ -55,7 +55,7 @@ class SheetCell:
                 return "text" if self.text else "empty"
 
 
-@dataclass(frozen=True)
+@immutable
 class WholeSheet:
     """A sheet of a workbook, or all of a file that has no sheets, whose `name` is then empty."""
 

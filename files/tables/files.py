@@ -9,12 +9,13 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import field
 from io import BufferedReader, StringIO
 from pathlib import Path
 from typing import TextIO
 
 from ...diagnostics import AlineaError, Diagnostic, Source, did_you_mean
+from ...immutable import immutable
 from ..text import refuse_control_characters
 
 MAX_FILES = 100_000
@@ -27,7 +28,7 @@ _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]|[/\\]{2}")
 _WILDCARD = re.compile(r"[*?[]")
 
 
-@dataclass(frozen=True)
+@immutable
 class DataFile:
     """`name` is the path as the project would write it, with forward slashes."""
 

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...diagnostics import AlineaError, Diagnostic, Source, Span, listed
+from ...immutable import immutable
 from .cells import CellError, text_of
 from .files import DataFile
 from .layout.columns import Column, Located, Value, has_name_and_unit, locate
@@ -18,7 +19,7 @@ ALIASES = "aliases"
 _ABOUT_LAYOUT = ("missing-column", "duplicate-column", "bad-quotes", "bad-boolean")
 
 
-@dataclass(frozen=True)
+@immutable
 class LookupRow:
     span: Span
     members: list[str]

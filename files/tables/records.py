@@ -1,12 +1,13 @@
 """The records of a file, typed and exact. This decides what every cell means; the fast path only takes short cuts."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 
 from ...diagnostics import AlineaError, Diagnostic
+from ...immutable import immutable
 from .addresses import Area
 from .cells import Cell, CellError, Row, text_of
 from .checks.other_sheets import rival_sheets, rivals_message
@@ -27,7 +28,7 @@ GIVE_UP_AFTER = 1000
 _ROWS_SAMPLED = 20
 
 
-@dataclass(frozen=True)
+@immutable
 class Layout:
     """A sheet, and where the wanted columns are in it."""
 
@@ -36,7 +37,7 @@ class Layout:
     settings: FileSettings
 
 
-@dataclass(frozen=True)
+@immutable
 class Record:
     layout: Layout
     row: int

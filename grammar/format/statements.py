@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 from lark import Token as LarkToken
 
+from ...immutable import immutable
 from ..builder import DESCRIBED, NUMBER_PARTS, SPELLINGS, reading
 from ..printer import with_unit
 from ..syntax import Clause, Declaration, File
 from ..tables import parser
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Comment:
     text: str
     ends_line: bool = False

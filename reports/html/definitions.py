@@ -1,19 +1,19 @@
 """Equations, rules and functions as their author wrote them, before functions and caps were expanded."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ...compiler.graph import Branch, Equation, Graph, Input, Rule
 from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
 from ...grammar.citations import Citation
 from ...grammar.syntax import Declaration
+from ...immutable import immutable
 
 _LIMITS = {"at most": "min", "at least": "max"}
 _OF_THE_CALLER = Citation(())
 
 
-@dataclass(frozen=True)
+@immutable
 class TypesetDefinition:
     declaration: Declaration
     branches: tuple[Branch[x.Syntax], ...]

@@ -1,11 +1,11 @@
 """The inputs of a run, and the files that they came from."""
 
-from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
 from ...compiler.graph import STATISTICS, Constant, Input, Node
 from ...files.text import read_bytes
+from ...immutable import immutable
 from ...runtime.display import show_value
 from ...runtime.findings.samples import SampleSummary, summarise_sample
 from ...runtime.run import Run
@@ -25,7 +25,7 @@ _WORDS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class InputRow:
     value: Value
     node: Node
@@ -37,7 +37,7 @@ class InputRow:
     """All for which it is given alike."""
 
 
-@dataclass(frozen=True)
+@immutable
 class FileRow:
     name: str
     sha256: str

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ...analysis.contributions import Contribution
 from ...compiler.graph import Input, Node, Rule
+from ...immutable import immutable
 from ...runtime.run import Run
 from ...runtime.trace import Step
 from .drawing.charts import figure
@@ -16,7 +16,7 @@ from .workings import amount
 _COLUMN = re.compile(r", column [A-Z]+$")
 
 
-@dataclass(frozen=True)
+@immutable
 class MemberRow:
     member: str
     period: str
@@ -26,7 +26,7 @@ class MemberRow:
     """Of the headline, where that is a sum over these members."""
 
 
-@dataclass(frozen=True)
+@immutable
 class MemberTable:
     indexes: tuple[str, ...]
     columns: list[Node]

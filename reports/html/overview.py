@@ -1,9 +1,9 @@
 """What a reader wants first: the results, the verdict and the findings."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ...compiler.graph import Node
+from ...immutable import immutable
 from ...runtime.finding import KINDS, Finding, Kind
 from ...runtime.findings.departures import describe_effects
 from ...runtime.run import Run
@@ -21,7 +21,7 @@ TONES = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Total:
     cell: Cell
     node: Node
@@ -31,7 +31,7 @@ class Total:
     citation: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Told:
     """A finding, with all the periods that have it in the same words."""
 

@@ -9,12 +9,13 @@ from ...analysis.sources.outline.passages import Passage
 from ...analysis.sources.quoting import Quote, Region, citations_by_text, quotes, with_margin
 from ...analysis.sources.reading.pdf import draw_strips
 from ...compiler.graph import Graph
+from ...immutable import immutable
 
 MAX_PAGES_DRAWN = 100
 """Of each document. Passages on further pages are shown as text."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Picture:
     """A strip of a page, across its whole width."""
 

@@ -1,10 +1,11 @@
 """The rules of a run, each with what became of it for every member and period."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from ...compiler.graph import Rule
 from ...diagnostics import listed
+from ...immutable import immutable
 from ...runtime.run import Run
 from ...runtime.trace import RuleOutcome, Status
 from .derivation import Forest, Row
@@ -15,7 +16,7 @@ STATUSES: tuple[Status, ...] = ("failed", "raised", "open", "holding", "clear", 
 HEADINGS = {"require": "Requirements", "flag": "Flags", "check": "Checks on the inputs"}
 
 
-@dataclass(frozen=True)
+@immutable
 class Case:
     outcome: RuleOutcome
     rows: list[Row]
@@ -26,7 +27,7 @@ class Case:
         return listed(dict.fromkeys(lack.cell.name for lack in self.outcome.unknown.lacks))
 
 
-@dataclass(frozen=True)
+@immutable
 class RuleRow:
     id: str
     rule: Rule

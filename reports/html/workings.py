@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 
 from markupsafe import Markup
@@ -10,6 +9,7 @@ from markupsafe import Markup
 from ...compiler.graph import Equation, Graph, Input, Node, Rule
 from ...compiler.passes.declaring.samples import SAMPLING_FUNCTION
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...runtime.display import show_step
 from ...runtime.scenario import Cell
 from ...runtime.trace import Step, Trace
@@ -20,7 +20,7 @@ from .maths.symbols import typeset_unit
 MORE_DIGITS = 12
 
 
-@dataclass(frozen=True)
+@immutable
 class Workings:
     notes: list[str]
     condition: Markup | None = None

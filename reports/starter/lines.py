@@ -1,7 +1,7 @@
 """The lines of a new project, for `starter_toml` and `starter_sheet` to write out."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
 from typing import Any
@@ -12,6 +12,7 @@ from ...compiler.graph import PERIOD_END, PERIOD_START, Graph, Index, Input
 from ...diagnostics import AlineaError, Diagnostic, listed
 from ...grammar import expressions as x
 from ...grammar.printer import show
+from ...immutable import immutable
 from ...runtime.display import show_step
 from ...runtime.evaluation.evaluator import evaluator_of
 from ...runtime.evaluation.period import PeriodEvaluator
@@ -42,7 +43,7 @@ class Part(Enum):
     FACT = "Facts for the requirements: without them the project runs, but its verdict is open"
 
 
-@dataclass(frozen=True)
+@immutable
 class Line:
     node: Input
     scope: Scope
@@ -56,7 +57,7 @@ class Line:
     """Its remark names the options that need it, and a project with others may do without."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Starter:
     graph: Graph
     lines: tuple[Line, ...]

@@ -1,7 +1,6 @@
 """Verified claims for the terminal."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 from rich.console import Group, RenderableType
@@ -14,6 +13,7 @@ from ...analysis.claims.verification import Verification
 from ...compiler.graph import Equation
 from ...diagnostics import listed
 from ...grammar.printer import with_unit
+from ...immutable import immutable
 from ...runtime.display import show_value
 from ...runtime.scenario import Value
 from ...units import format_number, parse_unit
@@ -26,7 +26,7 @@ SPLIT_DIGITS = 4
 _WITHOUT_CAUSE = ("unexplained", "rounding")
 
 
-@dataclass(frozen=True)
+@immutable
 class SplitRow:
     part: Part
     amount: str

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 
 from ...compiler.graph import PERIOD, Equation, Graph, Input, Node, Reading, Rule, references
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed, printable
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...runtime.display import show_numbers, show_step, show_symbols, show_value
 from ...runtime.evaluation.evaluator import Evaluator
 from ...runtime.evaluation.period import PeriodEvaluator
@@ -20,7 +21,7 @@ DEFAULT_DEPTH = 3
 MAX_DEPTH = 200
 
 
-@dataclass(frozen=True)
+@immutable
 class Explanation:
     """Prints as a tree."""
 

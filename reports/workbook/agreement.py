@@ -1,15 +1,15 @@
 """What `run` demands of several entries together. No methodology states these checks, so the workbook adds them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from ...compiler.graph import PERIOD_END, PERIOD_START
+from ...immutable import immutable
 from ...runtime.scenario import Cell
 from .calculation import Calculation
 from .entries import VALUE, Entries
 
 
-@dataclass(frozen=True)
+@immutable
 class Agreement:
     name: str
     period: str

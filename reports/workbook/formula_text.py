@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, takewhile
@@ -13,6 +13,7 @@ from ...compiler.operations.table import NEGATE, OPERATIONS
 from ...diagnostics import printable
 from ...grammar import expressions as x
 from ...grammar.printer import ATOM, COMPARISON, POWER, PRODUCT, SUM
+from ...immutable import immutable
 from ...runtime.plain.partial import FALSE, TRUE, UNITY
 from ...runtime.plain.values import Plain, plain
 
@@ -51,7 +52,7 @@ def literal(value: Plain) -> Text:
     return text, SUM if value < 0 else ATOM
 
 
-@dataclass(frozen=True)
+@immutable
 class FormulaWriter:
     resolve: Callable[[x.Plain], x.Written | None]
     """Answers for references, `given`, aggregates, and whatever else the sheet has its own way to write."""

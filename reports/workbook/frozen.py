@@ -1,11 +1,11 @@
 """What the table engine answered. It stands in a workbook only while the values that went into it are unchanged."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 
 from ...diagnostics import AlineaError
 from ...grammar import expressions as x
 from ...grammar.printer import show
+from ...immutable import immutable
 from ...runtime.evaluation.period import PeriodEvaluator
 from ...runtime.plain.partial import partially_evaluated
 from ...runtime.plain.values import Leaf, NoValue, Plain, plain
@@ -13,7 +13,7 @@ from ...runtime.scenario import Evidence, Scenario
 from ...runtime.trace import Aggregated, RuleOutcome
 
 
-@dataclass(frozen=True)
+@immutable
 class Frozen:
     label: str
     value: Plain

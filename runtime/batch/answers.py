@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from sqlglot import exp
 
 from ...files.tables.layout.columns import Value
+from ...immutable import immutable
 from ..evaluation.evaluator import Evaluator
 from ..projects.project import Project
 from ..scenario import Cell
@@ -25,7 +25,7 @@ from .scenarios import ScenarioTable
 PAGE = 20_000
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Answers:
     project: Project
     results: Sequence[Cell]

@@ -1,7 +1,7 @@
 """One row of a scenario table, run by the exact evaluator as if the project had stated its values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
@@ -9,6 +9,7 @@ from functools import lru_cache
 from ...compiler.graph import Input
 from ...diagnostics import Diagnostic, listed
 from ...files.tables.layout.columns import Value
+from ...immutable import immutable
 from ...units import ONE, Amount
 from ..evaluation.evaluator import Evaluator
 from ..project_file.scalars import BadValue
@@ -22,7 +23,7 @@ from .plan import LISTS, SEPARATOR, label_of
 from .scenarios import ScenarioTable
 
 
-@dataclass(frozen=True)
+@immutable
 class Answer:
     results: Mapping[Cell, Fraction] = field(default_factory=dict)
     texts: Mapping[str, str] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from ...compiler.graph import Constant, Graph, Input, Key, Node
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
@@ -11,6 +11,7 @@ from ...files.tables.cells import CellError, folded
 from ...files.tables.layout.columns import has_name_and_unit
 from ...files.tables.layout.headings import Heading, heading_of
 from ...files.tables.layout.sheets import Sheet
+from ...immutable import immutable
 from ...units import UnitError, parse_unit
 from ..project_file.scalars import BadValue, read_member
 from ..projects.inputs import folded_name
@@ -27,7 +28,7 @@ _HEADING = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Wording:
     """How a table that was written for another version of the methodology is understood."""
 
@@ -35,7 +36,7 @@ class Wording:
     option: Callable[[str], str] = str
 
 
-@dataclass(frozen=True)
+@immutable
 class Target:
     """A column that gives a value."""
 
@@ -55,7 +56,7 @@ class Target:
         return str(Cell(self.node.name, self.key)) + f".{self.part.replace('estimate', 'mean')}" * bool(self.part)
 
 
-@dataclass(frozen=True)
+@immutable
 class Headings:
     targets: tuple[Target, ...]
     labels: tuple[int, ...]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from sqlglot import exp
@@ -11,6 +11,7 @@ from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.layout.sheets import Sheet
 from ...files.tables.records import open_sheets
 from ...files.tables.settings import FileSettings
+from ...immutable import immutable
 from ..engines import new_engine
 from ..projects.project import Project
 from ..sql import trees as sql
@@ -21,13 +22,13 @@ from .headings import Headings, Wording, likely_headings, read_headings
 from .scenarios import ScenarioTable
 
 
-@dataclass(frozen=True)
+@immutable
 class Side:
     project: Project
-    wording: Wording = Wording()  # noqa: RUF009 (it is frozen)
+    wording: Wording = Wording()
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Batch:
     engine: Engine
     sheet: Sheet

@@ -1,6 +1,5 @@
 """Each node's branches, compiled on first use, and the step that they give for one cell."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +9,7 @@ from ...compiler.operations.arithmetic import Undefined, within_limits
 from ...compiler.operations.calendar import moment_of
 from ...compiler.types import is_open
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...units import ONE, Unit
 from ..grounding import Way, branches_of
 from ..scenario import Origin, Value
@@ -24,7 +24,7 @@ _FRAMES_A_LEVEL = 4
 """The most Python calls that one level of an expression takes."""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Formula:
     node: Node
     branches: tuple[Branch[x.Checked], ...]

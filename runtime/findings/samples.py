@@ -1,17 +1,17 @@
 """What became of a sample, read back from the steps of the language's sampling function."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ...compiler.graph import Input
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ...units import format_number
 from ..display import Steps
 from ..scenario import Cell
 from ..trace import Step, Trace
 
 
-@dataclass(frozen=True)
+@immutable
 class SampleSummary:
     size: int
     is_share: bool

@@ -4,7 +4,6 @@ Members of indexes, tables, and which inputs are samples stay as the scenario ha
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 from ...compiler.graph import (
@@ -20,6 +19,7 @@ from ...compiler.graph import (
     Rule,
 )
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ..grounding import cell_of, ground_at, grounded_branches, source_of
 from ..scenario import Cell, Given, Scenario
 from .magnitudes import without_units
@@ -31,7 +31,7 @@ _SAME_IN_ANY_PERIOD = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
+@immutable
 class PlainFormula:
     """A cell with no `given`, `branches` or `carried` is missing. Numbers are in the unit of the node's type."""
 

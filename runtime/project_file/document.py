@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from functools import cached_property, partial
@@ -15,6 +15,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Str
 
 from ...diagnostics import AlineaError, Diagnostic, Source, Span, did_you_mean, listed
 from ...files.text import read_source
+from ...immutable import immutable
 from ...methodologies import catalogue
 from .written_dates import read_day
 
@@ -85,7 +86,7 @@ class Sections(Section):
     distributions: dict[str, Any] = {}
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Document:
     """A project as it was written, before any methodology is applied to it."""
 

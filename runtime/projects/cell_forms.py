@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from ...compiler.graph import Graph, Node
 from ...compiler.types import DATE
 from ...diagnostics import AlineaError
+from ...immutable import immutable
 from ..finding import Finding
 from ..project_file.document import Document, KeyPath, Sections
 from ..project_file.scalars import BadValue
@@ -22,7 +23,7 @@ _WITH_UNIT = ("value", "mean", "sd")
 _ADDRESS = re.compile(r"\$?[A-Za-z]{1,3}\$?[0-9]+")
 
 
-@dataclass(frozen=True)
+@immutable
 class CellsRead:
     written: Any
     """With each cell's value in place of its address."""

@@ -1,7 +1,6 @@
 """A value that a project takes from one cell of a workbook: `{ file, sheet, cell }`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -16,6 +15,7 @@ from ...files.tables.layout.columns import is_part
 from ...files.tables.parsing import dates, numerals
 from ...files.tables.parsing.values import NO, YES
 from ...files.tables.settings import FileSettings
+from ...immutable import immutable
 from ...units import PERCENT, Unit, UnitError, parse_unit
 from ..project_file.document import Document, KeyPath, Section, shape_problems
 from ..project_file.scalars import BadValue, read_quantity, read_scalar, refuse_bare_na
@@ -112,7 +112,7 @@ def _are_alike(one: Unit, other: Unit) -> bool:
     return one == other or (one.converts_to(other) and one.factor_to(other) == 1)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Reader:
     sheet: WholeSheet
     cell: SheetCell

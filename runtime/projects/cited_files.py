@@ -8,13 +8,14 @@ from typing import Any
 
 from ...diagnostics import AlineaError
 from ...files.tables.files import DataFile, find_files
+from ...immutable import immutable
 from ..project_file.scalars import BadValue
 from ..scenario import Evidence
 
 MAX_DEPTH = 8
 
 
-@dataclass(frozen=True)
+@immutable
 class CellValue:
     written: Any
     """As a project would type it."""

@@ -1,7 +1,7 @@
 """The forms in which a project can give an input: a value, a value with its source, a cell, or a sample."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from ...compiler.graph import Graph, Input
 from ...compiler.operations.arithmetic import root
 from ...compiler.types import NUMBER
 from ...diagnostics import AlineaError
+from ...immutable import immutable
 from ...units import ONE, Unit, format_number
 from ..finding import Finding
 from ..project_file.document import Day, Document, KeyPath, Section, shape_problems
@@ -62,7 +63,7 @@ _A_COUNT = Input(name="count", type=NUMBER)
 _FORMS: dict[str, type[Sourced]] = {"file": FromFile, "sample": Listed, "yes": Share, "mean": Summary, "sd": Summary}
 
 
-@dataclass(frozen=True)
+@immutable
 class Entry:
     """What one key of a project gives: the input's value, or the statistics of its sample, by node name."""
 

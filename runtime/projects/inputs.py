@@ -1,21 +1,20 @@
 """Reads `[inputs]` sections against a methodology, gathering every problem."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, create_model
+from typing import Any
 
 from ...compiler.assembly.loading import is_path
 from ...compiler.cached import load_cached
 from ...compiler.graph import Constant, Graph, Index, Input, Reading
 from ...compiler.spelling import spelling
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...immutable import immutable
 from ...methodologies import catalogue
+from ...units import UnitError
 from ..finding import Finding
-from ..project_file.document import Document, KeyPath, Section
+from ..project_file.document import Document, KeyPath
 from ..project_file.scalars import BadValue, read_member
 from ..scenario import Origin
 from . import field_data
@@ -26,7 +25,7 @@ MAX_MEMBERS = 20_000
 MAX_PROBLEMS = 200
 
 
-@dataclass(frozen=True)
+@immutable
 class Setting:
     """An input as one key gives it, for the members in `selector` and all members of its other indexes."""
 
@@ -59,21 +58,6 @@ def describe_input(node: Input) -> str:
 def _other_versions_with(name: str, graph: Graph) -> list[str]:
     siblings = [each for each in catalogue() if each.partition("@")[0] == graph.name]
     return [each for each in siblings if each != graph.id and name in load_cached(each).inputs]
-
-
-@cache
-def _model(graph: Graph, names: tuple[str, ...]) -> type[BaseModel]:
-    """The model of a section that gives these inputs. Each field is validated as the methodology declares it."""
-
-    def validate(node: Input, written: Any, info: ValidationInfo) -> Entry:
-        read: Callable[[Any, Input], Entry] = info.context  # pyright: ignore[reportAssignmentType]
-        return read(written, node)
-
-    fields: dict[str, Any] = {
-        f"input_{at}": (Annotated[Any, PlainValidator(partial(validate, graph.inputs[name]))], Field(alias=name))
-        for at, name in enumerate(names)
-    }
-    return create_model("Inputs", __base__=Section, **fields)
 
 
 @dataclass
@@ -110,39 +94,26 @@ class InputReader:
             else:
                 self.problems.append(self._misplaced(str(name), (*path, str(name)), selector))
                 self._stop_if_hopeless()
-        entries: dict[str, Entry] = {}
+        for name, written in values.items():
+            node, at = graph.inputs[name], (*path, name)
+            layer.settings.append(Setting(node, selector, at, self._entry(written, node, at)))
 
-        def read(written: Any, node: Input) -> Entry:
-            at = (*path, node.name)
-            origin = Origin("project", self.document.place(at), span=self.document.span(at))
-            try:
-                entries[node.name] = read_entry(written, node, graph, origin, self.document, at, self.cited)
-            except AlineaError as error:
-                raise BadValue("", "", "") from error
-            return entries[node.name]
-
+    def _entry(self, written: Any, node: Input, path: KeyPath) -> Entry | None:
+        origin = Origin("project", self.document.place(path), span=self.document.span(path))
         try:
-            _model(graph, tuple(values)).model_validate(values, context=read)
-        except ValidationError as error:
-            for each in error.errors():
-                self._refuse(graph.inputs[str(each["loc"][0])], each.get("ctx", {})["error"], path)
-        layer.settings += [Setting(graph.inputs[name], selector, (*path, name), entries.get(name)) for name in values]
+            return read_entry(written, node, self.graph, origin, self.document, path, self.cited)
+        except AlineaError as error:
+            self.problems += error.diagnostics
+        except (BadValue, UnitError) as error:
+            details = {"citation": str(node.citation), "notes": (describe_input(node),)}
+            message = f"{node.name}: {error.message}"
+            self.problems.append(self.document.problem(error.code, message, path, error.hint, **details))
+        return None
 
     def _stop_if_hopeless(self) -> None:
         """Each suggestion of a name takes time, and no one reads so many."""
         if len(self.problems) > MAX_PROBLEMS:
             raise AlineaError(*self.problems)
-
-    def _refuse(self, node: Input, error: BadValue, path: KeyPath) -> None:
-        if isinstance(error.__cause__, AlineaError):
-            self.problems += error.__cause__.diagnostics
-            return
-        details = {"citation": str(node.citation), "notes": (describe_input(node),)}
-        self.problems.append(
-            self.document.problem(
-                error.code, f"{node.name}: {error.message}", (*path, node.name), error.hint, **details
-            )
-        )
 
     def _members(self, index: Index, written: Any, path: KeyPath, selector: dict[str, str], layer: Layer) -> None:
         if isinstance(written, list) and all(isinstance(each, str) for each in written):

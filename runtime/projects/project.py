@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from ...compiler.cached import load_cached
 from ...compiler.graph import Constant, Graph
 from ...diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ...immutable import immutable
 from ...methodologies import BUNDLED
 from ..finding import Finding
 from ..project_file.document import Deviation, Document, Sections, methodology_named, read_document, read_sections
@@ -26,7 +27,7 @@ from .tool_sections import with_flat_names
 from .workload import refuse_too_much
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Project:
     graph: Graph
     document: Document
@@ -48,7 +49,7 @@ class Project:
         return self.sections.name or self.document.name
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Stated:
     reader: InputReader
     top: Layer

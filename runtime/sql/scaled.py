@@ -5,12 +5,13 @@ No operation here can raise in an engine. Each is NULL if an operand is, and cal
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from sqlglot import exp
 
 from ...compiler.operations.arithmetic import TIE
+from ...immutable import immutable
 from . import trees as sql
 from .trees import Sql
 
@@ -21,7 +22,7 @@ MAX_SCALE_BITS = 900
 ZERO, ONE = sql.literal(0), sql.literal(1)
 
 
-@dataclass(frozen=True)
+@immutable
 class Scaled:
     """The number `sql * scale`."""
 

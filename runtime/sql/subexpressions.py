@@ -1,10 +1,10 @@
 """Named subexpressions of a query, so that no expression is written, or computed, twice."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 from sqlglot import exp
 
+from ...immutable import immutable
 from . import trees as sql
 from .logic import is_impossible
 from .trees import Sql
@@ -18,7 +18,7 @@ class QueryTooLarge(Exception):
     """The text says how many."""
 
 
-@dataclass(frozen=True)
+@immutable
 class _Lookup:
     name: str
     key: Sql

@@ -1,13 +1,14 @@
 """A value in SQL, with the three outcomes that the exact evaluator knows: a value, unknown, or a fault."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
 from sqlglot import exp
 
+from ...immutable import immutable
 from ...units import DAY
 from ...units.registry import unit_of
 from ..trace import Unknown
@@ -20,7 +21,7 @@ from .trees import Sql, stored
 MICROSECOND = DAY.scale / 86_400_000_000
 
 
-@dataclass(frozen=True)
+@immutable
 class Term:
     value: Scaled
     """NULL where unknown or at fault. Numbers are in base units, and dates are the time since 1970."""

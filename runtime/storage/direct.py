@@ -5,7 +5,6 @@ It refuses nothing and guesses nothing. A marked row goes to the reader in recor
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from fractions import Fraction
 from itertools import islice
@@ -19,6 +18,7 @@ from ...files.tables.layout.columns import Bound, Located
 from ...files.tables.parsing import dates, names, numerals, totals
 from ...files.tables.parsing.values import answers, empty_values
 from ...files.tables.records import Layout
+from ...immutable import immutable
 from ..sql import trees as sql
 from ..sql.trees import COMPARISONS, Sql, stored
 
@@ -36,7 +36,7 @@ _PORTABLE_FORMAT = re.compile(r"(?:%[YymdHMS]|[-/.: T])+")
 _NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL.*")
 
 
-@dataclass(frozen=True)
+@immutable
 class Scan:
     """How an engine reads a file by itself. The file's columns are named by `raw_name`."""
 
@@ -52,7 +52,7 @@ def raw_name(position: int) -> str:
     return f"raw{position}"
 
 
-@dataclass(frozen=True)
+@immutable
 class _Spelling:
     """How a column's first cells are spelled. A contrary cell further down is marked."""
 

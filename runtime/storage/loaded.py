@@ -1,7 +1,6 @@
 """A table's records in an engine, and how to find one of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
 from typing import Any
@@ -12,6 +11,7 @@ from ...diagnostics import AlineaError, Diagnostic
 from ...files.tables.layout.columns import Value
 from ...files.tables.records import Layout, find_summaries, identifying, records_of
 from ...files.tables.tally import Tally
+from ...immutable import immutable
 from ..sql import trees as sql
 from ..sql.subexpressions import Subexpressions
 from ..sql.trees import EPOCH, Sql, stored
@@ -22,7 +22,7 @@ from .offsets import mixed_files, with_offsets
 ID = sql.column("id")
 
 
-@dataclass(frozen=True)
+@immutable
 class Shape:
     """Columns by their place."""
 
@@ -37,7 +37,7 @@ class Shape:
     """Whether a row must be able to tell an empty cell before it from being the first of its series."""
 
 
-@dataclass(frozen=True)
+@immutable
 class StoredRow:
     id: int
     file: str

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
 from sqlglot import exp
@@ -14,6 +13,7 @@ from ...files.tables.layout.columns import Value
 from ...files.tables.parsing.values import CellReaders
 from ...files.tables.records import Layout, RowReader, conclude
 from ...files.tables.tally import Tally, rows
+from ...immutable import immutable
 from ..sql import trees as sql
 from ..sql.trees import Sql, stored
 from .direct import SQL_TYPES, Scan, bears_on_plain_cells, plan_scan, raw_name
@@ -34,7 +34,7 @@ def cell(place: int) -> Sql:
     return sql.column(f"c{place}")
 
 
-@dataclass(frozen=True)
+@immutable
 class Scanned:
     """A file that the engine read by itself."""
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 from sqlglot import exp
 
+from ...immutable import immutable
 from ..sql import trees as sql
 from ..sql.trees import Sql
 
 _STARTS = "starts_series"
 
 
-@dataclass(frozen=True)
+@immutable
 class Series:
     rows: exp.Select
     """If `is_all_numbers`, it has no join, and so gives its rows in the same order each time."""

@@ -1,17 +1,17 @@
 """What a project's inputs take from a data file: a sample, or the members of an index."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...immutable import immutable
 from ...units import Amount
 from ..finding import Finding
 from ..project_file.document import KeyPath
 from ..scenario import Evidence
 
 
-@dataclass(frozen=True)
+@immutable
 class FileSample:
     values: list[Amount] | list[bool]
     place: str
@@ -20,7 +20,7 @@ class FileSample:
     findings: tuple[Finding, ...] = ()
 
 
-@dataclass(frozen=True)
+@immutable
 class FileMembers:
     sections: Mapping[str, Mapping[str, Any]]
     """Each member's inputs, as if the project had written them out."""

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ...diagnostics import AlineaError, Diagnostic, listed
 from ...files.tables.cells import text_of
 from ...files.tables.parsing.names import without_decimals
 from ...files.tables.settings import Contains, Wanted
 from ...files.tables.tally import rows
+from ...immutable import immutable
 from .declared import plain_spelling
 
 _LIST_MARK = re.compile(r"[,;|]")
@@ -17,7 +17,7 @@ _BETWEEN_ANSWERS = re.compile(r"(?i)[,;|/+&]| (?:and|et|und|y) ")
 _NEGATION = re.compile(r"(?i)\b(?:no|not|non|without|sans|sin|sem|ohne|keine?)\b")
 
 
-@dataclass(frozen=True)
+@immutable
 class Filter:
     kept: frozenset[str]
     note: str

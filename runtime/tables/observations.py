@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ...diagnostics import AlineaError, Diagnostic, listed
@@ -10,10 +9,11 @@ from ...files.tables.checks.copies import copies, copies_message, repeated_keys
 from ...files.tables.records import Record
 from ...files.tables.settings import SampleSettings
 from ...files.tables.tally import MAX_SHOWN, Tally, repeats_message
+from ...immutable import immutable
 from .filters import describe_wanted
 
 
-@dataclass(frozen=True)
+@immutable
 class Observation:
     record: Record
     unit: str

@@ -1,7 +1,7 @@
 """A reduction over a table's rows as one query, grouped so that it answers for every member of an index at once."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from itertools import product
 from typing import Any, assert_never
@@ -12,6 +12,7 @@ from ...compiler.graph import free_variables
 from ...compiler.operations.forms import Statistic
 from ...compiler.operations.table import REDUCTIONS
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ..evaluation.period import PeriodEvaluator
 from ..grounding import OUTER_ROW, THIS_ROW, ground
 from ..scenario import Cell
@@ -27,7 +28,7 @@ from .table import LoadedTable
 from .table_rows import OUTER_ID, ForEach, TableRows
 
 
-@dataclass(frozen=True)
+@immutable
 class Part:
     """What some rows come to. Rows are named by their ids."""
 

@@ -1,12 +1,13 @@
 """A table as `Lowering` sees it: alone, or with each row beside every row of an outer table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sqlglot import exp
 
 from ...compiler.graph import Branch, Equation, Input, Rule, free_variables
 from ...grammar import expressions as x
+from ...immutable import immutable
 from ..grounding import OUTER_ROW, ROW_BEFORE, THIS_ROW, ground
 from ..scenario import Cell, Scenario
 from ..sql import trees as sql
@@ -24,7 +25,7 @@ MAX_OUTER_ROWS, MAX_PAIRS = 500_000, 250_000_000
 _ROW_ITSELF = "\0row"
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class RowAnswers:
     """A reduction's answer for each row of an outer table."""
 

@@ -1,9 +1,14 @@
+import os
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 from alinea.compiler import cached, pipeline
 from alinea.compiler.cached import load_cached
 from alinea.compiler.pipeline import load
+from alinea.files import cache
 from alinea.methodologies import catalogue
 
 
@@ -11,6 +16,7 @@ from alinea.methodologies import catalogue
 @pytest.mark.parametrize("name", catalogue())
 def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
     monkeypatch.setenv("ALINEA_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "PRECOMPILED", tmp_path / "none")
     load_cached(name)
     assert [each for each in tmp_path.iterdir() if not each.name.startswith("grammar")]
     again, fresh = load_cached(name), load(name)
@@ -25,10 +31,35 @@ def test_a_cached_graph_is_the_compiled_one(name, tmp_path, monkeypatch):
         "files",
         "dimensions",
         "retired",
+        "tools",
+        "tool_files",
+        "inherited_files",
+        "uses",
+        "terms",
+        "indexes_to_name",
     ):
         assert getattr(again, part) == getattr(fresh, part)
     assert [str(node.span) for node in again.nodes.values()] == [str(node.span) for node in fresh.nodes.values()]
     assert tuple(again.examples) == fresh.examples
+
+
+@pytest.mark.slow
+def test_what_is_precompiled_in_one_folder_serves_in_another(tmp_path):
+    def python(folder, code):
+        environment = os.environ | {"ALINEA_CACHE": ""}
+        command = [sys.executable, "-c", f"import sys; from alinea.compiler import cached; {code}"]
+        return subprocess.check_output(command, cwd=folder, env=environment, text=True).splitlines()
+
+    built, installed = tmp_path / "built", tmp_path / "installed"
+    left_out = shutil.ignore_patterns(
+        ".*", "tests", "node_modules", "precompiled", "build", "ams-*", "clear", "tool0[4-9]"
+    )
+    shutil.copytree(cached.BUNDLED.parent, built / "alinea", ignore=left_out)
+    python(built, "cached.precompile(cached.BUNDLED.parent / 'precompiled')")
+    built.rename(installed)
+    printed = python(installed, "print(*cached.load_cached('TOOL03@03').files, 'lark' in sys.modules, sep='\\n')")
+    assert printed[0] == str(installed.resolve() / "alinea/methodologies/tool03/03.alinea")
+    assert printed[-1] == "False"
 
 
 def test_the_files_that_a_run_skips_hold_only_examples():

@@ -1,6 +1,5 @@
 """From the cells that are selected on a sheet to the settings that read them."""
 
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -13,6 +12,7 @@ from ...files.tables.layout.sheets import Sheet, open_sheet
 from ...files.tables.parsing import numerals
 from ...files.tables.parsing.values import NO, YES
 from ...files.tables.settings import FileSettings
+from ...immutable import immutable
 from .entries import subject_of
 
 ROWS_COMPARED = 200
@@ -21,7 +21,7 @@ MAX_LETTERS = 200
 _NO_END = Area().bottom
 
 
-@dataclass(frozen=True)
+@immutable
 class Block:
     """Rows under headings."""
 

@@ -7,6 +7,7 @@ from typing import Any
 from ...analysis.needed_inputs.demands import Level
 from ...compiler.graph import PERIOD_END, PERIOD_START, Constant, Index, Input
 from ...diagnostics import Diagnostic
+from ...immutable import immutable
 from ...reports.starter.lines import Line, Part, Scope
 from ...runtime.display import show_value
 from ...runtime.project_file.document import BLANK, KeyPath
@@ -32,7 +33,7 @@ class Group:
     facts: list[Field] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@immutable
 class Members:
     """An index, for adding a member to it."""
 
@@ -46,7 +47,7 @@ class Members:
     problems: list[Diagnostic]
 
 
-@dataclass(frozen=True)
+@immutable
 class Dates:
     name: str
     start: Field

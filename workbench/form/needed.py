@@ -1,14 +1,15 @@
 """Which inputs the chosen options need. Finding that out is slow, so it is asked of the options alone."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...analysis.needed_inputs.needs import Needs, needs_of
+from ...immutable import immutable
 from ...reports.starter.lines import Line, Part, needed_lines
 from ...runtime.scenario import Scenario
 
 
-@dataclass(frozen=True)
+@immutable
 class Needed:
     scenario: Scenario
     needs: Needs

@@ -4,13 +4,14 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from ...compiler.graph import Graph, Node
 from ...diagnostics import Diagnostic, listed
 from ...files.tables.settings import SampleSettings, TableSettings
+from ...immutable import immutable
 from ...runtime.project_file.document import parse_toml
 from ...runtime.project_file.scalars import BadValue, read_scalar
 from .entries import as_typed, is_plain
@@ -44,14 +45,14 @@ _IN_FORM_TERMS = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Answer:
     label: str
     setting: str = ""
     """A line of TOML. Without one, the label is the value."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Question:
     message: str
     place: str

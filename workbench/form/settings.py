@@ -1,14 +1,14 @@
 """The settings of a data file as fields. A list is typed with semicolons, and pairs as `year = 2024; fuel = wood`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...compiler.graph import Index
+from ...immutable import immutable
 from .entries import as_typed, whole
 
 
-@dataclass(frozen=True)
+@immutable
 class Setting:
     key: str
     label: str

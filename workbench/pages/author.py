@@ -1,6 +1,6 @@
 """For an author: a methodology file beside its document, and two versions compared."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ...analysis.warnings import all_warnings
 from ...compiler.graph import Graph
 from ...compiler.pipeline import analyse
 from ...diagnostics import AlineaError, Diagnostic
+from ...immutable import immutable
 from ...methodologies import catalogue
 from ...reports.html import diff_page
 from ...reports.text.agreement import agreement_summary
@@ -25,7 +26,7 @@ from ..visit import Visit, download
 from .home import bundled, methodology_in
 
 
-@dataclass(frozen=True)
+@immutable
 class Checked:
     graph: Graph | None
     """None unless it compiles."""

@@ -4,7 +4,6 @@ import re
 import shutil
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from ...examples import FOLDER as EXAMPLES
 from ...files.tables.files import on_disk
 from ...files.text import read_source
 from ...grammar.parser import parse
+from ...immutable import immutable
 from ...methodologies import catalogue
 from ...runtime.project_file.document import SHEET_SUFFIXES, parse_toml, read_document
 from ..folder import TABLES, Folder, unused
@@ -29,7 +29,7 @@ _NAMES_A_METHODOLOGY = re.compile(r"""^[ \t]*methodology[ \t]*=?[ \t]*["']([^"'\
 _KINDS = {".toml": "Project", ".zip": "Record", ".alinea": "Methodology"}
 
 
-@dataclass(frozen=True)
+@immutable
 class Listed:
     file: str
     title: str

@@ -1,7 +1,6 @@
 """One value at a time: how it came about, the passage that it cites, and the evidence that it rests on."""
 
 from collections import deque
-from dataclasses import dataclass
 from typing import Any
 
 from starlette.responses import Response
@@ -11,6 +10,7 @@ from ...compiler.graph import Graph, Index, Input, Node, Reading, Rule
 from ...diagnostics import AlineaError
 from ...files.text import read_bytes
 from ...grammar.citations import Citation
+from ...immutable import immutable
 from ...reports.html import overview
 from ...reports.html.drawing import tonnes
 from ...reports.text.explanation import describe_evidence, describe_origin, evidence_of, find_cells
@@ -33,7 +33,7 @@ from .review import notes_by_subject
 MAX_ROWS = 200
 
 
-@dataclass(frozen=True)
+@immutable
 class _Found:
     at: int
     trace: Trace
@@ -52,7 +52,7 @@ class _Found:
         return next((each for each in self.trace.rules if each.cell == self.cell), None)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Links:
     """For the report's charts."""
 

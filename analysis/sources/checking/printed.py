@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
+from ....immutable import immutable
 from ....units import CELSIUS, KELVIN, ONE, PERCENT, Amount, Unit, UnitError, parse_unit
 from ....units.definitions import COUNTS, GASES
 from ..reading.lines import LOWERED, RAISED_DIGITS
@@ -67,7 +68,7 @@ _COMPOUND_UNIT = re.compile(r"(?<![\w/])(?:[^\W\d]\w* ?){1,2}/ ?[^\W\d][\w³²]*
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Printed:
     text: str
     value: Fraction
@@ -76,7 +77,7 @@ class Printed:
     is_ratio: bool = False
 
 
-@dataclass(frozen=True)
+@immutable
 class Wording:
     """The text of some passages. `marks` are footnote numbers that a text file may have run into the number before."""
 

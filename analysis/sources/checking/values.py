@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
@@ -14,13 +13,14 @@ from ....grammar import expressions as x
 from ....grammar.citations import Citation
 from ....grammar.printer import show
 from ....grammar.syntax import Clause, Declaration
+from ....immutable import immutable
 from ....methodologies import LIBRARY
 from ....units import PERCENT, Amount, UnitError, parse_amount
 
 _FORMULAS = ("=", "when", "otherwise", "only when", "at most", "at least", "let", "sampled", "monitored every", "with")
 
 
-@dataclass(frozen=True)
+@immutable
 class Value:
     name: str
     role: Literal["constant", "default", "lookup", "number"]

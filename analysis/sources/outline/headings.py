@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
+from ....immutable import immutable
 from ..reading.layout import Layout
 from ..reading.lines import RAISED_DIGITS, Line, is_prose
 
@@ -31,7 +31,7 @@ def is_history(title: str) -> bool:
     return bool(_HISTORY.fullmatch(title))
 
 
-@dataclass(frozen=True)
+@immutable
 class Text:
     """The running text of a document, and what its lines look like."""
 

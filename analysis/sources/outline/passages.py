@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 from ....diagnostics import Diagnostic
 from ....grammar.citations import Place
+from ....immutable import immutable
 from ..reading.layout import Layout
 from ..reading.lines import RAISED_DIGITS, Line, joined
 
@@ -64,7 +65,7 @@ class Passage:
             yield passage
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Doubt:
     """Something that the outline could not place."""
 
@@ -72,7 +73,7 @@ class Doubt:
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Document:
     layout: Layout
     passages: Sequence[Passage]

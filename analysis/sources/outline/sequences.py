@@ -1,9 +1,9 @@
 """Tells a document's own numbering from other numbers: its own go up one at a time, from start to end."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from ....diagnostics import AlineaError, Diagnostic
+from ....immutable import immutable
 
 Number = tuple[int, ...]
 """5.2 is (5, 2)."""
@@ -13,7 +13,7 @@ MAX_COST = 2.5
 NUMBERS_REMEMBERED = 60
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Candidate:
     """A line that may start a passage. `weight` is about 1 if it looks the part, and less if it is doubtful."""
 

@@ -4,9 +4,9 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ....grammar.citations import Place
+from ....immutable import immutable
 from ..reading.lines import ends_sentence, is_prose
 from .captions import parameter_tables
 from .headings import Text
@@ -20,7 +20,7 @@ _TOP, _UNNUMBERED, _INNER_LETTERS, _SECTION_PARAGRAPH, _PARAGRAPH = -3, 10, 20, 
 _NAMED_STEP = re.compile(r"(Step|Option|Case|Application|Scenario) (\w{1,3}(?:\.\d+)*)\b")
 
 
-@dataclass(frozen=True)
+@immutable
 class Start:
     """The passage ends at the next start of its own rank or a lower one."""
 

@@ -3,13 +3,14 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
 from ....diagnostics import AlineaError, Diagnostic
 from ....files.text import decode, read_bytes
+from ....immutable import immutable
 from . import pdf
 from .columns import in_reading_order
 from .furniture import without_contents, without_line_numbers, without_running_heads
@@ -22,7 +23,7 @@ MAX_LINES = 100_000
 _OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Layout:
     name: str
     data: bytes = field(repr=False)

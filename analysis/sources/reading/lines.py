@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from ....immutable import immutable
+
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 LOWERED = str.maketrans(RAISED_DIGITS + "⁻", "0123456789-")
 _RAISED = str.maketrans("0123456789-−–", RAISED_DIGITS + "⁻⁻⁻")
@@ -34,7 +36,7 @@ class Box(NamedTuple):
     bottom: float
 
 
-@dataclass(frozen=True)
+@immutable
 class Page:
     number: int
     width: float

@@ -1,11 +1,12 @@
 """Pass: prove that some branch always applies, and warn of a branch that never can."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ....diagnostics import Diagnostic
 from ....grammar import expressions as x
 from ....grammar.printer import show
+from ....immutable import immutable
 from ...assembly.draft import Draft
 from ...graph import Equation, Option, Rule
 from ...operations.arithmetic import COMPARISONS
@@ -21,7 +22,7 @@ class _TooManyCases(Exception):
     pass
 
 
-@dataclass(frozen=True)
+@immutable
 class _Open:
     """The first thing that a case leaves unsettled, and the values it can take."""
 

@@ -5,17 +5,17 @@ In `total(x) = sum(x over group)`, `x` is each group's in turn. In `laid_by(now)
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Literal
 
 from ....grammar import expressions as x
 from ....grammar.syntax import Declaration
+from ....immutable import immutable
 from ...graph import Node
 
 Owner = Literal["reduction", "caller", "either"]
 
 
-@dataclass(frozen=True)
+@immutable
 class Capture:
     """Asked only for a caller that has a member of the index itself."""
 

@@ -4,7 +4,7 @@ import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, assert_never
 
@@ -13,6 +13,7 @@ from ....grammar import expressions as x
 from ....grammar.citations import Citation
 from ....grammar.printer import show
 from ....grammar.syntax import Clause, Declaration
+from ....immutable import immutable
 from ....units.definitions import DEFINITIONS
 from ...assembly.draft import Draft
 from ...assembly.error_limit import add_error
@@ -72,7 +73,7 @@ _FOR_SPREADSHEET_FUNCTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class _Scope:
     owner: str
     citation: Citation

@@ -4,10 +4,10 @@ import re
 import statistics
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from decimal import Decimal
 
 from ....diagnostics import Diagnostic
+from ....immutable import immutable
 from ....units import UnitError
 from ....units.numbers import parse_decimal
 from ..cells import Cell, Row, column_letters, text_of
@@ -25,7 +25,7 @@ _ONLY_IN_SUMMARIES = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class _Row:
     number: int
     texts: list[str]

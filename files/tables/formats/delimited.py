@@ -4,12 +4,12 @@ import codecs
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice, pairwise
 from typing import TextIO
 
 from ....diagnostics import AlineaError, Diagnostic
+from ....immutable import immutable
 from ...code_pages import WESTERN
 from ...text import detect_encoding
 from ..cells import Row
@@ -26,7 +26,7 @@ _FENCE = re.compile(r"```\w*\s*")
 """Markdown puts such a line before and after a table."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Delimited:
     file: DataFile
     encoding: str

@@ -1,9 +1,9 @@
 """What a spreadsheet's number format says of a cell: that it is a percentage, a padded serial number, or in a unit."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 
+from ....immutable import immutable
 from ..cells import Formatted, text_of
 
 BUILT_IN = {1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%", 37: "#,##0", 38: "#,##0"}
@@ -14,7 +14,7 @@ _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[[^\]]*\]|[_*].|(?P<
 _DIGIT = "\0"
 
 
-@dataclass(frozen=True)
+@immutable
 class NumberFormat:
     template: str
     """Its literal text, with a mark for each digit before the decimal point."""

@@ -1,12 +1,12 @@
 """The rows of a Parquet file. Its column names are row 0, so that its first record is row 1."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import duckdb
 
 from ....diagnostics import AlineaError, Diagnostic
+from ....immutable import immutable
 from ..cells import Row
 from ..files import DataFile
 from .connection import literal_path, shared_connection
@@ -17,7 +17,7 @@ ZONED = "TIMESTAMP WITH TIME ZONE"
 _SOURCE = "read_parquet(?, hive_partitioning = false)"
 
 
-@dataclass(frozen=True)
+@immutable
 class Parquet:
     file: DataFile
 

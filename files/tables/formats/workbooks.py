@@ -4,7 +4,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from xml.parsers.expat import ExpatError
@@ -12,6 +11,7 @@ from xml.parsers.expat import ExpatError
 from python_calamine import CalamineError, PasswordError
 
 from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ....immutable import immutable
 from ..cells import DAY_ZERO, Cell, Formatted, MergedNumber, MergedText, Row, folded, text_of
 from ..files import DataFile
 from .workbook_limits import refuse_bytes
@@ -21,7 +21,7 @@ from .zipped import ZippedBook
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ExpatError, EOFError, OSError, RuntimeError, ValueError)
 
 
-@dataclass(frozen=True)
+@immutable
 class Worksheet:
     file: DataFile
     name: str

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import PurePosixPath
 from typing import Literal
 
 from ....diagnostics import AlineaError, Diagnostic, did_you_mean, listed
+from ....immutable import immutable
 from ....units import ONE, PERCENT, Unit, UnitError, parse_unit
 from ..cells import folded
 from .headings import Heading, Scale, bracketed_scale, loose_scale
@@ -23,7 +24,7 @@ _USUAL_MEASURES = [parse_unit(each) for each in ("kg/day", "kWh/day", "L/day")]
 _FROM_PATH = re.compile(r"<(?:folder|sheet|file(?::(?P<length>[1-9][0-9]{0,2}))?)>")
 
 
-@dataclass(frozen=True)
+@immutable
 class Bound:
     operator: str
     limit: Fraction | datetime
@@ -31,7 +32,7 @@ class Bound:
     text: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Column:
     name: str
     kind: Literal["number", "date", "boolean", "text", "member", "offset"]
@@ -65,7 +66,7 @@ class Column:
         return self.heading != NO_COLUMN and not _FROM_PATH.fullmatch(self.heading)
 
 
-@dataclass(frozen=True)
+@immutable
 class Located:
     """A column in one sheet. Without a position, every row has the value `constant`."""
 

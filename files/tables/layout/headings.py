@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from ....immutable import immutable
 from ....units import PERCENT, Unit, UnitError, parse_unit
 from ....units.definitions import DEFINITIONS
 from ..cells import Cell, folded, text_of
@@ -23,7 +23,7 @@ _MULTIPLES |= dict.fromkeys(("million", "millions", "millones", "millionen", "mi
 _MULTIPLES |= {"lakh": 10**5, "lakhs": 10**5, "crore": 10**7, "billion": 10**9, "10³": 10**3, "10⁶": 10**6}
 
 
-@dataclass(frozen=True)
+@immutable
 class Heading:
     """`wood (kg/day)` has the name `wood`, and `kg/day` in brackets."""
 
@@ -44,7 +44,7 @@ class Heading:
         return self.name
 
 
-@dataclass(frozen=True)
+@immutable
 class Scale:
     """A unit, or a power of ten of one, such as 100 kWh."""
 

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import datetime
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Protocol
 
 from ....diagnostics import AlineaError, Diagnostic, listed
+from ....immutable import immutable
 from ....units import UnitError, parse_unit
 from ....units.numbers import NUMBER
 from ..addresses import Area
@@ -32,7 +33,7 @@ class Grid(Protocol):
     def rows(self) -> Iterator[Row]: ...
 
 
-@dataclass(frozen=True)
+@immutable
 class Cropped:
     """The part of a grid within a range. Its cells keep their rows and columns."""
 
@@ -57,7 +58,7 @@ class Cropped:
         return next((number for number, cells in below.rows() if _holds_anything(cells)), None)
 
 
-@dataclass(frozen=True)
+@immutable
 class Sheet:
     grid: Grid
     header_row: int

@@ -1,11 +1,11 @@
 """Bars on a common scale, for the macro in charts.html."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from math import floor, log10
 from typing import Literal
 
+from ....immutable import immutable
 from ....units import format_number
 from ..maths.symbols import typeset_unit
 
@@ -17,7 +17,7 @@ Extent = tuple[Fraction, Fraction, Tone]
 """From one amount to another."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Bar:
     title: str
     figure: str
@@ -29,7 +29,7 @@ class Bar:
     style: Literal["", "part", "total"] = ""
 
 
-@dataclass(frozen=True)
+@immutable
 class Chart:
     bars: Sequence[Bar]
     least: Fraction

@@ -1,9 +1,9 @@
 """The dependency graph as boxes and lines, for the macro in diagram.html."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 
 from ....compiler.graph import Constant, Equation, Graph, Input, Node, Reading
+from ....immutable import immutable
 from .layout import GAP, Slot, lay_out
 
 PAGE_WIDTH = 1070
@@ -15,7 +15,7 @@ _CHARACTER_WIDTH = 6.7
 _PADDING = 7
 
 
-@dataclass(frozen=True)
+@immutable
 class Box:
     node: Node
     kind: str
@@ -26,14 +26,14 @@ class Box:
     width: int
 
 
-@dataclass(frozen=True)
+@immutable
 class Line:
     user: str
     used: str
     path: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Diagram:
     boxes: list[Box]
     lines: list[Line]

@@ -1,6 +1,5 @@
 """The charts of a result's uncertainty."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor, log10
 from types import ModuleType
@@ -8,6 +7,7 @@ from types import ModuleType
 import numpy as np
 
 from ....analysis.uncertainty.simulation import Share, Uncertainty
+from ....immutable import immutable
 from ...text import uncertainty as uncertainty_summary
 from ..maths.mathml import symbol
 from ..values import Values
@@ -19,7 +19,7 @@ TAIL_PERCENT = 0.25
 """So much is left off each end of the histogram, so that one wild draw does not flatten it."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Histogram:
     """Places are in percent of its width, and heights in percent of the tallest bar."""
 
@@ -30,7 +30,7 @@ class Histogram:
     ticks: list[tuple[float, str]]
 
 
-@dataclass(frozen=True)
+@immutable
 class UncertaintyView:
     found: Uncertainty
     histogram: Histogram | None

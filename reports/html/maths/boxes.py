@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from markupsafe import Markup
 
 from ....grammar.printer import ATOM
+from ....immutable import immutable
 from .symbols import element
 
 _TAG = re.compile(r"<[^>]*>")
 _UNBROKEN_CHARACTERS = 30
 
 
-@dataclass(frozen=True, slots=True)
+@immutable(slots=True)
 class Box:
     pieces: tuple[str, ...]
     """A line may break between two."""

@@ -1,7 +1,6 @@
 """Compiled and grounded expressions as MathML: in symbols, or with the numbers put in."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import assert_never
 
@@ -11,6 +10,7 @@ from ....compiler.operations.table import OPERATIONS
 from ....grammar import expressions as x
 from ....grammar import printer
 from ....grammar.printer import ATOM, NOT, POWER, PRODUCT, SIGN, SUM, TYPESET
+from ....immutable import immutable
 from ....runtime.display import MAX_TERMS_SHOWN, Steps, cell_at, show_step, show_value
 from ....runtime.scenario import Cell, Value
 from ....runtime.trace import Aggregated, Step
@@ -79,7 +79,7 @@ def _quantity(text: str) -> Box:
     return atom(shown, SUM if text.startswith("-") else ATOM if shown.startswith("<mn>") else POWER)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Typesetter:
     override: Callable[[x.Printable], Box | None] = lambda _: None
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from ....diagnostics import AlineaError, Diagnostic, listed
 from ....files.tables.cells import Cell, column_letters, text_of
 from ....files.tables.layout.sheets import Sheet, read_sheet
 from ....files.tables.parsing.dates import readings, were_swapped
+from ....immutable import immutable
 
 FORMAT = 1
 COLUMNS = ("Name", "Value", "Unit", "Index", "Member", "Period", "Source")
@@ -22,7 +22,7 @@ SEPARATOR = ";"
 _START = "start one with `alinea init METHODOLOGY --xlsx FILE`"
 
 
-@dataclass(frozen=True)
+@immutable
 class Row:
     name: str
     value: Any
