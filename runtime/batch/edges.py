@@ -22,8 +22,8 @@ ROUNDING = 1e-10
 _TIE, _NOUGHT = sql.literal(TIE), sql.literal(0.0)
 
 
-class WatchedSteps(LimitedSubexpressions):
-    """Steps that note each sum and comparison of doubles. Those of whole numbers are exact."""
+class WatchedSubexpressions(LimitedSubexpressions):
+    """Notes each sum and comparison of doubles. Those of whole numbers are exact."""
 
     def __init__(self) -> None:
         super().__init__()

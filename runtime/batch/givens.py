@@ -18,7 +18,7 @@ from ..sql import trees as sql
 from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
 from ..storage.loading import cell as cell_at
-from .edges import WatchedSteps
+from .edges import WatchedSubexpressions
 from .layers import REPLACED_BY, Layer, layers_of, names_reached, parts_of
 from .scenarios import ScenarioTable
 
@@ -26,7 +26,7 @@ _COUNTS = ("n", "yes", "population")
 
 
 class Givens:
-    def __init__(self, table: ScenarioTable, scenario: Scenario, steps: WatchedSteps) -> None:
+    def __init__(self, table: ScenarioTable, scenario: Scenario, steps: WatchedSubexpressions) -> None:
         self._table, self._scenario, self._steps = table, scenario, steps
         self._reached = names_reached(table.targets, scenario.graph)
         self._columns = [table.term(place) for place in range(len(table.targets))]

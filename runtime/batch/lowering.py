@@ -21,7 +21,7 @@ from ..sql.lowering import Lowering
 from ..sql.scaled import Scaled
 from ..sql.terms import NOTHING, Term
 from ..sql.trees import Sql
-from .edges import WatchedSteps
+from .edges import WatchedSubexpressions
 from .givens import Givens
 from .scenarios import ScenarioTable
 
@@ -30,7 +30,11 @@ MAX_PRECOMPUTED = 20_000
 
 class PeriodLowering(Lowering):
     def __init__(
-        self, evaluator: PeriodEvaluator, table: ScenarioTable, steps: WatchedSteps, earlier: "PeriodLowering | None"
+        self,
+        evaluator: PeriodEvaluator,
+        table: ScenarioTable,
+        steps: WatchedSubexpressions,
+        earlier: "PeriodLowering | None",
     ) -> None:
         self._earlier = earlier
         self.givens = Givens(table, evaluator.scenario, steps)

@@ -20,7 +20,7 @@ from ..sql.operators import NotInSql
 from ..sql.subexpressions import QueryTooLarge
 from ..sql.trees import Sql
 from ..storage.loading import ROW, cell
-from .edges import WatchedSteps
+from .edges import WatchedSubexpressions
 from .lowering import PeriodLowering, joined
 from .scenarios import ScenarioTable
 
@@ -62,17 +62,17 @@ class _Outcome:
 
 def plan_batch(project: Project, table: ScenarioTable, evaluator: Evaluator) -> exp.Select:
     """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
-    steps, outcome = WatchedSteps(), _Outcome()
+    steps, outcome = WatchedSubexpressions(), _Outcome()
     with suppress(NotInSql, QueryTooLarge, RecursionError):  # too wide or too deep for one query
         lowering = None
         for period in evaluator.periods:
             _add_period(lowering := PeriodLowering(period, table, steps, lowering), steps, outcome)
         if sql.TRUE not in steps.doubts:
             return _query(project, table, steps, outcome)
-    return _query(project, table, WatchedSteps(), _Outcome(refusals=[sql.TRUE]))
+    return _query(project, table, WatchedSubexpressions(), _Outcome(refusals=[sql.TRUE]))
 
 
-def _query(project: Project, table: ScenarioTable, steps: WatchedSteps, outcome: _Outcome) -> exp.Select:
+def _query(project: Project, table: ScenarioTable, steps: WatchedSubexpressions, outcome: _Outcome) -> exp.Select:
     results = []
     for place, result in enumerate(results_of(project)):
         total, unit = outcome.totals.get(result, terms.NOTHING).value, project.graph.nodes[result.name].type.unit
@@ -96,7 +96,7 @@ def _query(project: Project, table: ScenarioTable, steps: WatchedSteps, outcome:
     return steps.select([*answers, sql.named(sql.cast(referral, "VARCHAR"), REFERRAL.name)], table.rows)
 
 
-def _add_period(lowering: PeriodLowering, steps: WatchedSteps, outcome: _Outcome) -> None:
+def _add_period(lowering: PeriodLowering, steps: WatchedSubexpressions, outcome: _Outcome) -> None:
     scenario = lowering.evaluator.scenario
     graph = scenario.graph
 
@@ -141,7 +141,7 @@ def _statuses(rule: Rule, lowering: PeriodLowering) -> Iterator[tuple[Cell, str,
                 yield at, "fault", sql.any_of(applies.fault, sql.all_of(applies.equals(True), holds.fault))
 
 
-def _anywhere(conditions: Sequence[Sql], steps: WatchedSteps) -> Sql:
+def _anywhere(conditions: Sequence[Sql], steps: WatchedSubexpressions) -> Sql:
     """In halves, so that a long list makes a shallow query."""
     if len(conditions) <= 8:
         return steps.name(sql.any_of(*conditions))

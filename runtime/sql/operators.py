@@ -1,5 +1,6 @@
 """The language's operators, functions and reductions over short lists, on terms."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -54,7 +55,7 @@ def apply(name: str, operands: Sequence[Term], steps: Subexpressions) -> Term:
         case "negate":
             return propagating(operands, scaled.negative)
         case "compare":
-            return compare(name, *operands)
+            return _compare_day(name, operands[0], operands[1], steps) or compare(name, *operands)
         case "not":
             return opposite(operands[0])
         case "least" | "greatest" | "abs":
@@ -81,6 +82,16 @@ def combine(operator: str, left: Term, right: Term, steps: Subexpressions) -> Te
 
 def compare(operator: str, left: Term, right: Term) -> Term:
     return propagating([left, right], lambda a, b: Scaled(scaled.compare(COMPARISONS[operator], a, b)))
+
+
+def _compare_day(operator: str, day: Term, limit: Term, steps: Subexpressions) -> Term | None:
+    """For a moment's day against a constant. Comparing the moment with a midnight saves two divisions in each row."""
+    moment = steps.moments.get(day.value)
+    if moment is None or operator in ("=", "!=") or limit != Term(scaled.constant(limit.value.scale)):
+        return None
+    days = limit.value.scale / DAY.scale
+    midnight = Term(scaled.constant((math.ceil(days) if operator in ("<", ">=") else math.floor(days) + 1) * DAY.scale))
+    return compare("<" if "<" in operator else ">=", replace(day, value=moment), midnight)
 
 
 def within(number: Term, bound: Bound) -> Term:
@@ -136,7 +147,11 @@ def _rounded(function: str, number: Scaled, step: Scaled) -> Scaled:
 def _day_of(moment: Scaled, steps: Subexpressions) -> Scaled:
     if moment.bound is not None and not moment.scale % DAY.scale:
         return moment
-    return _rounded("round_down", *_named_alike([Term(moment), Term(scaled.constant(DAY.scale))], steps))
+    day = _rounded("round_down", *_named_alike([Term(moment), Term(scaled.constant(DAY.scale))], steps))
+    if day.bound is not None:
+        day = replace(day, sql=steps.name(day.sql))
+        steps.moments[day] = moment
+    return day
 
 
 def _by_template(form: SqlTemplate, rule: UnitRule, operands: Sequence[Term], steps: Subexpressions) -> Term:

@@ -7,6 +7,7 @@ from sqlglot import exp
 from ...immutable import immutable
 from . import trees as sql
 from .logic import is_impossible
+from .scaled import Scaled
 from .trees import Sql
 
 MAX_LAYERS, MAX_STEPS = 300, 3000
@@ -33,6 +34,8 @@ class Subexpressions:
         self._values: dict[str, Sql] = {}
         self._levels: dict[str, int] = {}
         self._layers: list[list[Sql | _Lookup]] = []
+        self.moments: dict[Scaled, Scaled] = {}
+        """For each whole day that was worked out exactly, the moment that it was cut from."""
 
     def name(self, value: Sql) -> Sql:
         """A column that holds the value."""

@@ -82,7 +82,7 @@ class LoadedRows:
                 )
 
     def _records(self) -> exp.Select:
-        kept = sql.apply(exp.NEQ, ROW, sql.literal(MARKED))
+        kept = sql.apply(exp.NEQ, ROW, sql.literal(MARKED)) if self.loading.has_marked_rows else sql.TRUE
         steps = Subexpressions()
         cells = [cell(place) for place in range(len(self.columns) + len(self.offsets))]
         loaded = sql.select([sql.named(self.engine.row_id, ID.name), FILE, ROW, *cells], LOADED, kept)

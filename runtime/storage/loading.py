@@ -51,7 +51,7 @@ class Loading:
         self._types = ("INTEGER", "INTEGER", *(SQL_TYPES[column.kind] for column in self._columns))
         self.tallies = [Tally(layout.sheet) for layout in layouts]
         self.scanned: dict[int, Scanned] = {}
-        self._has_read_rows = False
+        self._has_read_rows = self.has_marked_rows = False
         self.respelled: dict[int, dict[str, str]] = {}
         """For each column of members that the engine read in other spellings, the member for every spelling."""
 
@@ -72,6 +72,12 @@ class Loading:
         self._read(left)
         self._has_read_rows = plain != [tally.used for tally in self.tallies]
         conclude(self.tallies, self._layouts)
+
+    @property
+    def ids_are_places(self) -> bool:
+        """Whether the records' ids run 0, 1, 2 and so on."""
+        end = max((each.first_id + each.count for each in self.scanned.values()), default=0)
+        return not (self.has_marked_rows or self._has_read_rows) and end == sum(each.used for each in self.tallies)
 
     def row_number(self, row_id: int, index: int, row: int) -> int:
         """The true number of a loaded row."""
@@ -146,6 +152,7 @@ class Loading:
         values = [FILE, sql.call(exp.Min, self._engine.row_id), sql.count_rows(), sql.count_where(is_marked)]
         stock = self._engine.run(sql.select(values, LOADED).group_by(FILE))
         self.scanned = {index: Scanned(first_id, count) for index, first_id, count, _ in stock}
+        self.has_marked_rows |= any(marked for *_, marked in stock)
         return {index: marked for index, _, _, marked in stock}
 
     def _match_members(self, place: int) -> None:
@@ -166,6 +173,7 @@ class Loading:
             self.respelled[place] = members
 
     def _mark(self, condition: Sql) -> None:
+        self.has_marked_rows = True
         self._engine.update(LOADED, ROW, sql.literal(MARKED), condition)
 
     def _left_to_read(self, index: int, marked: int) -> Iterable[Row]:

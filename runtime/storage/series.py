@@ -11,6 +11,7 @@ from ..sql import trees as sql
 from ..sql.trees import Sql
 
 _STARTS = "starts_series"
+_THREADS = 2
 
 
 @immutable
@@ -27,6 +28,8 @@ class Series:
     """The values to take from the row before. They are NULL in the first row of a series."""
     is_all_numbers: bool
     """Whether every value of `order`, `kept` and `recalled` is a number in every row."""
+    place: Sql | None = None
+    """A value that is known to be each row's place in `rows`, and so need not be fetched."""
 
     @property
     def values(self) -> list[Sql]:
@@ -53,10 +56,20 @@ def sorted_arrays(series: Series, fetch: Callable[[Sql], Any], series_count: int
     """
     import numpy
 
-    with ThreadPoolExecutor(2) as pool:  # numpy uses one core, and can work while the next array is fetched
+    padded, moving = {}, []
+    with ThreadPoolExecutor(_THREADS) as pool:  # numpy uses one core, and can work while the next array is fetched
         grouping = pool.submit(_grouped, fetch(hash_of(series.names)))
-        moving = {value: pool.submit(_moved, fetch(value), grouping) for value in series.values}
-    padded, (_, starts) = {value: each.result() for value, each in moving.items()}, grouping.result()
+        for value in (each for each in series.values if each != series.place):
+            fetched = fetch(value)
+            # With a spare first entry, so that one array holds both a column and its previous values.
+            padded[value] = numpy.zeros(len(fetched) + 1, fetched.dtype)
+            moving += [pool.submit(_move, fetched, grouping, padded[value][1:], part) for part in range(_THREADS)]
+            del fetched
+    for each in moving:
+        each.result()
+    places, starts = grouping.result()
+    if series.place:
+        padded[series.place] = numpy.concatenate([[0], places], dtype=numpy.int32)
     if numpy.count_nonzero(starts) != series_count:
         return None
     is_early, is_tied = numpy.zeros_like(starts), ~starts
@@ -95,13 +108,11 @@ def _grouped(hashes: Any) -> tuple[Any, Any]:
     return hashes.view(numpy.int64), starts
 
 
-def _moved(values: Any, grouping: Future[tuple[Any, Any]]) -> Any:
-    """With a spare first entry, so that one array holds both a column and its previous values."""
+def _move(values: Any, grouping: Future[tuple[Any, Any]], target: Any, part: int) -> None:
     import numpy
 
-    padded = numpy.zeros(len(values) + 1, values.dtype)
-    numpy.take(values, grouping.result()[0], out=padded[1:], mode="clip")  # the default mode makes a copy
-    return padded
+    places, into = (numpy.array_split(each, _THREADS)[part] for each in (grouping.result()[0], target))
+    numpy.take(values, places, out=into, mode="clip")  # the default mode makes a copy
 
 
 def from_arrays(series: Series, table: str) -> exp.Select:

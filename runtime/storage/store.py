@@ -61,7 +61,9 @@ class Store(LoadedRows):
         recalled = {previous_cell(place).name: self.instant(place) for place in self.recalled}
         recalled |= {_ID_BEFORE.name: ID} if self.shape.marks_first else {}
         names, order = self._series_names(), self._order(empty)
-        self.engine.keep_series("series", Series(self.rows, self.count, names, order, kept, recalled, is_all_numbers))
+        place = ID if self.loading.ids_are_places and self.layouts[0].settings.repeats != "first" else None
+        series = Series(self.rows, self.count, names, order, kept, recalled, is_all_numbers, place)
+        self.engine.keep_series("series", series)
         flag_padded_series(self)
         values = [ID, *map(cell, used), *map(self._on_own_clock, self.recalled)]
         values += [sql.named(sql.cast(exp.null(), SQL_TYPES[self.columns[at].kind]), cell(at).name) for at in empty]

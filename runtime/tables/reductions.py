@@ -213,7 +213,7 @@ class Reduced:
 
 
 def first_where(condition: Sql) -> Sql:
-    return exp.null() if condition == sql.FALSE else sql.call(exp.Min, sql.choose(condition, ID))
+    return exp.null() if condition == sql.FALSE else sql.only_where(sql.call(exp.Min, ID), condition)
 
 
 def earliest(ids: Sequence[int | None]) -> int | None:

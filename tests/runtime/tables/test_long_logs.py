@@ -82,3 +82,19 @@ def test_meters_that_share_a_hash_stay_apart(ran, write, sorts, monkeypatch):
     monkeypatch.setattr(series, "hash_of", lambda _: same)
     confirm(ran, write, readings("in order"), plainly)
     assert sorts == [False]
+
+
+def test_a_row_of_a_plain_log_keeps_its_number(ran, write, sorts):
+    write("log.csv", "meter,time,counter (kWh)\nb,2024-03-02,4\na,2024-03-02,9\nb,2024-03-01,5\na,2024-03-01,1\n")
+    falls = "flag falls[log]  @ para 4\n  = given(previous(log.counter)) and log.counter < previous(log.counter)"
+    (finding,) = (each for each in ran(LOG + falls, '[tables.log]\nfile = "log.csv"').findings if each.name == "falls")
+    assert sorts == [True]
+    assert "meter b (log.csv, row 2)" in finding.message
+
+
+@pytest.mark.parametrize(("operator", "count"), [("<", 1), ("<=", 4), ("=", 3), ("!=", 3), (">=", 5), (">", 2)])
+def test_a_time_counts_as_its_whole_day_beside_a_day(ran, write, operator, count):
+    times = ["03-01 23:59", "03-02 00:00", "03-02 12:00", "03-02 23:59", "03-03 00:00", "03-03 00:01"]
+    write("log.csv", "meter,time,counter (kWh)\n" + "".join(f"a,2024-{time},1\n" for time in times))
+    counted = f"result n: number  @ para 4\n  = count(log.time {operator} 2024-03-02 over log)"
+    assert ran(LOG + counted, '[tables.log]\nfile = "log.csv"').results[Cell("n")].magnitude == count
