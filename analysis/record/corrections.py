@@ -89,12 +89,6 @@ CORRECTIONS = (
     ),
     Correction(
         "0.2.0",
-        "not-available",
-        "A cell with NA was read as a name, such as Namibia, though it may mean that there is no value.",
-        refusal="or mean that no value is available",
-    ),
-    Correction(
-        "0.2.0",
         "empty-names",
         "Rows whose name was a word for nothing, such as NULL, were taken for one.",
         refusal="which names nothing",

@@ -17,6 +17,7 @@ from .formats.parquet import ZONED, Parquet
 from .layout.columns import Column, Located, Value, locate
 from .layout.sheets import Sheet, sheets_in
 from .parsing.dates import offset_of
+from .parsing.names import NA, doubt_about_na
 from .parsing.totals import is_totals_row, summary_word
 from .parsing.values import CellReaders
 from .settings import FileSettings
@@ -35,6 +36,10 @@ class Layout:
     sheet: Sheet
     located: tuple[Located, ...]
     settings: FileSettings
+
+    def doubts_na(self, located: Located) -> bool:
+        """Whether the project has yet to say if NA in this column is a name."""
+        return located.column.has_codes and NA not in self.settings.not_empty
 
 
 @immutable
@@ -94,6 +99,7 @@ class RowReader:
         self._width = len(layout.sheet.header)
         self._first = min(self._positions, default=0)
         self._first_heading = layout.sheet.header[self._first].text if layout.sheet.header else ""
+        self._coded = [place for place, each in enumerate(layout.located) if layout.doubts_na(each)]
 
     def read(self, row: int, cells: Sequence[Cell]) -> list[Value] | None:
         """None for a row that is no record."""
@@ -117,7 +123,19 @@ class RowReader:
             self._refuse(row, errors)
             return None
         self._tally.used += 1
+        if self._coded:
+            self._flag_first_na(row, cells, values)
         return values
+
+    def _flag_first_na(self, row: int, cells: Sequence[Cell], values: Sequence[Value]) -> None:
+        for place in self._coded:
+            position, member = self._layout.located[place].position, values[place]
+            if position is not None and isinstance(member, str) and text_of(cells[position]) == NA:
+                self._coded = [each for each in self._coded if each != place]
+                advice = f'Write not_empty = ["{NA}"] if it is a name, or empty = ["{NA}"] if not.'
+                self._tally.flags.append(
+                    f"{self._layout.sheet.place(row, position)}: {doubt_about_na(member)} {advice}"
+                )
 
     def _repeats_header(self, cells: Sequence[Cell]) -> bool:
         if cells[self._first] != self._first_heading or not self._layout.sheet.has_header:

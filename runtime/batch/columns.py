@@ -12,7 +12,6 @@ from ...files.tables.cells import Cell, CellError, Formatted, text_of
 from ...files.tables.layout.columns import Bound, Column, Located, Value, locate
 from ...files.tables.layout.headings import Heading
 from ...files.tables.layout.sheets import Sheet
-from ...files.tables.parsing import names
 from ...files.tables.parsing.numerals import split_number
 from ...units import CELSIUS, ONE, Unit, UnitError, parse_unit
 from ..project_file.scalars import BadValue
@@ -33,14 +32,7 @@ def _declared(target: Target, project: Project, wording: Wording) -> Column:
         node = Input(name=node.name, type=NUMBER)
     column = replace(column_for(node, str(target), graph, lambda _: Spellings()), optional=True)
     if (read := column.member) and node.type.family in graph.lists:
-
-        def option(text: str) -> str:
-            member = read(wording.option(text))
-            if column.has_codes and text == names.NA:
-                raise names.name_or_nothing(member, "if it is a name, write that in full; if not, empty the cell")
-            return member
-
-        return replace(column, member=option)
+        return replace(column, member=lambda text: read(wording.option(text)))
     if read:
         return replace(column, member=_own_member(node.type.family, project))
     return column if target.part in ("", "estimate") else replace(column, bounds=(_NOT_NEGATIVE,))

@@ -12,6 +12,7 @@ from ..display import show_value
 from ..evaluation.evaluator import Evaluator
 from ..finding import Finding
 from ..projects.periods import Service
+from ..scenario import Cell, Period
 from ..trace import Trace, Unknown
 
 _DAYS_IN_FOUR_YEARS = 1461
@@ -30,26 +31,31 @@ def stale_values(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Find
             node, origin = monitored[cell.name], (step := trace.steps.get(cell)) and step.origin
             if not (origin and origin.kind == "project" and node.frequency):
                 continue
-            surely_since, _ = service.through(trace.scenario, cell, origin)
-            first, age = with_repeats.through(trace.scenario, cell, origin)
-            told = f"One value serves for {age:,} days"
-            told += f", since period {first.name}" if first is not period else ""
-            advice = ""
-            if first is not surely_since and not origin.measured:
-                told = f"The same value is given for {age:,} days, since period {first.name}"
-                advice = " If it was measured again, give it its own `measured` date or `source`."
-            since = first.start if period.end else None
-            if origin.measured and period.end:
-                since, age = origin.measured, (period.end - origin.measured).days
-                told = f"Measured on {origin.measured}, {age:,} days before the period ends"
+            ages = [each.through(trace.scenario, cell, origin) for each in (service, with_repeats)]
             frequency, _ = in_period.expression(node.frequency, cell)
             if isinstance(frequency, Unknown) or (node.name, origin.place) in reported:
                 continue
-            if age > days_allowed(frequency.magnitude, unit_of(frequency), since):
+            interval = frequency.magnitude, unit_of(frequency)
+            stale, repeated = (_overdue(period, first, age, origin.measured, *interval) for first, age in ages)
+            if stale or repeated:
                 reported.add((node.name, origin.place))
-                every = show_value(frequency.magnitude, unit_of(frequency)).removeprefix("1 ")
-                message = f"{told}, but it is to be monitored every {every} ({origin.place}).{advice}"
-                yield Finding("flag", node.name, message, str(node.citation), period.name)
+                every = show_value(*interval).removeprefix("1 ")
+                message = f"{stale or repeated}, but it is to be monitored every {every} ({origin.place})."
+                advice = "" if stale else " If it was measured again, give it its own `measured` date or `source`."
+                # A plain value or a share may well come out the same twice. A mean with its spread hardly does.
+                is_doubtful = stale or Cell(f"{cell.name}.sd", cell.key) in trace.scenario.givens
+                kind = "flag" if is_doubtful else "note"
+                yield Finding(kind, node.name, message + advice, str(node.citation), period.name)
+
+
+def _overdue(period: Period, first: Period, age: int, measured: date | None, interval: Fraction, unit: Unit) -> str:
+    """How old a value is, in words, if that is too old. It has served for `age` days, since the period `first`."""
+    told = f"One value serves for {age:,} days" + (f", since period {first.name}" if first is not period else "")
+    since = first.start if period.end else None
+    if measured and period.end:
+        since, age = measured, (period.end - measured).days
+        told = f"Measured on {measured}, {age:,} days before the period ends"
+    return told if age > days_allowed(interval, unit, since) else ""
 
 
 @lru_cache(maxsize=256)

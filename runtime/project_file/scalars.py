@@ -83,11 +83,11 @@ def has_codes(node: Node, graph: Graph) -> bool:
     return node.type.family in graph.lists and node.type.family not in graph.nodes
 
 
-def refuse_bare_na(cell: Any, node: Node, graph: Graph, hint: str) -> None:
+def doubts_of_na(cell: Any, node: Node, graph: Graph) -> list[str]:
     """For a value from a cell. In a project file, a value that is not available is left out, so "NA" is a name."""
-    if cell == names.NA and has_codes(node, graph):
-        error = names.name_or_nothing(read_member(cell, node.type.family, graph), hint)
-        raise BadValue(error.code, error.message, error.hint)
+    is_na = cell == names.NA and has_codes(node, graph)
+    doubts = [names.doubt_about_na(read_member(cell, node.type.family, graph))] if is_na else []
+    return [f"{doubt} If it is the name, write that in full." for doubt in doubts]
 
 
 def read_quantity(

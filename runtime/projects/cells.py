@@ -18,7 +18,7 @@ from ...files.tables.settings import FileSettings
 from ...immutable import immutable
 from ...units import PERCENT, Unit, UnitError, parse_unit
 from ..project_file.document import Document, KeyPath, Section, shape_problems
-from ..project_file.scalars import BadValue, read_quantity, read_scalar, refuse_bare_na
+from ..project_file.scalars import BadValue, doubts_of_na, read_quantity, read_scalar
 from ..scenario import Evidence
 from .cited_files import CellValue, CitedFiles
 
@@ -77,7 +77,7 @@ def read_cell(
         raise BadValue(error.code, f"{place}: {error.message}", error.hint) from None
     file = sheet.grid.file
     file.confirm_unchanged()
-    doubts = tuple(f"{place}: {doubt}" for doubt in reader.doubts())
+    doubts = tuple(f"{place}: {doubt}" for doubt in (*reader.doubts(), *doubts_of_na(value, node, graph)))
     return CellValue(value, place, Evidence(file.name, file.sha256, kind="cell"), reader.decimals(), doubts)
 
 
@@ -133,7 +133,6 @@ class _Reader:
             return self._date()
         answer = folded(cell.text) if cell.text.isalnum() else ""
         value = answer in YES if kind == "boolean" and answer in (*YES, *NO) else cell.text
-        refuse_bare_na(value, self.node, self.graph, "if it is a name, give that as the value, with the cell as source")
         read_scalar(value, self.node, self.graph)
         return value
 

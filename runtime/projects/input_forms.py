@@ -16,7 +16,7 @@ from ...immutable import immutable
 from ...units import ONE, Unit, format_number
 from ..finding import Finding
 from ..project_file.document import Day, Document, KeyPath, Section, shape_problems
-from ..project_file.scalars import BadValue, check_range, read_quantity, read_scalar, refuse_bare_na
+from ..project_file.scalars import BadValue, check_range, read_quantity, read_scalar
 from ..scenario import Given, Origin
 from . import field_data
 from .cell_forms import A_DATE, with_cells_read
@@ -87,9 +87,6 @@ def read_entry(
     cited: CitedFiles | None = None,
 ) -> Entry:
     """Raises `BadValue`, or `AlineaError` for a wrong shape or a bad data file."""
-    if document.blanks is not None and origin.place.startswith(document.name):
-        typed = written.get("value") if isinstance(written, Mapping) else written
-        refuse_bare_na(typed, node, graph, 'if it is a name, type it with quotes, as "NA"; if not, empty the cell')
     if not isinstance(written, Mapping):
         if isinstance(written, list) and node.sampling:
             raise BadValue("bad-value", "a list is not a value", 'for a sample, write { sample = […], unit = "…" }')

@@ -15,7 +15,7 @@ from ...methodologies import catalogue
 from ...units import UnitError
 from ..finding import Finding
 from ..project_file.document import Document, KeyPath
-from ..project_file.scalars import BadValue, read_member
+from ..project_file.scalars import BadValue, doubts_of_na, read_member
 from ..scenario import Origin
 from . import field_data
 from .cited_files import CitedFiles
@@ -101,7 +101,12 @@ class InputReader:
     def _entry(self, written: Any, node: Input, path: KeyPath) -> Entry | None:
         origin = Origin("project", self.document.place(path), span=self.document.span(path))
         try:
-            return read_entry(written, node, self.graph, origin, self.document, path, self.cited)
+            entry = read_entry(written, node, self.graph, origin, self.document, path, self.cited)
+            if self.document.blanks is not None and origin.place.startswith(self.document.name):  # a project sheet
+                typed = written.get("value") if isinstance(written, Mapping) else written
+                doubts = (f"{origin.place}: {each}" for each in doubts_of_na(typed, node, self.graph))
+                self.notes += [Finding("flag", node.name, doubt, str(node.citation)) for doubt in doubts]
+            return entry
         except AlineaError as error:
             self.problems += error.diagnostics
         except (BadValue, UnitError) as error:

@@ -113,8 +113,7 @@ def _stated(parts: list[Given | None], cell: Cell, evaluator: PeriodEvaluator) -
 class Service:
     """Counts how long each stated value has served, as the periods go by.
 
-    A sample with the same mean, spread and size as the period before had is that sample again. A plain value or a
-    share may well come out the same twice, so it goes on serving only with `counts_repeats`.
+    With `counts_repeats`, one that the next period states again goes on serving. It may be a new one, though.
     """
 
     def __init__(self, counts_repeats: bool = False) -> None:
@@ -126,18 +125,19 @@ class Service:
         """The first period that the value served, and the days from its start to the end of this one."""
         period, place = scenario.period, origin.place
         earlier, was = self._latest.get(cell, (scenario, origin))
-        if (cell, place) not in self._served and was.place != place and _cites_nothing_new(origin, was):
-            place = was.place if self._is_repeated(cell, scenario, earlier) else place
+        if self._counts_repeats and (cell, place) not in self._served and _cites_nothing_new(origin, was):
+            place = was.place if _is_repeated(cell, scenario, earlier) else place
         first, days = self._served.get((cell, place), (period, 0))
         days = Period(None, first.start, period.end).days if first.start and period.end else days + period.days
         self._served[cell, origin.place] = first, days
         self._latest[cell] = scenario, origin
         return first, days
 
-    def _is_repeated(self, cell: Cell, scenario: Scenario, earlier: Scenario) -> bool:
-        """Not a fact, an option or a zero, which stay the same however often they are checked."""
-        now, before = (_numbers(cell, each) for each in (scenario, earlier))
-        return bool(now) and now == before and (self._counts_repeats or f"{cell.name}.sd" in now)
+
+def _is_repeated(cell: Cell, scenario: Scenario, earlier: Scenario) -> bool:
+    """Not a fact, an option or a zero, which stay the same however often they are checked."""
+    now, before = (_numbers(cell, each) for each in (scenario, earlier))
+    return bool(now) and now == before
 
 
 def _cites_nothing_new(origin: Origin, earlier: Origin) -> bool:

@@ -10,6 +10,7 @@ from ...files.tables.cells import CellError, Row
 from ...files.tables.formats.delimited import Delimited
 from ...files.tables.formats.parquet import Parquet
 from ...files.tables.layout.columns import Value
+from ...files.tables.parsing.names import NA
 from ...files.tables.parsing.values import CellReaders
 from ...files.tables.records import Layout, RowReader, conclude
 from ...files.tables.tally import Tally, rows
@@ -167,6 +168,8 @@ class Loading:
                     members[spelling] = member
             except CellError:
                 continue
+        if layout.doubts_na(layout.located[place]):
+            members = {text: name for text, name in members.items() if text.strip() != NA}  # the full reader flags it
         if len(members) < len(spellings):
             self._mark(sql.all_of(filled, sql.negated(sql.is_in(cell(place), members))))
         if any(spelling != member for spelling, member in members.items()):

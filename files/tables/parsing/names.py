@@ -20,9 +20,8 @@ def is_placeholder(text: str) -> bool:
     return _PLACEHOLDER.fullmatch(text) is not None
 
 
-def name_or_nothing(member: str, hint: str) -> CellError:
-    message = f"{NA} could be {'a name' if member == NA else member}, or mean that no value is available"
-    return CellError("ambiguous-name", message, hint, ambiguous=True)
+def doubt_about_na(member: str) -> str:
+    return f"{NA} is read as {'a name' if member == NA else member}, though it may mean that no value is available."
 
 
 def without_decimals(text: str) -> str:

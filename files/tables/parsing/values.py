@@ -217,9 +217,6 @@ class CellReaders:
         if column.identifies and names.is_placeholder(text):
             message = f"{column.name} is {quoted(text)}, which names nothing"
             raise CellError("empty-cell", message, "fill it in: such rows would all pass for one")
-        if column.has_codes and column.member and text == names.NA and text not in self._settings.not_empty:
-            hint = 'if it is a name, write not_empty = ["NA"]; if it is none, write empty = ["NA"]'
-            raise names.name_or_nothing(column.member(text), hint)
         if column.member:
             return column.member(text)
         return names.without_decimals(text) if column.identifies else text

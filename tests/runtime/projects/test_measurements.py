@@ -120,25 +120,24 @@ SAMPLE = 'wood = { mean = "4 t", sd = "1 t", n = 30 }'
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "verdict", "flagged"),
+    ("first", "second", "kinds"),
     [
-        ('wood = "4 t"', 'wood = "4000 kg"', "pass", True),
-        ('wood = { value = "4 t", source = "Survey" }', 'wood = { value = "4 t", source = "Survey" }', "pass", True),
+        ('wood = "4 t"', 'wood = "4000 kg"', ["note"]),
+        ('wood = { value = "4 t", source = "Survey" }', 'wood = { value = "4 t", source = "Survey" }', ["note"]),
         (
             'wood = { value = "4 t", source = "Survey 1" }',
             'wood = { value = "4 t", source = "Survey 2" }',
-            "pass",
-            False,
+            [],
         ),
-        ('wood = "4 t"', 'wood = { value = "4 t", measured = 2024-06-01 }', "pass", False),
-        ('wood = "4 t"', 'wood = "4.1 t"', "pass", False),
-        ('wood = "0 t"', 'wood = "0 t"', "pass", False),
-        (SAMPLE, SAMPLE, "open", True),
-        (SAMPLE, SAMPLE.replace("1 t", "1.1 t"), "pass", False),
-        (SAMPLE, SAMPLE.replace("30", "30, measured = 2024-06-01"), "pass", False),
+        ('wood = "4 t"', 'wood = { value = "4 t", measured = 2024-06-01 }', []),
+        ('wood = "4 t"', 'wood = "4.1 t"', []),
+        ('wood = "0 t"', 'wood = "0 t"', []),
+        (SAMPLE, SAMPLE, ["flag"]),
+        (SAMPLE, SAMPLE.replace("1 t", "1.1 t"), []),
+        (SAMPLE, SAMPLE.replace("30", "30, measured = 2024-06-01"), []),
     ],
 )
-def test_a_value_that_is_stated_again_is_not_taken_for_a_new_one(ran, first, second, verdict, flagged):
+def test_a_value_that_is_stated_again_is_not_taken_for_a_new_one(ran, first, second, kinds):
     run = ran(YEARLY, years(first, second))
-    flags = [each for each in run.findings if each.kind == "flag"]
-    assert (run.verdict, [each.period for each in flags]) == (verdict, ["p1"] * flagged)
+    stale = [(each.kind, each.period) for each in run.findings if "monitored every year" in each.message]
+    assert (run.verdict, stale) == ("pass", [(kind, "p1") for kind in kinds])

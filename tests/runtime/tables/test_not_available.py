@@ -40,39 +40,41 @@ def files(write):
         (ONE, 'inputs.country = { file = "sales.csv", cell = "B3" }'),
     ],
 )
-def test_in_a_file_it_is_refused(ran, methodology, project):
-    with pytest.raises(AlineaError, match="NA could be Namibia"):
-        ran(methodology, project)
+def test_in_a_file_it_is_the_name_with_a_flag(ran, methodology, project):
+    run = ran(methodology, project)
+    assert run.headline == (139 if methodology == ONE else 339)
+    (doubt,) = doubts_in(run)
+    assert "sales.csv" in doubt
+    assert "3" in doubt
+
+
+def doubts_in(run):
+    return [each.message for each in run.findings if each.kind == "flag" and "NA is read as Namibia" in each.message]
 
 
 def test_a_setting_says_which_it_is(ran):
-    assert ran(TABLE, '[tables.sales]\nfile = "sales.csv"\nempty = ["NA"]').headline == 200
-    assert ran(TABLE, '[tables.sales]\nfile = "sales.csv"\nnot_empty = ["NA"]').headline == 339
-    members = '[inputs.site]\nfile = "sales.csv"\ncolumns = { country = "land" }\nnot_empty = "NA"'
-    assert ran(SITES, members).headline == 339
+    for methodology, project, total in [
+        (TABLE, '[tables.sales]\nfile = "sales.csv"\nempty = ["NA"]', 200),
+        (TABLE, '[tables.sales]\nfile = "sales.csv"\nnot_empty = ["NA"]', 339),
+        (SITES, '[inputs.site]\nfile = "sales.csv"\ncolumns = { country = "land" }\nnot_empty = "NA"', 339),
+    ]:
+        run = ran(methodology, project)
+        assert (run.headline, doubts_in(run)) == (total, [])
     with pytest.raises(AlineaError, match="both empty and not_empty"):
         ran(TABLE, '[tables.sales]\nfile = "sales.csv"\nempty = ["NA"]\nnot_empty = ["NA"]')
 
 
 def test_in_a_project_file_it_is_the_code(ran):
-    assert ran(ONE, 'inputs.country = "NA"').headline == 139
-    assert ran(ONE, overrides=["country=NA"]).headline == 139
+    for run in (ran(ONE, 'inputs.country = "NA"'), ran(ONE, overrides=["country=NA"])):
+        assert (run.headline, doubts_in(run)) == (139, [])
 
 
-def test_in_a_project_sheet_it_needs_quotes(compiled, write):
+@pytest.mark.parametrize(("typed", "flags"), [("NA", 1), ("Namibia", 0)])
+def test_in_a_project_sheet_it_is_flagged(compiled, write, typed, flags):
     compiled(ONE)
-    rows = "Name,Value,Unit,Index,Member,Period,Source\nproject.format,1\nproject.methodology,test.alinea\ncountry,{}\n"
-    with pytest.raises(AlineaError, match="NA could be Namibia"):
-        run_project(open_project(write("project.csv", rows.format("NA"))))
-    assert run_project(open_project(write("project.csv", rows.format('"""NA"""')))).headline == 139
-
-
-def test_in_a_batch_it_gives_no_number(ran, write, cli, tmp_path):
-    ran(ONE, 'inputs.country = "KE"')
-    rows = write("rows.csv", "id,country\na,KE\nb,NA\n")
-    answer = cli("batch", tmp_path / "project.toml", rows, "--out", tmp_path / "out.csv")
-    assert "NA could be Namibia" in answer.err
-    assert "write that in full" in answer.err
+    rows = "Name,Value,Unit,Index,Member,Period,Source\nproject.format,1\nproject.methodology,test.alinea\n"
+    run = run_project(open_project(write("project.csv", f"{rows}country,{typed}\n")))
+    assert (run.headline, len(doubts_in(run))) == (139, flags)
 
 
 def test_a_choice_may_have_an_option_of_that_name(ran, write):
