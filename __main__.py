@@ -5,6 +5,9 @@ import sys
 
 def start() -> None:
     try:
+        from .cli.startup import defer_dataclass_methods
+
+        defer_dataclass_methods()
         from .cli.main import main
     except KeyboardInterrupt:
         sys.exit(130)

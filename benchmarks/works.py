@@ -25,7 +25,7 @@ def _clear_project(work: str, name: str, plan: Plan) -> Outcome:
     ours = Command("Alinea", [ALINEA, "run", project, "--json"], headline)
     cold = Command("Alinea, with no cache", ours.arguments, headline, {"ALINEA_CACHE": ""})
     imports = Command("Importing the five", [sys.executable, "-c", "import lark, pint, pydantic, rich, typer"])
-    measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 2 * plan.repeats)
+    measures = side_by_side([ours, cold, imports, _libreoffice(project, plan.folder)], 5 * plan.repeats)
     alinea, first, importing, office = measures
     confirm_equal("LibreOffice", office.total, alinea.total)
     targets = [

@@ -1,11 +1,14 @@
 """Makes the process start quickly. None of this is done to a program that merely imports Alinea."""
 
 import atexit
+import dataclasses
 import gc
 import glob
 import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
+from typing import Any
 
 _COMMANDS_THAT_EVALUATE = ("run", "explain", "test", "verify", "diff", "batch")
 _ARRAY_LIBRARIES = ("numpy", "scipy")
@@ -30,6 +33,35 @@ def prepare(command: str) -> None:
         finally:
             for name in _ARRAY_LIBRARIES:
                 del sys.modules[name]
+
+
+def defer_dataclass_methods() -> None:
+    """Has each method of a dataclass compiled when it is first called, which most never are.
+
+    Before 3.13, Python compiles them one by one as the class is defined. For the hundreds in pint, pydantic and DuckDB
+    that is a quarter of the start. Those versions of Python get no more changes, so their private function is safe.
+    """
+    if sys.version_info >= (3, 13):
+        return
+    create: Callable[..., Any] = vars(dataclasses)["_create_fn"]
+
+    def deferred(name: str, *parts: Any, **options: Any) -> Callable[..., Any]:
+        compiled = None
+
+        def method(self: Any, /, *arguments: Any, **named: Any) -> Any:
+            nonlocal compiled
+            if compiled is None:
+                compiled = create(name, *parts, **options)
+                compiled.__qualname__ = method.__qualname__
+                for kind in type(self).__mro__:
+                    if vars(kind).get(name) is method:
+                        setattr(kind, name, compiled)
+            return compiled(self, *arguments, **named)
+
+        method.__name__ = name
+        return method
+
+    vars(dataclasses)["_create_fn"] = deferred
 
 
 def with_wildcards_expanded(arguments: list[str]) -> list[str]:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 BUNDLED = Path(__file__).resolve().parent
 LIBRARY = "library"
+CURVES = "curves.alinea"
+"""The library's file of functions that read between the rows of a table."""
 
 _HEADER = re.compile(rb'\nmethodology +"([^"\n]+)" +version +"([^"\n]+)"')
 

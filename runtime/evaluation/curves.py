@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from ...compiler.graph import Constant, Equation, Graph
-from ...compiler.passes.declaring.curves import is_of_curves
-from ...diagnostics import Diagnostic
+from ...diagnostics import Diagnostic, Span
 from ...grammar import expressions as x
+from ...methodologies import CURVES, LIBRARY
 from ..display import show_numbers, show_symbols, show_value
 from ..scenario import Cell
 from ..trace import Step, Unknown
@@ -14,7 +14,7 @@ from ..trace import Step, Unknown
 def beyond_curve(expr: x.Grounded, cell: Cell, graph: Graph, steps: Mapping[Cell, Step | Unknown]) -> Diagnostic | None:
     """None unless `expr`, which has no value, is the library's search for the nearest row."""
     match expr:
-        case x.Fold(conditions=(x.Compare(operator, x.Ref(name), value), *_)) if is_of_curves(expr.span):
+        case x.Fold(conditions=(x.Compare(operator, x.Ref(name), value), *_)) if _is_of_curves(expr.span):
             axis, node = graph.nodes[name], graph.nodes[cell.name]
         case _:
             return None
@@ -38,3 +38,7 @@ def beyond_curve(expr: x.Grounded, cell: Cell, graph: Graph, steps: Mapping[Cell
     hint = "check the value and its unit; a table is not read beyond its ends"
     span = node.called_at if isinstance(node, Equation) and node.called_at else owner.span
     return Diagnostic("undefined", message, span, hint, citation=str(axis.citation))
+
+
+def _is_of_curves(span: Span) -> bool:
+    return bool(span.source.path and span.source.path.parts[-2:] == (LIBRARY, CURVES))

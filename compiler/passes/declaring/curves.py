@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ....diagnostics import Diagnostic, Span
+from ....diagnostics import Diagnostic
 from ....grammar import expressions as x
 from ....grammar.parser import parse
 from ....grammar.syntax import Declaration, Word
-from ....methodologies import LIBRARY
+from ....methodologies import CURVES, LIBRARY
 from ...assembly.draft import Draft
 from ...assembly.rewriting import map_expressions, names_in
 from ...graph import Constant
 
 CURVE_FUNCTIONS = {"interpolate": "x, XS, YS", "band_from": "x, STARTS, YS", "band_up_to": "x, ENDS, YS"}
-_LIBRARY_FILE = "curves.alinea"
 
 
 def expand_curves(draft: Draft) -> Iterator[Diagnostic]:
@@ -22,11 +21,6 @@ def expand_curves(draft: Draft) -> Iterator[Diagnostic]:
     draft.declarations = [expander.declaration(each) for each in draft.declarations]
     draft.declarations += expander.functions.values()
     yield from expander.problems
-
-
-def is_of_curves(span: Span) -> bool:
-    """Whether it lies in one of the library's functions that read between rows."""
-    return bool(span.source.path and span.source.path.parts[-2:] == (LIBRARY, _LIBRARY_FILE))
 
 
 def _with_index(lookup: Declaration) -> list[Declaration]:
@@ -81,7 +75,7 @@ class _Expander:
             expr = x.map_children(expr, with_index)
             return replace(expr, indexes=(index,), variables=(index,)) if isinstance(expr, x.Reduce) else expr
 
-        source = self.draft.files.read(self.draft.files.bundled / LIBRARY / _LIBRARY_FILE)
+        source = self.draft.files.read(self.draft.files.bundled / LIBRARY / CURVES)
         found = next(each for each in parse(source)[0].declarations if each.name.text == function)
         return replace(map_expressions(found, with_index), name=replace(found.name, text=name))
 
