@@ -28,7 +28,14 @@ from .session import failures_reported
 ROWS_SENT_AT_ONCE = 200_000
 
 _SOURCE = "source"
-_ARROW_TYPES = {"INTEGER": "int32", "BIGINT": "int64", "DOUBLE": "double", "BOOLEAN": "bool", "VARCHAR": "string"}
+_ARROW_TYPES = {
+    "TINYINT": "int8",
+    "INTEGER": "int32",
+    "BIGINT": "int64",
+    "DOUBLE": "double",
+    "BOOLEAN": "bool",
+    "VARCHAR": "string",
+}
 _NOT_THERE = re.compile(r"PATH_NOT_FOUND|FILE_NOT_EXIST|FileNotFoundException")
 _UNREADABLE = re.compile(
     r"USER_RAISED_EXCEPTION|FAILED_READ_FILE|PARQUET_TYPE_|UNABLE_TO_INFER_SCHEMA|COLUMN_ALREADY_EXISTS|URISyntax"

@@ -19,7 +19,7 @@ from ..sql.trees import Sql
 from .direct import Scan, raw_name
 from .engine import Engine, UnreadableError
 from .progress import showing
-from .series import Series, from_arrays, hash_of, sorted_arrays
+from .series import Series, from_arrays, hash_of, sort_in_halves, sorted_arrays
 
 ROWS_SORTED_AS_ARRAYS = range(100_001, 20_000_001)
 """Fewer do not repay importing numpy, and more need too much memory."""
@@ -109,6 +109,10 @@ class Embedded(Engine):
         for setting in ("allocator_flush_threshold", "allocator_bulk_deallocation_flush_threshold"):
             self._connection.execute(f"SET {setting} = '4MB'")  # or DuckDB holds on to what it has freed
 
+    def discard(self, name: str) -> None:
+        super().discard(name)
+        self._connection.execute(f"SET memory_limit = '{memory_mb()}MB'")  # unchanged, but hands back what is free
+
     def append(self, name: str, query: exp.Select) -> None:
         try:
             self.run(exp.Insert(this=exp.table_(name, quoted=True), expression=query))
@@ -142,7 +146,7 @@ class Embedded(Engine):
         if count not in ROWS_SORTED_AS_ARRAYS:
             return True
         hashes = self._array(rows, hash_of(keys))
-        hashes.sort()
+        sort_in_halves(hashes)
         return bool((hashes[1:] == hashes[:-1]).any())
 
     @contextmanager

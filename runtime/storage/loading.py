@@ -49,7 +49,8 @@ class Loading:
     def __init__(self, engine: Engine, layouts: Sequence[Layout]) -> None:
         self._engine, self._layouts = engine, layouts
         self._columns = [each.column for each in layouts[0].located]
-        self._types = ("INTEGER", "INTEGER", *(SQL_TYPES[column.kind] for column in self._columns))
+        file_type = "TINYINT" if len(layouts) <= 128 else "INTEGER"
+        self._types = (file_type, "INTEGER", *(SQL_TYPES[column.kind] for column in self._columns))
         self.tallies = [Tally(layout.sheet) for layout in layouts]
         self.scanned: dict[int, Scanned] = {}
         self._has_read_rows = self.has_marked_rows = False
@@ -132,7 +133,7 @@ class Loading:
         state = sql.choose(scan.marked, sql.literal(MARKED), sql.literal(PLAIN))
         try:
             source = self._engine.source([self._layouts[index].sheet.file.path for index in indexes], scan)
-            inner = sql.select([sql.named(by_file(indexes, "INTEGER"), "file"), *typed, *raw], source)
+            inner = sql.select([sql.named(by_file(indexes, self._types[0]), "file"), *typed, *raw], source)
             self._engine.append(LOADED, sql.select([FILE, sql.named(state, ROW.name), *cells], inner))
         except UnreadableError:
             if len(indexes) > 1:  # so that one ragged file does not slow down a thousand others

@@ -94,6 +94,15 @@ def hash_of(values: Sequence[Sql]) -> Sql:
     return exp.Anonymous(this="hash", expressions=[value.copy() for value in values or [sql.TRUE]])
 
 
+def sort_in_halves(array: Any) -> None:
+    """In place, on two cores."""
+    array.partition(middle := len(array) // 2)
+    with ThreadPoolExecutor(1) as pool:
+        lower = pool.submit(array[:middle].sort)
+        array[middle:].sort()
+        lower.result()
+
+
 def _grouped(hashes: Any) -> tuple[Any, Any]:
     """The rows' places, by series and within each as they came; and which of them start a series."""
     import numpy

@@ -12,7 +12,7 @@ import duckdb
 from ....diagnostics import AlineaError, Diagnostic
 
 MEMORY_VARIABLE = "ALINEA_MEMORY_MB"
-DEFAULT_MEMORY_MB = 600
+DEFAULT_MEMORY_MB = 700
 LEAST_MEMORY_MB = 200
 _MB_PER_THREAD = 100
 _SLOW_OPTIMIZER = "projection_placement"
