@@ -203,7 +203,7 @@ def _is_slip(word: str, known: str) -> bool:
     def less_one(text: str) -> set[str]:
         return {text, *(text[:at] + text[at + 1 :] for at in range(2, len(text)))}
 
-    return len(word) > 3 and bool(less_one(word) & less_one(known))
+    return len(word) > 3 and word[:2] == known[:2] and bool(less_one(word) & less_one(known))
 
 
 def _unreadable(text: str) -> UnitError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from ....diagnostics import AlineaError, Diagnostic, Span
 from ....grammar import expressions as x
@@ -55,6 +56,7 @@ class _Spellings:
 
     def __init__(self, draft: Draft) -> None:
         self.dimensions = draft.dimensions
+        self.unit = cache(self._unit)  # most types are no unit, and each refusal looks for a hint
         self.problems: list[Diagnostic] = []
         self.names: set[str] = set()
         self.differences: set[str] = set()
@@ -65,7 +67,7 @@ class _Spellings:
                 if kind and self.unit(kind.text) == KELVIN_DIFFERENCE:
                     self.differences |= {name.text, f"{each.name.text}.{name.text}"}
 
-    def unit(self, text: str) -> Unit | None:
+    def _unit(self, text: str) -> Unit | None:
         with suppress(UnitError):
             return parse_unit(text, self.dimensions)
         return None

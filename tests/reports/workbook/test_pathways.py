@@ -70,6 +70,7 @@ def test_an_example_follows_its_values(cases, name):
     assert disagreements(*cases[name, 0]) == []
 
 
+@pytest.mark.slow
 def test_those_values_cross_a_cap_and_the_precision(cases):
     def new_findings(name, kind):
         before, after = (
