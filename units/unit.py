@@ -62,7 +62,7 @@ class Unit:
 
     def factor_to(self, other: "Unit") -> Fraction:
         """What a magnitude in this unit is multiplied by to be in the other."""
-        return self.scale / other.scale
+        return _factor(self.powers, other.powers)
 
     def root(self, degree: int) -> "Unit | None":
         """The unit whose `degree`th power has this dimension, if there is one."""
@@ -79,6 +79,11 @@ class Unit:
 
     def __str__(self) -> str:
         return _written(self.powers)
+
+
+@cache
+def _factor(own: Powers, other: Powers) -> Fraction:
+    return _in_base_units(own)[0] / _in_base_units(other)[0]
 
 
 @cache

@@ -1,5 +1,6 @@
 """A run as a spreadsheet whose formulas recalculate."""
 
+import gc
 from itertools import islice
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from .claims import checked_claims, claims_page
 from .entries import VALUE, write_entries
 from .formula_text import NOISE_NAME
 from .names import MAX_NAMES, Names, sheet_name
-from .pages import xlsx
+from .pages import Page, xlsx
 from .period import live_periods
 from .rules import rules_page
 from .summary import findings_page, summary_page
@@ -22,10 +23,12 @@ from .summary import findings_page, summary_page
 
 def write_workbook(run: Run, path: Path) -> None:
     with writing(path, files_of(run.project)) as temporary:
-        temporary.write_bytes(_workbook(run))
+        pages, names = _pages_and_names(run)
+        gc.collect()  # the formulas behind a programme's pages take as much memory as the file will
+        temporary.write_bytes(xlsx(pages, names, run.project.name))
 
 
-def _workbook(run: Run) -> bytes:
+def _pages_and_names(run: Run) -> tuple[list[Page], dict[str, str]]:
     graph, names = run.project.graph, Names()
     names.of(NOISE_NAME, NOISE_NAME)
     # Where two names would be one to Excel, results and inputs keep theirs.
@@ -40,6 +43,7 @@ def _workbook(run: Run) -> bytes:
         title = sheet_name(f"Period {each.name}" if periods[1:] else "Calculation", taken)
         calculations.append(Calculation(title, each, entries, names, calculations[-1] if calculations else None))
         calculations[-1].write()
+    calculations[-1].forget_formulas()
     rules = rules_page(calculations, entries)
     claims = checked_claims(run)
     summary, defined = summary_page(run, calculations, entries, rules, names, claims)
@@ -61,4 +65,4 @@ def _workbook(run: Run) -> bytes:
         findings_page(run),
         *([claims_page(claims, calculations)] if claims else []),
     ]
-    return xlsx([*pages, *[entries.lists.page] * bool(entries.lists.page.rows)], defined, run.project.name)
+    return [*pages, *[entries.lists.page] * bool(entries.lists.page.rows)], defined

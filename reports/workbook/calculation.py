@@ -3,6 +3,7 @@
 Formulas use names that are local to the sheet, so most read the same in every period and are written only once.
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -103,6 +104,13 @@ class Calculation:
         first = len(page.rows) + 2
         self._add_all("On branches that the project does not take (open with + in the margin)", parts[2])
         page.folded = range(first, len(page.rows) + 1)
+        self._apart.clear()
+        if self._earlier and self._earlier.rows == self.rows:
+            self.rows = self._earlier.rows
+
+    def forget_formulas(self) -> None:
+        """Frees what was kept for later periods, once there are no more."""
+        self._blocks.clear()
 
     def _name(self, cell: Cell, what: str = "") -> str:
         name = self._names.of_cell(cell)
@@ -177,18 +185,16 @@ class Calculation:
         elif isinstance(node, Equation) and node.kind == "cap" and (binds := definition.branches[0].condition):
             note = self._remark(cases([(binds, x.Member("binding"))], x.Member("clear")), "")
         strong = " strong" if isinstance(node, Equation) and node.kind == "result" else ""
-        value = partial(_value_box, cell, f"value {style_of(node.type)}{strong}", self._writer.text(expr))
+        value = _ValueBox(cell, sys.intern(f"value {style_of(node.type)}{strong}"), self._writer.text(expr))
         citation = self._citation(cell, definition)
         is_sample = isinstance(node, Input) and self._ask(Calculation._is_sampled, cell)
         if (told := self._as_written.get((node.name, is_sample))) is None:
             told = Box(_as_written(node, is_sample)), Box(node.description, "quiet")
             self._as_written[node.name, is_sample] = told
-        self._add(
-            _Row(self._name(cell), (Box(str(cell), strong), value, partial(_unit_box, cell), citation, note, *told))
-        )
+        self._add(_Row(self._name(cell), (Box(str(cell), strong), value, _UnitBox(cell), citation, note, *told)))
 
     def _box(self, expr: x.Plain, style: str) -> Fill:
-        return partial(_formula_box, expr, style, self._writer.text(expr))
+        return _FormulaBox(expr, style, self._writer.text(expr))
 
     def _remark(self, expr: x.Plain, unknown: str) -> Fill:
         return partial(_remark_box, expr, unknown, f"IFERROR({self._writer.text(expr)},{string(unknown)})")
@@ -347,21 +353,36 @@ def _cell_of_part(name: str) -> Cell:
     return Cell("", (name,))
 
 
-def _value_box(cell: Cell, style: str, formula: str, period: LivePeriod) -> Box:
-    return Box(period.values[cell], style, formula)
+class _ValueBox(NamedTuple):
+    """A `Fill`, like the next two. A programme has a great many, and a `partial` takes four times the memory."""
+
+    cell: Cell
+    style: str
+    formula: str
+
+    def __call__(self, period: LivePeriod) -> Box:
+        return Box(period.values[self.cell], self.style, self.formula)
 
 
-def _unit_box(cell: Cell, period: LivePeriod) -> Box:
-    return _after(period.unit(cell))
+class _FormulaBox(NamedTuple):
+    expr: x.Plain
+    style: str
+    formula: str
+
+    def __call__(self, period: LivePeriod) -> Box:
+        return Box(period.value(self.expr), self.style, self.formula)
+
+
+class _UnitBox(NamedTuple):
+    cell: Cell
+
+    def __call__(self, period: LivePeriod) -> Box:
+        return _after(period.unit(self.cell))
 
 
 @lru_cache(maxsize=256)
 def _after(text: str) -> Box:
     return Box(text, "after")
-
-
-def _formula_box(expr: x.Plain, style: str, formula: str, period: LivePeriod) -> Box:
-    return Box(period.value(expr), style, formula)
 
 
 def _remark_box(expr: x.Plain, unknown: str, formula: str, period: LivePeriod) -> Box:

@@ -1,10 +1,10 @@
 """A workbook as rows of boxes, and its writing as xlsx. Text is never taken for a formula."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import wrap
@@ -80,7 +80,7 @@ class Page:
 
     def add(self, *boxes: Box | str) -> int:
         """Returns the row's number, from 1."""
-        self.rows.append([Box(box) if isinstance(box, str) else box for box in boxes])
+        self.rows.append(tuple([Box(box) if isinstance(box, str) else box for box in boxes]))
         return len(self.rows)
 
     def begin(self, title: str, *lines: str) -> None:
@@ -131,13 +131,17 @@ def _write_book(book: Workbook, folder: Path, pages: Sequence[Page], names: Mapp
 
     alarms = {colour: book.add_format({"font_color": colour, "bold": True}) for colour in _ALARMS}
     marked = book.add_format({"bg_color": "#FFC870", "bold": True})
+    unnamed, addressed = {}, str
     for at, page in enumerate(pages):
+        if page.unnamed != unnamed:  # periods mostly have the same rows, and the same formulas
+            unnamed = page.unnamed
+            addressed = cache(partial(with_addresses, addresses={name: f"$B${row}" for name, row in unnamed.items()}))
         if len(page.rows) > MAX_ROWS:
             raise _past_limit(f"the sheet {page.name} would have more than {MAX_ROWS:,} rows")
         sheet: Any = book.add_worksheet(page.name, SheetOfRows)
         _lay_out(sheet, page, style("text"))
         _colour(sheet, page, alarms, marked)
-        sheet.fill(folder / f"rows-{at}", _checked_rows(sheet, page), style)
+        sheet.fill(folder / f"rows-{at}", _checked_rows(sheet, page, addressed), style)
     for name, address in names.items():
         book.define_name(name, f"={address}")
     book.close()
@@ -163,15 +167,11 @@ def _lay_out(sheet: Any, page: Page, text: Any) -> None:
         sheet.set_row(page.folded[0] - 1, options={"level": 1})
 
 
-def _checked_rows(sheet: Any, page: Page) -> Iterator[tuple[str, Sequence[Box]]]:
+def _checked_rows(sheet: Any, page: Page, addressed: Callable[[str], str]) -> Iterator[tuple[str, Sequence[Box]]]:
     """Each with its height and its place in a group. Validations are added to the sheet on the way."""
-    addresses = {name: f"$B${row}" for name, row in page.unnamed.items()}
     for row, boxes in enumerate(page.rows):
-        if addresses:
-            boxes = [
-                Box(*box[:2], with_addresses(box.formula, addresses), box.validation) if box.formula else box
-                for box in boxes
-            ]
+        if page.unnamed:
+            boxes = [Box(*box[:2], addressed(box.formula), box.validation) if box.formula else box for box in boxes]
         for column, (_, _, formula, validation) in enumerate(boxes):
             if len(formula) >= MAX_FORMULA_LENGTH:
                 most = f"{MAX_FORMULA_LENGTH:,} characters"
@@ -203,7 +203,7 @@ def _height(boxes: Sequence[Box], widths: Sequence[int]) -> float:
     return 24 if boxes and boxes[0].style == "title" else 2.25 + 15 * min(lines, MAX_LINES)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65_536)
 def _lines(text: str, style: str, width: int) -> int:
     return 1 if {"line", "part", "title"} & {*style.split()} else len(wrap(text[:2000], width))
 

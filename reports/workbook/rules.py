@@ -1,6 +1,7 @@
 """The Rules sheet: each rule's status, which follows the inputs."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from ...grammar.citations import CONVENTION
 from ...runtime.plain.partial import TRUE
@@ -34,15 +35,16 @@ def rules_page(calculations: Sequence[Calculation], entries: Entries) -> Page:
         if outcome.cell in each.period.definitions or outcome.cell in each.period.frozen
     ]
     found.sort(key=lambda pair: (list(KINDS).index(pair[0].rule.kind), _FIRST_TO_LAST.index(pair[0].status)))
+    shared = cache(Box)
     for outcome, calculation in found:
         rule = outcome.rule
         page.add(
             str(Cell(rule.label, outcome.cell.key)),
             Box(outcome.status, "value", _status(outcome, calculation)),
-            Box(KINDS[rule.kind], "after"),
-            calculation.period.name,
-            str(rule.citation),
-            Box(rule.description, "quiet"),
+            shared(KINDS[rule.kind], "after"),
+            shared(calculation.period.name),
+            shared(str(rule.citation)),
+            shared(rule.description, "quiet"),
         )
     for each in agreements(calculations, entries):
         status = Box("holding", "value", f'IF({each.test},"holding","failed")')
