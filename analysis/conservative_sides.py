@@ -42,8 +42,14 @@ def _try_example(example: Example, graph: Graph, unreported: set[str], tried: se
         return
     base = evaluator.periods[0]
     steps = upstream(base.evaluated, base.scenario.cells(graph.headline))
+    # Under a cap that binds, neither side need be safe. A run flags that where it happens.
+    uncapped = unreported - graph.upstream({cell.name for cell, step in steps.items() if step.is_binding_cap})
     for cell, step in steps.items():
-        if cell.name not in unreported or not (side := _side(step, base)) or not (bound := _bound(step, side)):
+        if (
+            cell.name not in (unreported & uncapped)
+            or not (side := _side(step, base))
+            or not (bound := _bound(step, side))
+        ):
             continue
         estimate = Cell(f"{cell.name}.estimate", cell.key)
         held = {(0, estimate): own} if isinstance(own := base.step(estimate), Step) else {}

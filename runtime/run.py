@@ -12,6 +12,7 @@ from .evaluation.evaluator import Evaluator
 from .finding import KINDS, Finding, Verdict
 from .findings.bound_inputs import bound_inputs
 from .findings.departures import departures_in
+from .findings.gaining_bounds import gaining_bounds
 from .findings.of_project import findings_on
 from .findings.of_trace import findings_in
 from .findings.refusals import failed_check, missing_inputs
@@ -45,6 +46,7 @@ class Run:
             *findings_in(traces, evaluator),
             *stale_values(traces, evaluator),
             *weak_inputs(traces),
+            *gaining_bounds(traces, evaluator),
             *shared_amounts(traces, evaluator),
             *bound_inputs(traces),
             *departures_in(traces, evaluator),

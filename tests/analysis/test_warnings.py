@@ -1,5 +1,6 @@
 import pytest
 from alinea.analysis.warnings import all_warnings
+from alinea.methodologies import catalogue
 
 
 @pytest.fixture
@@ -139,3 +140,9 @@ def test_a_side_is_reported_once_for_all_members_and_examples(warned):
           like "Near the end of the range"
           expect ER = 1.91
     """) == [("not-conservative", "upper")]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", catalogue())
+def test_no_bundled_methodology_has_a_warning(bundled, name):
+    assert [str(each) for each in all_warnings(bundled(name))] == []
