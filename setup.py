@@ -25,6 +25,10 @@ precompile(PRECOMPILED)
 
 
 class BuildAndPrecompile(build_py):
+    def find_package_modules(self, package: str, package_dir: str) -> list[tuple[str, str, str]]:
+        """This file lies in the package's own folder, but is no part of it."""
+        return [each for each in super().find_package_modules(package, package_dir) if each[:2] != ("alinea", "setup")]
+
     def run(self) -> None:
         super().run()
         package = Path(__file__).parent if self.editable_mode else Path(self.build_lib, "alinea")

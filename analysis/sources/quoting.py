@@ -97,7 +97,7 @@ class Quote:
         return regions
 
     def images(self) -> list[bytes]:
-        """A WebP picture of each of its regions, as wide as the page. A text file has none."""
+        """A PNG picture of each of its regions, as wide as the page. A text file has none."""
         strips = [(each.page, *with_margin(each)) for each in self.regions]
         return draw_strips(self.source.document.layout.data, self.source.document.name, strips)
 

@@ -258,7 +258,7 @@ def picture(visit: Visit) -> Response:
     quote = visit.session.quotes.get(visit.query.get("name", ""))
     images = visit.session.remember(("pictures", quote), (), quote.images) if quote else []
     part = visit.number("part")
-    return Response(images[part], media_type="image/webp") if part < len(images) else Response(status_code=404)
+    return Response(images[part], media_type="image/png") if part < len(images) else Response(status_code=404)
 
 
 def document(visit: Visit) -> Response:

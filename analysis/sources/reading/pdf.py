@@ -50,7 +50,7 @@ def read_pages(data: bytes, name: str) -> list[Page]:
 
 
 def draw_strips(data: bytes, name: str, strips: Sequence[tuple[Page, float, float]]) -> list[bytes]:
-    """A WebP image of each page, across its whole width, between a top and a bottom."""
+    """A PNG image of each page, across its whole width, between a top and a bottom."""
     request = {"strips": [(page.number, page.turn, top, bottom) for page, top, bottom in strips]}
     return _ask(request, data, name)["images"] if strips else []
 

@@ -7,15 +7,16 @@ in points from the top left corner of the page, once that is turned so that most
 
 import ctypes
 import gc
-import io
 import marshal
 import math
 import re
+import struct
 import sys
+import zlib
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any, NamedTuple
 
 import pypdfium2 as pdfium
@@ -25,6 +26,11 @@ MAX_MEMORY = 2_000_000_000
 MAX_IMAGE_SIDE = 1800
 IMAGE_SCALE = 1.6
 RULE_THICKNESS = 2.5
+
+_LEVELS = range(0, 256, 51)
+"""Six levels of each colour keep text smooth and a redline red, in few bytes."""
+_PLACES_BY_COLOUR = [bytes(round(level / 51) * weight for level in range(256)) for weight in (1, 6, 36)]
+"""For blue, green and red: what each level adds to a pixel's place in the palette."""
 
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|medi|cmbx")
 
@@ -229,18 +235,39 @@ def _read(document: pdfium.PdfDocument, request: dict[str, Any]) -> dict[str, An
 
 
 def _draw(document: pdfium.PdfDocument, request: dict[str, Any]) -> dict[str, Any]:
-    """WebP images of strips of pages. Six levels of each colour keep text smooth and a redline red, in few bytes."""
+    """PNG images of strips of pages."""
     images = []
     for number, turn, top, bottom in request["strips"]:
-        page = document[number - 1]
+        page: Any = document[number - 1]
         scale = min(IMAGE_SCALE, MAX_IMAGE_SIDE / max(page.get_size()))
-        whole = page.render(scale=scale, rotation=(turn - page.get_rotation()) % 360).to_pil()  # pyright: ignore
-        strip = whole.crop((0, round(top * scale), whole.width, max(round(bottom * scale), round(top * scale) + 1)))
-        strip = strip.convert("RGB").point([round(level / 51) * 51 for level in range(256)] * 3)
-        strip.save(data := io.BytesIO(), "WEBP", lossless=True, quality=20, method=1)
-        images.append(data.getvalue())
+        rotation = (turn - page.get_rotation()) % 360
+        whole = page.render(scale=scale, rotation=rotation, force_bitmap_format=raw.FPDFBitmap_BGRx)
+        first = round(top * scale)
+        pixels, white = bytes(whole.buffer), b"\xff" * whole.stride
+        rows = [
+            pixels[at * whole.stride : (at + 1) * whole.stride] if 0 <= at < whole.height else white
+            for at in range(first, max(round(bottom * scale), first + 1))
+        ]
+        images.append(_png([_palette_places(row[: 4 * whole.width]) for row in rows]))
         page.close()
     return {"images": images}
+
+
+def _palette_places(row: bytes) -> bytes:
+    """From four bytes for each pixel to one. No pixel's sum is past 215, so whole rows can be added as numbers."""
+    places = sum(int.from_bytes(row[colour::4].translate(table)) for colour, table in enumerate(_PLACES_BY_COLOUR))
+    return places.to_bytes(len(row) // 4)
+
+
+def _png(rows: list[bytes]) -> bytes:
+    chunks = [
+        b"IHDR" + struct.pack(">2I5B", len(rows[0]), len(rows), 8, 3, 0, 0, 0),  # 8 bits a pixel, from a palette
+        b"PLTE" + b"".join(map(bytes, product(_LEVELS, repeat=3))),
+        b"IDAT" + zlib.compress(b"".join(b"\0" + row for row in rows)),
+        b"IEND",
+    ]
+    sealed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(sealed)
 
 
 def _answer(request: dict[str, Any], data: bytes) -> dict[str, Any]:

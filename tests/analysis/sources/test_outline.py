@@ -1,14 +1,18 @@
 """Outlines of made-up documents in each publisher's style."""
 
+import io
 import json
+from types import SimpleNamespace
 
 import pypdfium2
 import pytest
 from alinea.analysis.sources.outline.building import open_document
 from alinea.analysis.sources.reading import pdf
+from alinea.analysis.sources.reading.pdf import draw_strips
 from documents import BREAK, FILLER, HEAD, LAMPS, Block, equation, footnote, heading, lamps, para, part, row, typeset
 from PIL import Image
 from reportlab.lib.pdfencrypt import StandardEncryption
+from reportlab.pdfgen.canvas import Canvas
 
 
 @pytest.fixture
@@ -296,3 +300,16 @@ def test_too_many_passages(cli, write):
 def test_reading_stops_at_the_limit_of_time(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(pdf, "MAX_SECONDS", 0.001)
     assert "error[limit]" in cli("outline", typeset(tmp_path / "x.pdf", lamps())).err
+
+
+def test_a_strip_of_a_page_keeps_its_colours():
+    canvas = Canvas(stream := io.BytesIO(), pagesize=(100, 100))
+    for at, colour in enumerate([(1, 0, 0), (0, 0.4, 0), (0, 0, 0.8)]):
+        canvas.setFillColorRGB(*colour)
+        canvas.rect(25 * at, 50, 25, 25, stroke=0, fill=1)
+    canvas.save()
+    (image,) = draw_strips(stream.getvalue(), "a.pdf", [(SimpleNamespace(number=1, turn=0), 25, 50)])
+    picture = Image.open(io.BytesIO(image)).convert("RGB")
+    assert picture.size == (160, 40)
+    colours = [picture.getpixel((20 + 40 * at, 20)) for at in range(4)]
+    assert colours == [(255, 0, 0), (0, 102, 0), (0, 0, 204), (255, 255, 255)]
