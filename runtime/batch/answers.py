@@ -19,7 +19,7 @@ from ..storage.engine import Engine
 from ..storage.loading import ROW, cell
 from ..storage.progress import showing
 from .exact import Answer, ExactRows
-from .plan import ALONE, REFERRAL, TEXTS, plan_batch, result_column, results_of
+from .plan import ALONE, NO_TEXT, REFERRAL, TEXTS, plan_batch, result_column, results_of
 from .scenarios import ScenarioTable
 
 PAGE = 20_000
@@ -54,23 +54,29 @@ def answer_rows(project: Project, table: ScenarioTable, name: str) -> Answers:
     """The answers are kept in the engine under `name`."""
     engine, results = table.engine, results_of(project)
     evaluator = Evaluator.of(project.scenarios)
-    engine.keep(name, plan_batch(project, table, evaluator))
+    engine.keep(name, planned := plan_batch(project, table, evaluator))
+    texts = {each: sql.column(each) if each in planned.named_selects else sql.named(NO_TEXT, each) for each in TEXTS}
+    by_sql = sql.select([ROW, *map(result_column, range(len(results))), *texts.values()], name, sql.is_null(REFERRAL))
+    engine.keep(others := f"{name}_others", by_sql.limit(0))
     # As a table of their own, so that the engine knows how few they are when it joins them to their cells.
-    asked = [ROW, REFERRAL, sql.column("empty")]
+    asked = [ROW, REFERRAL, texts["empty"]]
     engine.keep("referred", sql.select(asked, name, sql.negated(sql.is_null(REFERRAL))))
     count, ends = extent(engine, sql.select([ROW], "referred"))
     if count:
-        referred = sql.select([*asked, *map(cell, range(len(table.targets))), table.digits], "referred")
+        referred = sql.select(
+            [ROW, REFERRAL, sql.column("empty"), *map(cell, range(len(table.targets))), table.digits], "referred"
+        )
         referred = referred.join(table.rows.subquery("scenarios"), using=[ROW.name])
         found = (row for page in pages(engine, referred, count, ends) for row in page)
-        types = ("BIGINT", *["DOUBLE"] * len(results), *["VARCHAR"] * (len(TEXTS) + 1))
-        engine.append_rows(name, types, _exactly(found, count, ExactRows(project, table, evaluator), table, results))
+        types = ("BIGINT", *["DOUBLE"] * len(results), *["VARCHAR"] * len(TEXTS))
+        engine.append_rows(others, types, _exactly(found, count, ExactRows(project, table, evaluator), table, results))
     if table.count < table.total:
-        texts = {"verdict": sql.literal("error"), "error": table.problem}
-        values = [ROW, *[exp.null()] * len(results), *(texts.get(each, exp.null()) for each in TEXTS), exp.null()]
-        engine.append(name, sql.select(values, table.everything.copy(), sql.negated(sql.is_null(table.problem))))
-    columns = [ROW, *map(result_column, range(len(results))), *map(sql.column, TEXTS)]
-    return Answers(project, results, sql.select(columns, name, sql.is_null(REFERRAL)), count)
+        told = {"verdict": sql.literal("error"), "error": table.problem}
+        values = [ROW, *[exp.null()] * len(results), *(told.get(each, exp.null()) for each in TEXTS)]
+        engine.append(others, sql.select(values, table.everything.copy(), sql.negated(sql.is_null(table.problem))))
+    columns = [*map(sql.column, by_sql.named_selects)]
+    both = by_sql.union(sql.select(columns, others), distinct=False)
+    return Answers(project, results, sql.select(columns, both.subquery("both_kinds")), count)
 
 
 def _exactly(
@@ -87,7 +93,7 @@ def _exactly(
                 known[key] = exact.answer(_values(held, table))
             answer, done = known[key], done + 1
             numbers = [float(answer.results[each]) if answer.results else None for each in results]
-            yield [row, *numbers, *map({**answer.texts, "empty": empty}.get, TEXTS), None]
+            yield [row, *numbers, *map({**answer.texts, "empty": empty}.get, TEXTS)]
 
 
 def _values(held: Sequence[Any], table: ScenarioTable) -> list[Value]:

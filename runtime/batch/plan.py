@@ -32,6 +32,7 @@ REFERRAL = sql.column("referral")
 ALONE = ""
 """The referral of a row whose answer is its own."""
 SEPARATOR = "; "
+NO_TEXT = sql.cast(exp.null(), "VARCHAR")
 
 
 def result_column(place: int) -> Sql:
@@ -61,7 +62,10 @@ class _Outcome:
 
 
 def plan_batch(project: Project, table: ScenarioTable, evaluator: Evaluator) -> exp.Select:
-    """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`."""
+    """For each readable row: `row`, a `result_column` for each result in its declared unit, `TEXTS` and `REFERRAL`.
+
+    A text that can only be `NO_TEXT` is left out, since it would take memory in every row.
+    """
     steps, outcome = WatchedSubexpressions(), _Outcome()
     with suppress(NotInSql, QueryTooLarge, RecursionError):  # too wide or too deep for one query
         lowering = None
@@ -79,20 +83,20 @@ def _query(project: Project, table: ScenarioTable, steps: WatchedSubexpressions,
         value = scaled.as_double(scaled.Scaled(total.sql, total.scale / unit.scale, total.bound))
         results.append(sql.named(sql.cast(value, "DOUBLE"), result_column(place).name))
     texts = {
-        name: steps.name(_names({label: _anywhere(where, steps) for label, where in sorted(labels.items())}))
+        name: _names({label: _anywhere(where, steps) for label, where in sorted(labels.items())}, steps)
         for name, labels in outcome.named.items()
     }
     unless_failed = sql.choose(sql.is_null(texts["open"]), sql.literal("pass"), sql.literal("open"))
     texts["verdict"] = sql.choose(sql.is_null(texts["failed"]), unless_failed, sql.literal("fail"))
     gaps = {str(each): sql.is_null(cell(at)) for at, each in enumerate(table.targets) if table.empty_cells(at)}
-    texts |= {"empty": steps.name(_names(gaps)), "error": sql.cast(exp.null(), "VARCHAR")}
+    texts |= {"empty": _names(gaps, steps), "error": NO_TEXT}
     turns = [sql.call(exp.Coalesce, sql.cast(each, "VARCHAR"), sql.literal("?")) for each in outcome.turns]
     way_taken = joined("|", [sql.literal("way"), texts["empty"], *turns])
     is_alone = _anywhere([*outcome.refusals, *steps.doubts], steps)
     referral = sql.choose(
         is_alone, sql.literal(ALONE), sql.choose(_anywhere(outcome.shared_refusals, steps), way_taken)
     )
-    answers = [ROW, *results, *(sql.named(texts[name], name) for name in TEXTS)]
+    answers = [ROW, *results, *(sql.named(texts[name], name) for name in TEXTS if texts[name] != NO_TEXT)]
     return steps.select([*answers, sql.named(sql.cast(referral, "VARCHAR"), REFERRAL.name)], table.rows)
 
 
@@ -149,8 +153,9 @@ def _anywhere(conditions: Sequence[Sql], steps: WatchedSubexpressions) -> Sql:
     return sql.any_of(_anywhere(conditions[:half], steps), _anywhere(conditions[half:], steps))
 
 
-def _names(conditions: dict[str, Sql]) -> Sql:
+def _names(conditions: dict[str, Sql], steps: WatchedSubexpressions) -> Sql:
     """The names whose condition holds, or NULL."""
     names = [sql.choose(where, sql.literal(name)) for name, where in conditions.items() if where != sql.FALSE]
-    found = exp.Nullif(this=joined(SEPARATOR, names), expression=sql.literal("")) if names else exp.null()
-    return sql.cast(found, "VARCHAR")
+    if not names:
+        return NO_TEXT
+    return steps.name(sql.cast(exp.Nullif(this=joined(SEPARATOR, names), expression=sql.literal("")), "VARCHAR"))
