@@ -5,9 +5,9 @@ import sys
 
 def start() -> None:
     try:
-        from .cli.startup import defer_dataclass_methods
+        from .cli.startup import prepare_python
 
-        defer_dataclass_methods()
+        prepare_python()
         from .cli.main import main
     except KeyboardInterrupt:
         sys.exit(130)

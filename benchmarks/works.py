@@ -134,7 +134,6 @@ def outlining(plan: Plan) -> Iterator[Outcome]:
 
 WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "project": one_project,
-    "programme": programme,
     "register": register,
     "periods": two_periods,
     "scenarios": scenarios,
@@ -142,6 +141,8 @@ WORKS: dict[str, Callable[[Plan], Iterator[Outcome]]] = {
     "compiling": compiling,
     "outlining": outlining,
     "long-log": long_log,
+    # Last, since it makes this process large, which counts towards the memory of those that it starts later.
+    "programme": programme,
 }
 ONLY_IF_NAMED = ("long-log",)
 """It takes as long as several of the others."""

@@ -14,10 +14,16 @@ _COMMANDS_THAT_EVALUATE = ("run", "explain", "test", "verify", "diff", "batch")
 _ARRAY_LIBRARIES = ("numpy", "scipy")
 
 
-def prepare(command: str) -> None:
+def prepare_python() -> None:
+    """For before any library is imported."""
     # Graphs and traces are many small objects and almost no garbage, so frequent collection only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if sys.version_info < (3, 13):
+        _defer_dataclass_methods()
+
+
+def prepare(command: str) -> None:
     # numpy would start a thread for each core as it is imported, and nothing here multiplies matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # pydantic would look through every installed package for plugins.
@@ -35,15 +41,14 @@ def prepare(command: str) -> None:
                 del sys.modules[name]
 
 
-def defer_dataclass_methods() -> None:
+def _defer_dataclass_methods() -> None:
     """Has each method of a dataclass compiled when it is first called, which most never are.
 
     Before 3.13, Python compiles them one by one as the class is defined. For the hundreds in pint, pydantic and DuckDB
     that is a quarter of the start. Those versions of Python get no more changes, so their private function is safe.
     """
-    if sys.version_info >= (3, 13):
-        return
-    create: Callable[..., Any] = vars(dataclasses)["_create_fn"]
+    module: Any = dataclasses
+    create = module._create_fn
 
     def deferred(name: str, *parts: Any, **options: Any) -> Callable[..., Any]:
         compiled = None
@@ -61,7 +66,7 @@ def defer_dataclass_methods() -> None:
         method.__name__ = name
         return method
 
-    vars(dataclasses)["_create_fn"] = deferred
+    module._create_fn = deferred
 
 
 def with_wildcards_expanded(arguments: list[str]) -> list[str]:

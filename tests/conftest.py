@@ -1,5 +1,6 @@
 """Fixtures that compile and run small methodologies written in a test."""
 
+import gc
 import io
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -18,6 +19,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+gc.set_threshold(200_000)  # as the command does
 
 HEADER = 'methodology "Test" version "1"\n'
 

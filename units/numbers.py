@@ -3,7 +3,7 @@
 import re
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from .unit import UnitError
 
@@ -66,7 +66,11 @@ def _context(digits: int) -> Context:
 
 def format_number(number: Fraction | float, digits: int = 6, grouped: bool = True) -> str:
     """To `digits` significant digits, but never rounding away whole units."""
-    above, below = (number if type(number) is Fraction else Fraction(number)).as_integer_ratio()
+    return _formatted(*(number if type(number) is Fraction else Fraction(number)).as_integer_ratio(), digits, grouped)
+
+
+@lru_cache(maxsize=4096)
+def _formatted(above: int, below: int, digits: int, grouped: bool) -> str:
     whole = abs(above) // below
     context = _context(max(digits, len(str(whole)) if whole < 10**15 else 0))
     rounded = context.divide(Decimal(above), Decimal(below)).normalize(context)

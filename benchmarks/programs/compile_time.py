@@ -3,8 +3,9 @@
 import sys
 import time
 
-from alinea.cli.startup import prepare
+from alinea.cli.startup import prepare, prepare_python
 
+prepare_python()
 prepare("check")
 
 from alinea.compiler.pipeline import load  # noqa: E402

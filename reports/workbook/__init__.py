@@ -50,9 +50,10 @@ def _pages_and_names(run: Run) -> tuple[list[Page], dict[str, str]]:
     defined |= entries.names
     # On a period's sheet, an input's name means its checked value, and a result's name that period's share.
     share = max(MAX_NAMES - len(defined), 0) // len(calculations)
+    unnamed: dict[str, int] = {}
     for calculation in calculations:
-        page = calculation.page
-        page.unnamed = dict(islice(calculation.rows.items(), share, None))
+        page, own = calculation.page, dict(islice(calculation.rows.items(), share, None))
+        page.unnamed = unnamed = unnamed if own == unnamed else own  # one copy serves periods that are alike
         for name, row in islice(calculation.rows.items(), share):
             is_local = len(periods) > 1 or name in defined
             defined[f"{quote_sheetname(page.name)}!{name}" if is_local else name] = page.address(VALUE, row)

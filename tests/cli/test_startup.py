@@ -5,8 +5,8 @@ from pathlib import Path
 PROJECT = Path(__file__).parents[2] / "examples" / "clear" / "kitchen-tests.toml"
 
 DATACLASSES = """
-from alinea.cli.startup import defer_dataclass_methods
-defer_dataclass_methods()
+from alinea.cli.startup import prepare_python
+prepare_python()
 from dataclasses import FrozenInstanceError, dataclass, field, replace
 
 @dataclass(frozen=True, order=True, slots=True)
