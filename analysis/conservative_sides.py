@@ -14,7 +14,7 @@ from ..runtime.evaluation.period import PeriodEvaluator
 from ..runtime.evaluation.ranges import out_of_range
 from ..runtime.examples import INEXACT_TOLERANCE, example_project
 from ..runtime.scenario import Cell
-from ..runtime.trace import Step, upstream
+from ..runtime.trace import Step, under_binding_caps, upstream
 
 SHIFTS = (Fraction(1, 10), Fraction(1, 100))
 """How far a bound is put from the estimate: the first of these that stays within the input's range."""
@@ -43,13 +43,11 @@ def _try_example(example: Example, graph: Graph, unreported: set[str], tried: se
     base = evaluator.periods[0]
     steps = upstream(base.evaluated, base.scenario.cells(graph.headline))
     # Under a cap that binds, neither side need be safe. A run flags that where it happens.
-    uncapped = unreported - graph.upstream({cell.name for cell, step in steps.items() if step.is_binding_cap})
+    capped = under_binding_caps(steps, graph)
     for cell, step in steps.items():
-        if (
-            cell.name not in (unreported & uncapped)
-            or not (side := _side(step, base))
-            or not (bound := _bound(step, side))
-        ):
+        if cell.name not in unreported or cell.name in capped:
+            continue
+        if not (side := _side(step, base)) or not (bound := _bound(step, side)):
             continue
         estimate = Cell(f"{cell.name}.estimate", cell.key)
         held = {(0, estimate): own} if isinstance(own := base.step(estimate), Step) else {}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..compiler.graph import Branch, Equation, Input, Node, Rule
+from ..compiler.graph import Branch, Equation, Graph, Input, Node, Rule
 from ..diagnostics import Diagnostic
 from ..grammar import expressions as x
 from ..grammar.citations import Citation
@@ -145,6 +145,11 @@ def upstream(
 ) -> dict[Cell, Step]:
     """The steps behind `roots`, each after its own uses. `operands_only` leaves out what only chose a branch."""
     return _extended({}, steps, roots, operands_only)
+
+
+def under_binding_caps(steps: Mapping[Cell, Step], graph: Graph) -> set[str]:
+    """The caps that bind among these steps, and all that can go into them."""
+    return graph.upstream({cell.name for cell, step in steps.items() if step.is_binding_cap})
 
 
 def _extended(

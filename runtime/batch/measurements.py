@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ...compiler.graph import MEASURED, SERVED, SHARED_BY, Graph
-from ..projects.measurements import with_measurements
+from ...compiler.graph import Graph
+from ..projects.measurements import attributes_asked, with_measurements
 from ..scenario import Cell, Given, Origin, Scenario
 from .headings import Target
 from .layers import layers_of, parts_of
@@ -19,7 +19,9 @@ Changes = dict[Cell, Given | None]
 
 def measuring_columns(targets: Sequence[Target], graph: Graph) -> list[int]:
     """The places of those that give a new value to an input whose measurement the methodology asks about."""
-    return [at for at, each in enumerate(targets) if each.part in _NEW_VALUE and _attributes(each.node.name, graph)]
+    return [
+        at for at, each in enumerate(targets) if each.part in _NEW_VALUE and attributes_asked(each.node.name, graph)
+    ]
 
 
 def changed_measurements(
@@ -27,7 +29,8 @@ def changed_measurements(
 ) -> list[Changes]:
     """For each period, the attributes that differ from the project's in a row that fills these measuring columns."""
     graph = scenarios[0].graph
-    names = dict.fromkeys(name for at in filled for name in _attributes(targets[at].node.name, graph))
+    inputs = dict.fromkeys(targets[at].node.name for at in filled)
+    names = [f"{name}.{each}" for name in inputs for each in attributes_asked(name, graph)]
     laid = with_measurements([_laid(targets, filled, names, each) for each in scenarios]) if names else scenarios
     return [
         {
@@ -38,10 +41,6 @@ def changed_measurements(
         }
         for before, after in zip(scenarios, laid, strict=True)
     ]
-
-
-def _attributes(name: str, graph: Graph) -> list[str]:
-    return [f"{name}.{each}" for each in (MEASURED, SERVED, SHARED_BY) if f"{name}.{each}" in graph.nodes]
 
 
 def _laid(targets: Sequence[Target], filled: Collection[int], names: Collection[str], scenario: Scenario) -> Scenario:

@@ -7,7 +7,7 @@ from ..display import show_value
 from ..evaluation.evaluator import Evaluator, Place
 from ..finding import Finding
 from ..scenario import Cell, Value
-from ..trace import Trace
+from ..trace import Trace, under_binding_caps
 from .samples import value_taken
 
 _NOISE = Fraction(1, 10**9)
@@ -17,9 +17,8 @@ def gaining_bounds(traces: Sequence[Trace], evaluator: Evaluator) -> Iterator[Fi
     """Only where a cap binds. Elsewhere `alinea check` has tried each side on the methodology's examples."""
     graph, estimates = evaluator.graph, dict[str, dict[Place, Value]]()
     for at, trace in enumerate(traces):
-        caps = {cell.name for cell, step in trace.behind_results.items() if step.is_binding_cap}
-        capped = graph.upstream(caps)
-        for cell, step in trace.behind_results.items() if caps else ():
+        capped = under_binding_caps(trace.behind_results, graph)
+        for cell, step in trace.behind_results.items():
             if cell.name in capped and value_taken(step, trace.steps).endswith("bound"):
                 estimate = trace.steps[Cell(f"{cell.name}.estimate", cell.key)]
                 estimates.setdefault(cell.name, {})[at, cell] = estimate.value

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time
 from fractions import Fraction
 
-from ...compiler.graph import MEASURED, SERVED, SHARED_BY
+from ...compiler.graph import MEASURED, SERVED, SHARED_BY, Graph
 from ...units import DAY
 from ..scenario import Cell, Given, Scenario
 from .periods import Service
@@ -14,16 +14,17 @@ from .periods import Service
 def with_measurements(scenarios: Sequence[Scenario]) -> list[Scenario]:
     """The periods must be in order of time."""
     graph = scenarios[0].graph
-    asked = {
-        name: attributes
-        for name in graph.inputs
-        if (attributes := [each for each in (MEASURED, SERVED, SHARED_BY) if f"{name}.{each}" in graph.nodes])
-    }
+    asked = {name: attributes for name in graph.inputs if (attributes := attributes_asked(name, graph))}
     service = Service()
     return [
         scenario.changed(dict(each for name in asked for each in _attributes(name, asked[name], scenario, service)))
         for scenario in scenarios
     ]
+
+
+def attributes_asked(name: str, graph: Graph) -> list[str]:
+    """Those of an input's measurement that the methodology names."""
+    return [each for each in (MEASURED, SERVED, SHARED_BY) if f"{name}.{each}" in graph.nodes]
 
 
 def _attributes(name: str, asked: list[str], scenario: Scenario, service: Service) -> Iterator[tuple[Cell, Given]]:
