@@ -46,8 +46,9 @@ def precompile(folder: Path) -> None:
     from .pipeline import load
 
     remember_parser(folder)
+    key = _key()
     for path in catalogue().values():
-        remember(_entry_name(path), _key(), encoded(_to_store(load(path, with_examples=False)), BUNDLED), folder)
+        remember(_entry_name(path), key, encoded(_to_store(load(path, with_examples=False)), BUNDLED), folder)
 
 
 def _to_store(graph: Graph) -> tuple[Graph, dict[str, Any]]:
@@ -68,6 +69,8 @@ def _names_and_contents(folder: Path) -> Iterator[bytes]:
         folders[:] = sorted(name for name in folders if name != "__pycache__")
         for name in sorted(names):
             path = f"{inner}{os.sep}{name}"
+            if not os.path.isfile(path):  # noqa: PTH113 (some editors leave a link to nothing beside an open file)
+                continue
             with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (making a Path takes longer than reading)
                 yield from (os.fsencode(path.removeprefix(str(folder)).replace(os.sep, "/")), file.read())
 

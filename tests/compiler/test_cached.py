@@ -62,6 +62,14 @@ def test_what_is_precompiled_in_one_folder_serves_in_another(tmp_path):
     assert printed[-1] == "False"
 
 
+def test_a_link_to_nothing_is_no_part_of_the_key(write, monkeypatch):
+    folder = write("methodologies/m/1.alinea", "").parent
+    monkeypatch.setattr(cached, "BUNDLED", folder.parent)
+    before = cached._key()
+    (folder / ".#1.alinea").symlink_to("nothing")
+    assert cached._key() == before
+
+
 def test_the_files_that_a_run_skips_hold_only_examples():
     texts = [path.read_text(encoding="utf-8") for path in cached.BUNDLED.glob("*/examples/*.alinea")]
     assert {word for text in texts for word in re.findall(r"^\w+", text, re.MULTILINE)} == {"example"}
