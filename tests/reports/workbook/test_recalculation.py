@@ -7,6 +7,8 @@ import pytest
 from alinea.runtime.projects.project import open_project
 from spreadsheets import Bench, convert, disagreements, is_error, rows_of, values_of
 
+pytestmark = pytest.mark.slow
+
 STOVES = """
     use "sampling.alinea"
     index group  @ para 1
@@ -180,7 +182,6 @@ def cases(tmp_path_factory):
     return {name: path for name, (path, _) in bench.recalculated().items()}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "name", "value"),
     [
@@ -280,7 +281,6 @@ def test_citations_and_notes_follow(cases):
     assert (row("as written", "loss")[4], row("own loss", "loss")[4]) == ("default", "input")
 
 
-@pytest.mark.slow
 def test_a_script_can_go_by_the_defined_names(tmp_path):
     def named(book, name):
         ((sheet, address),) = book.defined_names[name].destinations
